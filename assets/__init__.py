@@ -1,0 +1,5 @@
+"""Files that ship with the package. README.md beside this file says how each is rebuilt."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent

@@ -1,0 +1,1 @@
+"""Corpora, folds, comparison methods and reports."""

@@ -1,0 +1,1 @@
+"""Features, hidden Markov models, training and decoding. Arrays in, arrays out."""

@@ -1,0 +1,65 @@
+"""The array type, and how arrays are compiled over and saved."""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import safetensors.numpy
+from numba.core import event
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a loop over arrays. No fast-math: minus infinity must keep its meaning."""
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # no writable cache folder anywhere: compile in each process instead
+        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the one slow start after an install."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("wordtutor"):
+            self.told = True
+            logging.getLogger("wordtutor").warning("Compiling for this machine. It takes a few seconds, once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+def unit_length(rows: Array) -> Array:
+    """Each row scaled to length one; a zero row stays zero."""
+    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-12))
+
+
+def pack(arrays: dict[str, Array], facts: dict[str, Any]) -> bytes:
+    """Named arrays and JSON facts as safetensors, which can hold no code."""
+    text = np.frombuffer(json.dumps(facts, sort_keys=True).encode(), np.uint8)
+    return safetensors.numpy.save({"facts": text} | {name: np.ascontiguousarray(a) for name, a in arrays.items()})
+
+
+def unpack(data: bytes) -> tuple[dict[str, Array], dict[str, Any]]:
+    """The reverse of `pack`. Raises ValueError for anything else."""
+    try:
+        arrays = safetensors.numpy.load(data)
+        facts = json.loads(arrays.pop("facts").tobytes())
+    except (safetensors.SafetensorError, KeyError) as error:
+        raise ValueError(f"unreadable arrays ({error})") from error
+    if not isinstance(facts, dict) or not all(np.isfinite(array).all() for array in arrays.values()):
+        raise ValueError("values that are not finite")
+    return arrays, facts

@@ -1,0 +1,60 @@
+"""Finds the word within its take, by energy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array
+from .level import running_median
+from .spectrum import MEL
+
+# Speech is what lies within _RANGE_DB of the peak; in noise that narrows, but never below _LEAST_RANGE_DB.
+_RANGE_DB = 35.0
+_LEAST_RANGE_DB = 20.0
+_ABOVE_NOISE_DB = 8.0
+# A stop consonant's closure joins any two sounds; a pause joins only those loud and long enough to be syllables.
+_CLOSURE_SECONDS = 0.2
+_PAUSE_SECONDS = 0.6
+_SYLLABLE_SECONDS = 0.1
+_SYLLABLE_DB = 12.0
+
+
+def decibels(spectrum: Array) -> Array:
+    """The energy of each row in the speech band, without mains hum and clicks."""
+    bands = spectrum @ MEL[:, 2:]
+    return running_median(10 * np.log10((bands**2).mean(axis=1, dtype=np.float64) + 1e-12), 7)
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    """Row ranges, each as (first, one past the last)."""
+
+    word: tuple[int, int]
+    all_sound: tuple[int, int]
+    peak_over_noise_db: float
+
+
+def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
+    energy = decibels(spectrum)
+    peak, noise = energy.max(), np.sort(energy)[len(energy) // 10]
+    threshold = max(peak - _RANGE_DB, min(noise + _ABOVE_NOISE_DB, peak - _LEAST_RANGE_DB))
+    changes = np.flatnonzero(np.diff(energy > threshold, prepend=False, append=False)).reshape(-1, 2)
+    sounds = _joined([(int(a), int(b)) for a, b in changes], _CLOSURE_SECONDS / row_seconds)
+    syllables = [
+        (a, b) for a, b in sounds if (b - a) * row_seconds >= _SYLLABLE_SECONDS and energy[a:b].max() > peak - _SYLLABLE_DB
+    ]
+    phrases = _joined(syllables, _PAUSE_SECONDS / row_seconds) or sounds
+    word = max(phrases, key=lambda rows: np.maximum(energy[rows[0] : rows[1]] - threshold, 0).sum())
+    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise))
+
+
+def _joined(ranges: list[tuple[int, int]], longest_gap: float) -> list[tuple[int, int]]:
+    joined = ranges[:1]
+    for start, stop in ranges[1:]:
+        if start - joined[-1][1] <= longest_gap:
+            joined[-1] = (joined[-1][0], stop)
+        else:
+            joined.append((start, stop))
+    return joined

@@ -1,0 +1,29 @@
+"""Constants that depend on the kind of feature. Costs are in nats, after `acoustic_scale`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    acoustic_scale: float
+    """Frames overlap and dimensions are not independent, so raw likelihoods would drown the transitions."""
+    generic_floor: float
+    """The default floor, as a multiple of the generic model's variance."""
+    other_speech_cost: float
+    """Per frame that is put down to generic speech, not to a word or silence."""
+    word_cost: float
+    """Per word in a transcription."""
+    margin_target: float
+    """The lead per frame that margin training asks of a take."""
+    margin_stiffness: float
+    """How firmly margin training holds a model to its re-estimated parameters."""
+
+
+EMBEDDING = Tuning(
+    acoustic_scale=1 / 16, generic_floor=1.2, other_speech_cost=4.0, word_cost=2.0, margin_target=4.0, margin_stiffness=0.1
+)
+CEPSTRAL = Tuning(
+    acoustic_scale=1 / 4, generic_floor=0.8, other_speech_cost=2.0, word_cost=10.0, margin_target=2.0, margin_stiffness=0.1
+)
