@@ -52,7 +52,7 @@ def train_generic(front_end: FrontEnd, recordings: Iterable[Array], states: int 
     pauses = [frames[~maximum_filter1d(chosen, reach)] for frames, chosen in zip(raw, spoken, strict=True)]
     quiet = _clusters(space(np.concatenate([*pauses, *_made_silences(front_end, rng)])), _SILENCE_COMPONENTS, seed)
     silence = replace(quiet, weights=quiet.weights / _SILENCE_COMPONENTS, first=np.array([0, _SILENCE_COMPONENTS]))
-    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(variance))
+    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance))
 
 
 def _made_silences(front_end: FrontEnd, rng: np.random.Generator) -> list[Array]:

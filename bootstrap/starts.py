@@ -63,9 +63,9 @@ def first_model(
         mixtures, stays = pruned.model.mixtures.select(merged[chain]), np.maximum(durations[chain], 1.5)
     else:
         # Long states are divided and fleeting ones absorbed, so that each new state lasts about as long.
-        edges = np.concatenate([[0], np.cumsum(durations)]) / durations.sum()
-        chain = np.searchsorted(edges, (np.arange(count) + 0.5) / count) - 1
-        mixtures = floor(_from_places(takes, [_places(path, edges) for path in paths], count))
+        places = _common_places(paths, len(merged))
+        nearest = np.abs(np.concatenate(places) - (np.arange(count)[:, None] + 0.5) / count).argmin(axis=1)
+        chain, mixtures = np.sort(np.concatenate(paths)[nearest]), floor(_from_places(takes, places, count))
         stays = np.full(count, max(durations.sum() / count, 1.5))
     model = WordModel(mixtures, _first_moves(merged[chain], stays, costs, settings.skips))
     names = pruned.kept
@@ -100,10 +100,20 @@ def _path_along(chain: Array, log_emission: Array) -> tuple[float, Array]:
     return viterbi(Topology.of(anywhere, np.triu(np.outer(anywhere, anywhere)), anywhere), log_emission[:, chain])
 
 
-def _places(path: Array, edges: Array) -> Array:
-    """Each frame's place, from 0 to 1, on the takes' common time line, where state `s` spans `edges[s : s + 2]`."""
-    entered, left = np.searchsorted(path, path), np.searchsorted(path, path, side="right")
-    return np.asarray(edges[path] + np.diff(edges)[path] * (np.arange(len(path)) - entered + 0.5) / (left - entered))
+def _common_places(paths: Sequence[Array], states: int) -> list[Array]:
+    """Each frame's place, from 0 to 1, on one time line for all takes.
+
+    A merged state is an anchor, placed where the takes that visit it have it on average. Laying the states end to end
+    instead would push apart takes that merely use different states for one sound, as different voices do.
+    """
+    own = [(np.arange(len(path)) + 0.5) / len(path) for path in paths]
+    frames = np.array([np.bincount(path, minlength=states) for path in paths])
+    sums = np.array([np.bincount(path, place, states) for path, place in zip(paths, own, strict=True)])
+    centres, common = sums / np.maximum(frames, 1), sums.sum(axis=0) / np.maximum(frames.sum(axis=0), 1)
+    return [
+        np.interp(place, [0, *centre[visited], 1], [0, *np.sort(common[visited]), 1])
+        for place, centre, visited in zip(own, centres, frames > 0, strict=True)
+    ]
 
 
 def _from_places(takes: Sequence[Array], places: Sequence[Array], count: int) -> Mixtures:

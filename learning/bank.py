@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,12 +22,12 @@ class Background:
 
     generic: GenericModel
     silence: Mixtures
+    other_speech_cost: float
 
     @cached_property
     def _linear_form(self) -> Array:
         form = np.concatenate([self.silence.linear_form, self.generic.speech.linear_form])
-        tuning = self.generic.tuning
-        form[len(self.silence.weights) :, -1] -= tuning.other_speech_cost / tuning.acoustic_scale
+        form[len(self.silence.weights) :, -1] -= self.other_speech_cost / self.generic.tuning.acoustic_scale
         return form.astype(np.float32)
 
     def log_emission(self, frames: Array) -> Array:
@@ -57,9 +58,11 @@ class Bank:
         self._components = np.concatenate([[0], np.cumsum(np.concatenate([part.sizes for part in mixtures]))])
         self._linear_form = np.concatenate([part.linear_form for part in mixtures], dtype=np.float32)
 
-    @cached_property
-    def directions(self) -> Array:
-        return np.concatenate([model.directions for model in self.models])
+    def against(self, background: Background) -> Bank:
+        """The same words, sharing their arrays, against another background."""
+        other = copy.copy(self)
+        other.background = background
+        return other
 
     def lead(self, frames: Array) -> Array:
         """(frames, states): each state's scaled log likelihood ratio to the background."""

@@ -12,7 +12,7 @@ from .spectrum import BINS, FREQUENCIES, TOP_HZ, mel_bank
 # Added to the levelled power, some 50 dB below speech, so that digital zeros look like a quiet room.
 POWER_FLOOR = 1e-4
 _RASTA_TAPS = np.array([0.2, 0.1, 0.0, -0.1, -0.2])
-_RASTA_POLE = 0.98
+_RASTA_POLE = 0.94
 _DELTA_REACH = 2
 PRE_EMPHASIS = np.abs(1 - 0.97 * np.exp(-1j * np.pi * np.arange(BINS) / (BINS - 1))) ** 2
 MFCC_BANK = mel_bank(26, 60, TOP_HZ)
@@ -129,6 +129,8 @@ class CepstralStream:
     def _perceptual_cepstra(self, power: Array) -> Array:
         bands = power @ _BARK_BANK
         if self._recipe.kind == "rasta-plp":
+            # Fresh arrays, so that a shallow copy of the stream can run on without disturbing this one.
+            self._rasta_inputs, self._rasta_output = self._rasta_inputs.copy(), self._rasta_output.copy()
             bands = np.exp(_rasta(np.log(bands), self._rasta_inputs, self._rasta_output))
         heard = (bands * _EQUAL_LOUDNESS) ** 0.33
         # The outer bands are half outside the spectrum, so they copy their neighbours.

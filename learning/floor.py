@@ -68,11 +68,14 @@ class VarianceFloor:
         self.factor = float(curve.floor_factor(takes)) ** settings.gompertz
 
     def under(self, estimated: Mixtures) -> Array:
-        """(dimensions,), given the model's own unfloored variances."""
+        """(dimensions,), given the model's own unfloored variances.
+
+        They are taken by state: by component they shrink with every split, and would pull the floor down with them.
+        """
         if self._base == "percentile":
-            base = np.quantile(estimated.diagonals, min(self._scale, 1), axis=0)
+            base = np.quantile(estimated.state_variances, min(self._scale, 1), axis=0)
         elif self._base == "average":
-            base = self._scale * estimated.diagonals.mean(axis=0)
+            base = self._scale * estimated.state_variances.mean(axis=0)
         else:
             base = self._scale * (self._generic if self._base == "generic" else self._global)
         return np.asarray(self.factor * np.maximum(base, _LEAST_SHARE * self._generic))

@@ -47,6 +47,17 @@ class Statistics:
         squares = (shares.T[:, None] * frames.T) @ frames if full else shares.T @ frames**2
         return Statistics(shares.sum(axis=0), shares.T @ frames, squares)
 
+    def arrays(self, prefix: str) -> dict[str, Array]:
+        return {f"{prefix}.{name}": getattr(self, name) for name in ("counts", "sums", "squares")}
+
+    @staticmethod
+    def from_arrays(arrays: dict[str, Array], prefix: str, of: Mixtures) -> Statistics:
+        """The reverse of `arrays`. Raises ValueError or KeyError unless they fit those mixtures."""
+        shapes = {"counts": of.weights.shape, "sums": of.means.shape, "squares": of.variances.shape}
+        if (arrays[f"{prefix}.counts"] < 0).any():
+            raise ValueError(f"{prefix} has a negative count")
+        return Statistics(*(arrays[f"{prefix}.{name}"].astype(float).reshape(shape) for name, shape in shapes.items()))
+
 
 @dataclass(frozen=True)
 class Mixtures:
@@ -100,6 +111,12 @@ class Mixtures:
     @cached_property
     def state_means(self) -> Array:
         return np.add.reduceat(self.means * self.weights[:, None], self.first[:-1])
+
+    @property
+    def state_variances(self) -> Array:
+        """(states, dimensions): the variance of each state's whole mixture."""
+        spread = self.diagonals + (self.means - self.state_means[self.owners]) ** 2
+        return np.add.reduceat(spread * self.weights[:, None], self.first[:-1])
 
     def as_full(self) -> Mixtures:
         return self if self.full else replace(self, variances=self.variances[:, None] * np.eye(self.means.shape[1]))

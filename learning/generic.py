@@ -61,15 +61,23 @@ class GenericModel:
         return np.asarray(self.speech.variances.mean(axis=0))
 
     @cached_property
+    def directions(self) -> Array:
+        """The speech states' means at unit length."""
+        return unit_length(self.speech.means).astype(np.float32)
+
+    @cached_property
     def fingerprint(self) -> str:
         """Words made under another fingerprint cannot be used with this model."""
         return f"{self.front_end.name}/{_METHOD_VERSION}/{hashlib.sha256(self.to_bytes()).hexdigest()[:16]}"
 
-    def silence_after(self, accumulators: list[Statistics]) -> Mixtures:
-        """The silence model, updated with the silence that each word's takes held (thesis 3.4.3)."""
+    def silence_after(self, accumulators: list[Statistics], broad: bool) -> Mixtures:
+        """The silence model, updated with the silence that each word's takes held (thesis 3.4.3).
+
+        A `broad` one is as wide as speech, and so also covers noises that it has not heard.
+        """
         prior = self.silence.as_statistics(np.full(len(self.silence.weights), _SILENCE_PRIOR_FRAMES))
         updated = self.silence.updated(sum(accumulators, prior))
-        return replace(updated, weights=self.silence.weights).floored(self.silence.variances.min(axis=0))
+        return replace(updated, weights=self.silence.weights).floored(self.variance * (1 if broad else 0.05))
 
     def to_bytes(self) -> bytes:
         arrays = {"centre": self.space.centre, "projection": self.space.projection}

@@ -57,7 +57,7 @@ class Trainer:
         self._cuts = np.cumsum([len(take.frames) for take in takes])[:-1]
         self._log_silence = silence.log_emission(self._frames)[:, 0]
 
-    def train(self, model: WordModel, generic_speech: Mixtures, checkpoint: Callable[[], None]) -> Trained:
+    def train(self, model: WordModel, checkpoint: Callable[[], None]) -> Trained:
         """Maximum-likelihood iterations with splits spread among them, then one MAP iteration."""
         settings, log_likelihoods = self._settings, []
         if settings.covariance == "full":
@@ -74,7 +74,7 @@ class Trainer:
                 moves = normalised_moves(expected.moves + prior_moves(model.states, settings.skips))
             occupancy, floor = expected.word.sum(axis=0), self._floor.under(estimated)
             if iteration == settings.iterations - 1:
-                estimated = _map_means(estimated, occupancy, generic_speech, settings.map_weight)
+                estimated = _map_means(estimated, len(self._takes), settings.map_weight)
             mixtures = estimated.floored(floor)
             if settings.trainer == "baum-welch":
                 mixtures = self._grown(mixtures, occupancy, iteration)
@@ -117,10 +117,10 @@ class Trainer:
         return Trained(model, counts, silence, [*log_likelihoods, expected.log_likelihood], floor)
 
 
-def _map_means(estimated: Mixtures, occupancy: Array, generic_speech: Mixtures, weight: float) -> Mixtures:
-    """Draw each mean towards its closest generic state, as if that had been seen `weight` times."""
-    prior = generic_speech.means[generic_speech.log_emission(estimated.means).argmax(axis=1)]
-    counts = occupancy[estimated.owners] * estimated.weights
-    # A state that every take skipped has kept its earlier mean, which is still better than the prior.
-    pull = weight / (np.maximum(counts, 1) + weight)
-    return replace(estimated, means=estimated.means + pull[:, None] * (prior - estimated.means))
+def _map_means(estimated: Mixtures, takes: int, weight: float) -> Mixtures:
+    """Draw the means towards that of all speech, the origin, as if `weight` takes had lain there.
+
+    Without this a word with one take is overconfident, and loses to words with more. The frames of one take move
+    together, so the evidence is counted in takes.
+    """
+    return replace(estimated, means=estimated.means * takes / (takes + weight))

@@ -46,17 +46,18 @@ class Settings:
     mixtures: int = 2
     frames_per_mixture: float = 30
     iterations: int = 5
-    map_weight: float = 0.2
+    map_weight: float = 0.5
 
     floor: Literal["generic", "average", "global", "percentile"] = "generic"
     floor_scale: float | None = None
-    gompertz: float = 0.1
+    gompertz: float = 0.05
 
     margin: Literal["none", "means", "means-variances"] = "means"
     selection: Literal["last", "confidence"] = "confidence"
     scaling_factor: float = 1.02
     n_best: int = 3
 
+    background: Literal["broad", "silence"] = "broad"
     duration_weight: float = 0.0
     beam: float = 200.0
 
@@ -80,11 +81,13 @@ class Settings:
             mixtures=3,
             frames_per_mixture=0,
             iterations=20,
+            map_weight=0.1,
             floor="percentile",
             gompertz=1.0,
             margin="means-variances",
             scaling_factor=1.1,
             n_best=6,
+            background="silence",
             duration_weight=0.0,
         )
         return dataclasses.replace(preset, **changes)

@@ -13,17 +13,22 @@ class Tuning:
     """The default floor, as a multiple of the generic model's variance."""
     other_speech_cost: float
     """Per frame that is put down to generic speech, not to a word or silence."""
+    spotting_cost: float
+    """The same while listening, when other speech is to be expected."""
     word_cost: float
     """Per word in a transcription."""
     margin_target: float
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
     """How firmly margin training holds a model to its re-estimated parameters."""
+    unlike: float
+    alike: float
+    """Takes of one word are seldom less alike than the first, and takes of two words seldom more than the second."""
 
 
 EMBEDDING = Tuning(
-    acoustic_scale=1 / 16, generic_floor=1.2, other_speech_cost=4.0, word_cost=2.0, margin_target=4.0, margin_stiffness=0.1
+    acoustic_scale=1 / 16, generic_floor=0.9, other_speech_cost=6.0, spotting_cost=0.5, word_cost=2.0, margin_target=4.0, margin_stiffness=0.1, unlike=0.5, alike=0.68
 )
 CEPSTRAL = Tuning(
-    acoustic_scale=1 / 4, generic_floor=0.8, other_speech_cost=2.0, word_cost=10.0, margin_target=2.0, margin_stiffness=0.1
+    acoustic_scale=1 / 4, generic_floor=0.6, other_speech_cost=10.0, spotting_cost=0.5, word_cost=10.0, margin_target=2.0, margin_stiffness=0.1, unlike=0.5, alike=0.66
 )

@@ -17,6 +17,8 @@ from .spectrum import MEL, RATE, spectrum_of
 _KEPT_SECONDS = 0.12
 # Frames beyond a word's context, for the silence model.
 _SILENCE_FRAMES = 3
+# Seconds, and the change below which a sound that long is steady: a short word may be little but one vowel.
+_STEADY_DB = ((0.5, 0.95), (0.3, 2.0))
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Clip:
         """`samples` are mono at 16 kHz."""
         self._space = space
         self.row_seconds = space.front_end.hop / RATE
-        self.spectrum = spectrum_of(samples - samples.mean(), space.front_end.hop)
+        self.spectrum = spectrum_of(samples, space.front_end.hop)
         self.endpoints: Endpoints = find_endpoints(self.spectrum, self.row_seconds)
 
     def word(self) -> Utterance:
@@ -67,6 +69,11 @@ class Clip:
     def silent(self) -> bool:
         """Whether nothing rises above the last bit or two of 16-bit audio."""
         return bool(loudness(self.spectrum).max() < 2e-3)
+
+    @property
+    def steady(self) -> bool:
+        start, stop = self.endpoints.word
+        return self.change_db < float(np.interp((stop - start) * self.row_seconds, *_STEADY_DB))
 
     @cached_property
     def change_db(self) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +10,12 @@ from functools import cached_property
 from .learning.bank import Background, Bank
 from .learning.generic import GenericModel
 from .learning.settings import Settings
+from .learning.errors import TutorError
+from .names import clean_name
 from .word import Word
+
+# A cost that no frame can afford, yet finite, as BLAS needs.
+_NEVER = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +30,32 @@ class Lexicon:
         return {word.name: word for word in self.words}
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        return {word.name: place for place, word in enumerate(self.words)}
+
+    @cached_property
     def by_key(self) -> dict[int, Word]:
         return {word.key: word for word in self.words}
 
     @cached_property
     def background(self) -> Background:
-        return Background(self.generic, self.generic.silence_after([word.silence for word in self.words]))
+        broad = self.settings.background == "broad"
+        silence = self.generic.silence_after([word.silence for word in self.words], broad)
+        return Background(self.generic, silence, self.generic.tuning.other_speech_cost if broad else _NEVER)
 
     @cached_property
     def bank(self) -> Bank:
         return Bank([word.model for word in self.words], self.background)
+
+    @cached_property
+    def spotting_bank(self) -> Bank:
+        return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
+
+    def named(self, name: str) -> Word:
+        if (word := self.by_name.get(clean_name(name))) is None:
+            close = difflib.get_close_matches(name, self.by_name, n=1)
+            raise TutorError(f"{name!r} has not been taught" + (f"; did you mean {close[0]!r}?" if close else ""))
+        return word
 
     def with_words(self, changed: Iterable[Word]) -> Lexicon:
         """Each of `changed` replaces the word with its key, or joins at the end."""

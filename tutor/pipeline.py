@@ -38,7 +38,7 @@ def learn(
     floor = VarianceFloor(generic, settings, len(takes), np.concatenate(spoken))
     start = first_model(generic, spoken, floor, settings, stage)
     trainer = Trainer(takes, lexicon.background.silence, floor, settings)
-    trained = trainer.train(start.model, generic.speech, lambda: stage("re-estimate"))
+    trained = trainer.train(start.model, lambda: stage("re-estimate"))
 
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, takes, start, trained)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
-from .learning.arrays import Array
+from .learning.arrays import Array, pack, unpack
 from .learning.gaussians import Statistics
+from .learning.generic import GenericModel
 from .learning.word_model import WordModel
-from .results import TeachReport
+from .results import TeachReport, report_from_json
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +35,33 @@ class Word:
     def model(self) -> WordModel:
         """What recognition uses."""
         return self.refined
+
+    def to_bytes(self) -> bytes:
+        arrays = {"counts": self.counts, "floor": self.floor, **self.silence.arrays("silence")}
+        facts = {"agreement": self.agreement, "rivals": list(self.rivals.items()), "report": asdict(self.report)}
+        for name, model in (("trained", self.trained), ("refined", self.refined)):
+            model_arrays, model_facts = model.saved(name)
+            arrays, facts = arrays | model_arrays, facts | model_facts
+        return pack(arrays, facts)
+
+    @staticmethod
+    def from_bytes(key: int, name: str, takes: tuple[str, ...], data: bytes, generic: GenericModel) -> Word:
+        """Raises ValueError, KeyError or TypeError for anything that `to_bytes` did not make."""
+        arrays, facts = unpack(data)
+        trained, refined = (WordModel.restored(arrays, facts, part, generic.space.dimensions) for part in ("trained", "refined"))
+        counts, floor = arrays["counts"].reshape(trained.mixtures.weights.shape), arrays["floor"].reshape(generic.variance.shape)
+        if not takes or refined.mixtures.variances.shape != trained.mixtures.variances.shape:
+            raise ValueError(f"the parts of {name!r} do not fit together")
+        return Word(
+            key,
+            name,
+            takes,
+            trained,
+            refined,
+            counts,
+            floor,
+            silence=Statistics.from_arrays(arrays, "silence", generic.silence),
+            agreement=None if facts["agreement"] is None else float(facts["agreement"]),
+            report=report_from_json(facts["report"]),
+            rivals={int(other): float(lead) for other, lead in facts["rivals"]},
+        )

@@ -1,0 +1,126 @@
+"""Fits the confidence weights by logistic regression, on made-up words in synthetic voices and on unlabelled talk.
+
+No scored word or speaker is used. Run as: python -m wordtutor.evaluation.calibration UNLABELLED_FOLDER
+"""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import numpy as np
+import soxr
+from joblib import Parallel, delayed
+from scipy import signal
+from sklearn.linear_model import LogisticRegression
+
+from .. import assets, pipeline
+from ..assets import synthetic
+from ..folders import speech_in
+from ..learning.arrays import Array
+from ..learning.confidence import Evidence
+from ..learning.frontend import SHIPPED
+from ..learning.generic import shipped_generic
+from ..learning.settings import Settings
+from ..learning.spectrum import RATE
+from ..learning.spotting import Spotter
+from ..learning.utterance import Clip
+from ..lexicon import Lexicon
+from ..listener import LiveFeatures
+from ..recognition import visit
+
+_VOICES = synthetic.FLITE_VOICES + synthetic.ESPEAK_VOICES
+_WORDS, _TAKES, _TRIALS = 80, 4, 240
+_SIZES = (1, 3, 10, 20, 40)
+
+Sounds = dict[tuple[int, int, int], Array]
+"""By word, voice and take."""
+Rows = list[tuple[Evidence, bool]]
+
+
+def _recorded(text: str, voice: int, seed: tuple[int, ...]) -> Array:
+    """A synthesiser repeats itself exactly, so pace, pitch, formants and stress are varied. Each voice has its room."""
+    rng, room = np.random.default_rng(seed), np.random.default_rng(voice)
+    said = synthetic.say(text, _VOICES[voice], rng.uniform(0.85, 1.4), rng.uniform(0.85, 1.2))
+    said = np.pad(soxr.resample(said, RATE * rng.uniform(0.95, 1.05), RATE), RATE // 5)
+    said *= 10 ** (np.interp(np.arange(len(said)), np.linspace(0, len(said), 12), rng.normal(0, 4, 12)) / 20)
+    echo = rng.normal(size=RATE // 3) * np.exp(-np.arange(RATE // 3) / RATE * 6.9 / room.uniform(0.1, 0.5))
+    said += signal.fftconvolve(said, echo / np.linalg.norm(echo))[: len(said)] * room.uniform(0.1, 0.6)
+    noise = signal.lfilter([1], [1, -rng.uniform(0.3, 0.95)], rng.normal(size=len(said)))
+    return np.asarray(0.1 * (said / said.std() + noise / noise.std() * 10 ** (-rng.uniform(12, 40) / 20)), np.float32)
+
+
+def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows, Rows]:
+    """One vocabulary, from one voice or several, hearing taught and untaught words alone and amid talk."""
+    rng, generic = np.random.default_rng(seed), shipped_generic(front_end)
+    size, words, voices = _SIZES[seed % len(_SIZES)], rng.permutation(_WORDS).tolist(), rng.permutation(len(_VOICES)).tolist()
+    if one_voice := rng.random() < 0.6:
+        takes = [(voices[0], take) for take in range(rng.integers(1, _TAKES))]
+    else:
+        takes = [(voice, 0) for voice in voices[1 : rng.integers(3, len(voices) + 1)]]
+    lexicon = Lexicon(generic, Settings())
+    frames = {f"{word}/{v}/{t}": Clip(sounds[word, v, t], generic.space).word() for word in words[:size] for v, t in takes}
+    for place, word in enumerate(words[:size]):
+        lexicon = pipeline.learn(lexicon, place, str(word), [f"{word}/{v}/{t}" for v, t in takes], frames.__getitem__)
+    said = [*rng.integers(size, size=12), *rng.integers(size, _WORDS, size=12)]
+    speakers = [rng.choice(voices[1:]) if one_voice and rng.random() < 0.25 else voices[0] for _ in said]
+    clips = [sounds[words[place], speaker, _TAKES - 1] for place, speaker in zip(said, speakers, strict=True)]
+    alone = []
+    for place, clip in zip(said, clips, strict=True):
+        heard = Clip(clip, generic.space).all_sound().frames
+        scores = lexicon.bank.word_scores(heard)
+        alone.append((visit(lexicon, int(scores.argmax()), heard, scores).evidence, scores.argmax() == place))
+    return alone, list(_amid_talk(lexicon, talk, said[:16], clips[:16]))
+
+
+def _amid_talk(lexicon: Lexicon, talk: Array, said: list[int], clips: list[Array]) -> Iterator[tuple[Evidence, bool]]:
+    """For each word said, the spotter's best proposal of it; and every proposal that is wrong."""
+    front_end, features = lexicon.generic.front_end, LiveFeatures.of(lexicon.generic.space)
+    proposals: list[tuple[int, float, Evidence]] = []
+
+    def note(word: int, first_frame: int, frames: Array) -> None:
+        found = visit(lexicon, word, frames)
+        middle = first_frame + (found.start + found.stop) / 2 - front_end.lookahead
+        proposals.append((word, middle * front_end.frame_seconds * RATE, found.evidence))
+
+    parts = [part for pair in zip(np.array_split(talk, len(clips)), clips, strict=True) for part in pair]
+    stream, edges = np.concatenate([*parts, np.zeros(RATE)]), np.cumsum([len(part) for part in parts]).reshape(-1, 2)
+    spotter: Spotter[None] = Spotter(lexicon.spotting_bank, note)
+    for at in range(0, len(stream), RATE // 10):
+        spotter.feed(features.feed(stream[at : at + RATE // 10]))
+    for place, (start, stop) in zip(said, edges, strict=True):
+        right = [found for found in proposals if found[0] == place and start <= found[1] < stop]
+        proposals = [found for found in proposals if found not in right]
+        if right:
+            yield max((evidence for _, _, evidence in right), key=lambda evidence: evidence.weakest), True
+    yield from ((evidence, False) for _, _, evidence in proposals)
+
+
+def _fitted(rows: Rows) -> dict[str, float]:
+    fit = LogisticRegression(C=30, max_iter=5000).fit([evidence for evidence, _ in rows], [right for _, right in rows])
+    return dict(zip((*Evidence._fields, "constant"), np.round([*fit.coef_[0], *fit.intercept_], 2).tolist(), strict=True))
+
+
+@click.command()
+@click.argument("unlabelled", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--out", type=click.Path(path_type=Path), default=assets.FOLDER / "confidence.json")
+def main(unlabelled: Path, out: Path) -> None:
+    rng = np.random.default_rng(0)
+    words, keys = synthetic.made_up_words(_WORDS, rng), list(itertools.product(range(_WORDS), range(len(_VOICES)), range(_TAKES)))
+    sounds = dict(zip(keys, Parallel(-1)(delayed(_recorded)(words[key[0]], key[1], key) for key in keys), strict=True))
+    talk, fits = np.concatenate(list(speech_in(unlabelled))), {}
+    for front_end in SHIPPED:
+        starts = rng.integers(len(talk) - 40 * RATE, size=_TRIALS)
+        trials = Parallel(-1, backend="multiprocessing", batch_size=20)(
+            delayed(_trial)(front_end, sounds, talk[at : at + 40 * RATE], seed) for seed, at in enumerate(starts)
+        )
+        alone, amid_talk = ([row for rows in part for row in rows] for part in zip(*trials, strict=True))
+        fits[front_end] = {"clip": _fitted(alone), "stream": _fitted(amid_talk)}
+    out.write_text(json.dumps(fits, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,248 @@
+"""The Tutor: teaches words and hears them. docs/api.md is the guide."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from . import recognition
+from .audio import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
+from .feedback import sound_alikes
+from .learning.arrays import Array
+from .learning.confidence import least_confidence
+from .learning.errors import Cancelled, TutorError
+from .learning.generic import GenericModel
+from .learning.settings import Settings, checked_number
+from .learning.utterance import Clip
+from .lexicon import Lexicon
+from .listener import Listener
+from .names import clean_name
+from .pipeline import STAGES
+from .results import Detection, Recognition, TeachReport
+from .takes import analyse
+from .vocabulary import Vocabulary
+from .word import Word
+
+MOST_TAKES = 200
+# Words this close to being reported as twins are listed as easily confused.
+_CONFUSABLE_SHARE = 0.9
+Progress = Callable[[str, float], None]
+"""Called with the name of each stage as it begins, and the share of the stages that are done."""
+_Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Forgotten:
+    """What `Tutor.forget` removed. Give it to `Tutor.restore` to undo that."""
+
+    _word: Word
+    _recordings: tuple[Recording, ...]
+    _fingerprint: str
+
+
+class Tutor:
+    """A vocabulary of taught words. Any thread may call it, and other processes may share its file."""
+
+    def __init__(self, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None) -> None:
+        """A vocabulary in memory. `front_end` is "embedding", the default, or "rasta-plp"."""
+        self._start(None, front_end, settings, generic)
+
+    @classmethod
+    def open(cls, path: _Path, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None) -> Self:
+        """The vocabulary in a file, which is made if missing. Each change is saved before its call returns."""
+        tutor = cls.__new__(cls)
+        tutor._start(_as_path(path, "a vocabulary"), front_end, settings, generic)
+        return tutor
+
+    def _start(self, path: Path | None, front_end: str | None, settings: Settings | None, generic: _Path | None) -> None:
+        if not isinstance(settings, Settings | None):
+            raise TutorError(f"settings must be a wordtutor.Settings; got {type(settings).__name__}")
+        if not isinstance(front_end, str | None):
+            raise TutorError(f"front_end must be a name such as 'embedding'; got {front_end!r}")
+        self._vocabulary = Vocabulary(path, front_end, settings, None if generic is None else _read_generic(generic))
+
+    def close(self) -> None:
+        self._vocabulary.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def words(self) -> list[str]:
+        """In the order they were first taught."""
+        return list(self._vocabulary.current().by_name)
+
+    @property
+    def path(self) -> Path | None:
+        return self._vocabulary.store.path
+
+    @property
+    def front_end(self) -> str:
+        return self._vocabulary.current().generic.front_end.name
+
+    @property
+    def settings(self) -> Settings:
+        return self._vocabulary.current().settings
+
+    def teach(
+        self, word: str, takes: Iterable[Audio], *, progress: Progress | None = None, cancel: threading.Event | None = None
+    ) -> TeachReport:
+        """Learn `word` from recordings of it said once each. A known word gains the takes and is relearned."""
+        name, stage = clean_name(word), _StageReporter(progress, cancel)
+        audios, space, new = _as_list(takes, name), self._vocabulary.current().generic.space, []
+        for number, audio in enumerate(audios, 1):
+            stage("features")
+            recording = load(audio, TAKE_SECONDS, f"take {number} of {name!r}")
+            new.append((recording, analyse(recording, space, check=True)))
+
+        def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
+            known = lexicon.by_name.get(name)
+            digests = [*(known.takes if known else ()), *(recording.digest for recording, _ in new)]
+            _check_count(name, len(digests))
+            return self._vocabulary.learned(lexicon, known.key if known else unused_key, name, digests, stage)
+
+        return self._vocabulary.change(edit, new).by_name[name].report
+
+    def report(self, word: str) -> TeachReport:
+        """The report from when the word was last taught."""
+        return self._vocabulary.current().named(word).report
+
+    def takes(self, word: str) -> list[tuple[Array, int]]:
+        """The word's recordings as mono `(samples, rate)` pairs, oldest first."""
+        recordings = map(self._vocabulary.store.recording, self._vocabulary.current().named(word).takes)
+        return [(recording.samples, recording.rate) for recording in recordings]
+
+    def remove_take(self, word: str, index: int) -> TeachReport:
+        """Relearn the word without one of its takes."""
+
+        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+            known = lexicon.named(word)
+            at = int(checked_number(f"the index of a take of {known.name!r}", index, 0, len(known.takes) - 1, whole=True))
+            if len(known.takes) == 1:
+                raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
+            return self._vocabulary.learned(lexicon, known.key, known.name, known.takes[:at] + known.takes[at + 1 :])
+
+        return self._vocabulary.change(edit).named(word).report
+
+    def rename(self, word: str, new_name: str) -> None:
+        name = clean_name(new_name)
+
+        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+            known = lexicon.named(word)
+            if lexicon.by_name.get(name, known) is not known:
+                raise TutorError(f"cannot rename {known.name!r}: there is already a word {name!r}")
+            return lexicon.with_words([replace(known, name=name, report=replace(known.report, word=name))])
+
+        self._vocabulary.change(edit)
+
+    def forget(self, word: str) -> Forgotten:
+        forgotten: list[Forgotten] = []
+
+        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+            known = lexicon.named(word)
+            recordings = tuple(map(self._vocabulary.store.recording, known.takes))
+            forgotten.append(Forgotten(known, recordings, lexicon.generic.fingerprint))
+            return lexicon.without(known.key)
+
+        self._vocabulary.change(edit)
+        return forgotten[-1]
+
+    def restore(self, forgotten: Forgotten) -> None:
+        """Put back a forgotten word exactly as it was, at the end of `words`."""
+        if not isinstance(forgotten, Forgotten):
+            raise TutorError(f"restore takes what forget returned; got {type(forgotten).__name__}")
+        word, generic = forgotten._word, self._vocabulary.current().generic
+        if forgotten._fingerprint != generic.fingerprint:
+            raise TutorError(f"cannot restore {word.name!r}: it comes from a vocabulary with another front end")
+
+        def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
+            if word.name in lexicon.by_name:
+                raise TutorError(f"cannot restore {word.name!r}: there is a word of that name again")
+            return lexicon.with_words([replace(word, key=unused_key)])
+
+        self._vocabulary.change(edit, [(r, analyse(r, generic.space, check=False)) for r in forgotten._recordings])
+
+    def confusions(self, word: str) -> list[str]:
+        """The words that are easily taken for this one, closest first."""
+        lexicon = self._vocabulary.current()
+        return list(sound_alikes(lexicon, lexicon.named(word), self._vocabulary.take, _CONFUSABLE_SHARE))
+
+    def save_copy(self, path: _Path) -> None:
+        """Write the vocabulary to a new file."""
+        self._vocabulary.store.copy_to(_as_path(path, "the copy"))
+
+    def recognize(self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5) -> Recognition:
+        """Which taught word, if any, a recording of one word holds."""
+        lexicon, least = self._vocabulary.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
+        allowed = recognition.indices_of(lexicon, words)
+        clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)
+        return recognition.recognize(lexicon, clip.all_sound(), allowed, least, speech=not (clip.silent or clip.steady))
+
+    def transcribe(
+        self,
+        audio: Audio,
+        *,
+        words: Iterable[str] | None = None,
+        grammar: str | None = None,
+        examples: Iterable[Sequence[str]] | None = None,
+    ) -> list[Detection]:
+        """The words in a recording that holds only taught words. `examples` are sentences to learn a bigram from."""
+        lexicon = self._vocabulary.current()
+        network = recognition.grammar_for(lexicon, words, grammar, examples)
+        recording = load(audio, RECORDING_SECONDS)
+        clip = Clip(recording.resampled(), lexicon.generic.space)
+        if clip.silent or clip.steady:
+            return []
+        return recognition.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate)
+
+    def listener(
+        self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5
+    ) -> Listener:
+        """Spots taught words in a stream at `rate`. Words taught later are heard too."""
+        return Listener(self._vocabulary.current, rate, words, grammar, sensitivity)
+
+
+class _StageReporter:
+    def __init__(self, progress: Progress | None, cancel: threading.Event | None) -> None:
+        self._progress, self._cancel, self._stage = progress, cancel, ""
+
+    def __call__(self, stage: str) -> None:
+        if self._progress and stage != self._stage:
+            self._stage = stage
+            self._progress(stage, STAGES.index(stage) / len(STAGES))
+        if self._cancel and self._cancel.is_set():
+            raise Cancelled("teaching was cancelled; the vocabulary is as it was")
+
+
+def _as_list(takes: Iterable[Audio], name: str) -> list[Audio]:
+    one_pair = isinstance(takes, tuple) and len(takes) == 2 and isinstance(takes[1], int | float)
+    if one_pair or isinstance(takes, str | os.PathLike) or not isinstance(takes, Iterable):
+        raise TutorError(f"the takes of {name!r} must be a list, such as [audio]; got one {type(takes).__name__}")
+    audios = list(takes)
+    _check_count(name, len(audios))
+    return audios
+
+
+def _check_count(name: str, takes: int) -> None:
+    if not 1 <= takes <= MOST_TAKES:
+        raise TutorError(f"a word needs from 1 to {MOST_TAKES} takes; {name!r} would have {takes}")
+
+
+def _as_path(path: object, what: str) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise TutorError(f"{what} needs a file name; got {path!r}")
+    return Path(path).expanduser()
+
+
+def _read_generic(path: _Path) -> GenericModel:
+    try:
+        return GenericModel.from_bytes(_as_path(path, "a generic model").read_bytes())
+    except (OSError, ValueError) as error:
+        raise TutorError(f"{path} is not a generic model made by `wordtutor generic`: {error}") from error
