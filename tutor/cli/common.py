@@ -1,0 +1,57 @@
+"""What the commands share."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..api import Tutor
+from ..learning.errors import TutorError
+from ..locations import default_vocabulary
+from ..results import Detection
+
+PATH = click.Path(path_type=Path, readable=False)
+
+vocab_option = click.option(
+    "--vocab", type=PATH, default=default_vocabulary, help="The vocabulary file. [default: $WORDTUTOR_VOCAB, or the window's]"
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+device_option = click.option("--device", help="The microphone: an index or part of a name from `wordtutor devices`.")
+only_option = click.option("--word", "words", multiple=True, help="Listen only for this word. May be repeated.")
+grammar_option = click.option("--grammar", help="Such as '(bring | drop) (cup | ball) [please]'.")
+sensitivity_option = click.option(
+    "--sensitivity", type=click.FloatRange(0, 1), default=0.5, show_default=True, help="Higher misses less and mishears more."
+)
+
+
+class Commands(click.Group):
+    """Shows a TutorError as one line."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except TutorError as error:
+            raise click.ClickException(str(error)) from error
+
+
+def existing(vocab: Path) -> Tutor:
+    """A mistyped name should be an error, and not a new empty file."""
+    if not vocab.exists():
+        raise TutorError(f"there is no vocabulary at {vocab}; teach a word first, or name another with --vocab")
+    return Tutor.open(vocab)
+
+
+def say(message: str) -> None:
+    """For the person, and so kept out of the results on standard output."""
+    click.echo(message, err=True)
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    click.echo(json.dumps(fields))
+
+
+def described(found: Detection) -> dict[str, Any]:
+    return {"word": found.word, "start": found.start, "end": found.end, "confidence": round(found.confidence, 4)}

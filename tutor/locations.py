@@ -1,0 +1,13 @@
+"""Where things are kept when the user names no place."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def default_vocabulary() -> Path:
+    """The file that the window and the commands use unless told otherwise."""
+    return Path(os.environ.get("WORDTUTOR_VOCAB") or platformdirs.user_data_path("wordtutor") / "words.vocab")
