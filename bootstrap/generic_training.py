@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
-from ..learning.arrays import Array
+from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
 from ..learning.frontend import FrontEnd
 from ..learning.gaussians import Mixtures, Statistics
@@ -24,6 +24,8 @@ from .projection import discriminant_space
 STATES = 40
 # The thesis's three states of six Gaussians. With uniform transitions between them they act as one state.
 _SILENCE_COMPONENTS = 18
+_CROWD = 256
+_SNIPPET_SECONDS = 0.55
 _SPEECH_LOUDNESS = 0.02
 _LEAST_SECONDS = 20.0
 _SHORTEST_RECORDING = RATE // 10
@@ -52,7 +54,17 @@ def train_generic(front_end: FrontEnd, recordings: Iterable[Array], states: int 
     pauses = [frames[~maximum_filter1d(chosen, reach)] for frames, chosen in zip(raw, spoken, strict=True)]
     quiet = _clusters(space(np.concatenate([*pauses, *_made_silences(front_end, rng)])), _SILENCE_COMPONENTS, seed)
     silence = replace(quiet, weights=quiet.weights / _SILENCE_COMPONENTS, first=np.array([0, _SILENCE_COMPONENTS]))
-    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance))
+    snippets = unit_length(space(np.concatenate(_snippets(front_end, spectra))))
+    crowd = unit_length(_clusters(snippets, min(_CROWD, len(snippets) // 2), seed).means).astype(np.float32)
+    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance), crowd)
+
+
+def _snippets(front_end: FrontEnd, spectra: list[Array]) -> list[Array]:
+    """The frames of word-sized stretches, each with silence around it as a take has."""
+    rows, edge = round(_SNIPPET_SECONDS * RATE / front_end.hop), front_end.context // 2
+    pieces = [spectrum[at : at + rows] for spectrum in spectra for at in range(0, len(spectrum), 3 * rows)]
+    spoken = [piece for piece in pieces if loudness(piece).max() > 10 * _SPEECH_LOUDNESS]
+    return [front_end.extract(piece, -edge, len(piece) // front_end.rows_per_frame + edge) for piece in spoken]
 
 
 def _made_silences(front_end: FrontEnd, rng: np.random.Generator) -> list[Array]:

@@ -19,7 +19,7 @@ from . import variation
 _DIMENSIONS = 128
 _COPIES = 4
 # Share of each input's variance taken to be noise, for the differences that the copies do not imitate.
-_SHRINKAGE = 0.15
+_SHRINKAGE = 0.3
 
 
 def discriminant_space(

@@ -19,6 +19,9 @@ _CLOSURE_SECONDS = 0.2
 _PAUSE_SECONDS = 0.6
 _SYLLABLE_SECONDS = 0.1
 _SYLLABLE_DB = 12.0
+# Faint sound further than this from the strong part of a word is breath or echo.
+_FAINT_SECONDS = 0.12
+_STRONG_DB = 15.0
 
 
 def decibels(spectrum: Array) -> Array:
@@ -47,7 +50,13 @@ def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
     ]
     phrases = _joined(syllables, _PAUSE_SECONDS / row_seconds) or sounds
     word = max(phrases, key=lambda rows: np.maximum(energy[rows[0] : rows[1]] - threshold, 0).sum())
-    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise))
+    strong, reach = energy > peak - _STRONG_DB, round(_FAINT_SECONDS / row_seconds)
+    return Endpoints(_trimmed(word, strong, reach), (sounds[0][0], sounds[-1][1]), float(peak - noise))
+
+
+def _trimmed(rows: tuple[int, int], strong: Array, reach: int) -> tuple[int, int]:
+    inside = rows[0] + np.flatnonzero(strong[rows[0] : rows[1]])
+    return (max(rows[0], int(inside[0]) - reach), min(rows[1], int(inside[-1]) + 1 + reach)) if inside.size else rows
 
 
 def _joined(ranges: list[tuple[int, int]], longest_gap: float) -> list[tuple[int, int]]:

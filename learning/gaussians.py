@@ -41,6 +41,10 @@ class Statistics:
     def __add__(self, other: Statistics) -> Statistics:
         return Statistics(self.counts + other.counts, self.sums + other.sums, self.squares + other.squares)
 
+    def mixed(self, amounts: Array) -> Statistics:
+        """New components, each made of a row of `amounts` of these."""
+        return Statistics(*(np.tensordot(amounts, part, 1) for part in (self.counts, self.sums, self.squares)))
+
     @staticmethod
     def of(frames: Array, shares: Array, full: bool = False) -> Statistics:
         """`shares` is (frames, components): how much of each frame goes to each component."""
@@ -68,6 +72,7 @@ class Mixtures:
     variances: Array
     """(components, dimensions), or (components, dimensions, dimensions) for full covariances"""
     weights: Array
+    """A state's sum to one, until margin training folds an offset into them."""
     first: Array
 
     @staticmethod
@@ -110,13 +115,16 @@ class Mixtures:
 
     @cached_property
     def state_means(self) -> Array:
-        return np.add.reduceat(self.means * self.weights[:, None], self.first[:-1])
+        return self._by_weight(self.means)
 
     @property
     def state_variances(self) -> Array:
         """(states, dimensions): the variance of each state's whole mixture."""
-        spread = self.diagonals + (self.means - self.state_means[self.owners]) ** 2
-        return np.add.reduceat(spread * self.weights[:, None], self.first[:-1])
+        return self._by_weight(self.diagonals + (self.means - self.state_means[self.owners]) ** 2)
+
+    def _by_weight(self, rows: Array) -> Array:
+        weights = self.weights[:, None]
+        return np.asarray(np.add.reduceat(rows * weights, self.first[:-1]) / np.add.reduceat(weights, self.first[:-1]))
 
     def as_full(self) -> Mixtures:
         return self if self.full else replace(self, variances=self.variances[:, None] * np.eye(self.means.shape[1]))

@@ -46,6 +46,8 @@ class GenericModel:
     """The states of the ergodic HMM, whose transitions are uniform."""
     silence: Mixtures
     """One state, shared by long silences and short pauses."""
+    crowd: Array
+    """Unit vectors spread as word-sized stretches of speech are, which show where sounds are commonplace."""
 
     @property
     def front_end(self) -> FrontEnd:
@@ -80,7 +82,7 @@ class GenericModel:
         return replace(updated, weights=self.silence.weights).floored(self.variance * (1 if broad else 0.05))
 
     def to_bytes(self) -> bytes:
-        arrays = {"centre": self.space.centre, "projection": self.space.projection}
+        arrays = {"centre": self.space.centre, "projection": self.space.projection, "crowd": self.crowd}
         arrays |= self.speech.arrays("speech") | self.silence.arrays("silence")
         return pack(arrays, {"front_end": self.front_end.name})
 
@@ -92,11 +94,12 @@ class GenericModel:
             centre, projection = arrays["centre"].astype(np.float32), arrays["projection"].astype(np.float32)
             space = FeatureSpace(front_end_named(facts["front_end"]), centre, projection)
             speech, silence = (Mixtures.from_arrays(arrays, part, space.dimensions) for part in ("speech", "silence"))
+            crowd = arrays["crowd"].reshape(-1, space.dimensions)
         except (KeyError, IndexError, TypeError, TutorError) as error:
             raise ValueError(f"a part is missing or wrong: {error}") from error
         if (centre.shape, projection.shape[:-1], silence.states) != ((space.front_end.width,),) * 2 + (1,):
             raise ValueError(f"its arrays do not fit the front end {space.front_end.name}")
-        return GenericModel(space, speech, silence)
+        return GenericModel(space, speech, silence, crowd)
 
 
 @functools.cache

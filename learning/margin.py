@@ -10,12 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, unit_length
 from .gaussians import Mixtures
+from .generic import GenericModel
 
 # η of equation 6.10, for margins measured in targets.
 _SHARPNESS = 4.0
 _ITERATIONS = 15
+_NEIGHBOURS = 5
+_USUAL_CROWDING = 0.55
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,18 @@ def _hinges(shortfalls: Array) -> tuple[float, Array]:
     """Sha and Saul's mean of hinges, rounded so that L-BFGS applies."""
     losses = np.logaddexp(0, shortfalls)
     return float(losses.mean()), np.exp(shortfalls - losses) / len(shortfalls)
+
+
+def with_offsets(mixtures: Mixtures, generic: GenericModel) -> Mixtures:
+    """Set each Gaussian's offset, θ of equation 6.5, for a margin against speech at large.
+
+    A state that lies where sounds are commonplace fits many words fairly well, taught or not, and draws their errors.
+    A few takes cannot show that, so it is measured on the generic model's crowd.
+    """
+    crowding = np.sort(unit_length(mixtures.means) @ generic.crowd.T)[:, -_NEIGHBOURS:].mean(axis=1)
+    tuning = generic.tuning
+    offsets = tuning.crowding_cost * (_USUAL_CROWDING - crowding) / tuning.acoustic_scale
+    return replace(mixtures, weights=mixtures.weights * np.exp(offsets))
 
 
 def refined(start: Mixtures, tokens: Tokens, floor: Array | None, stiffness: float) -> Mixtures:

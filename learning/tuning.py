@@ -21,14 +21,16 @@ class Tuning:
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
     """How firmly margin training holds a model to its re-estimated parameters."""
+    crowding_cost: float
+    """Per frame, for each unit of cosine by which a state is closer than usual to ordinary speech."""
     unlike: float
     alike: float
     """Takes of one word are seldom less alike than the first, and takes of two words seldom more than the second."""
 
 
 EMBEDDING = Tuning(
-    acoustic_scale=1 / 16, generic_floor=0.9, other_speech_cost=6.0, spotting_cost=0.5, word_cost=2.0, margin_target=4.0, margin_stiffness=0.1, unlike=0.5, alike=0.68
+    acoustic_scale=1 / 16, generic_floor=0.9, other_speech_cost=6.0, spotting_cost=0.5, word_cost=2.0, margin_target=4.0, margin_stiffness=0.25, crowding_cost=4.0, unlike=0.5, alike=0.68
 )
 CEPSTRAL = Tuning(
-    acoustic_scale=1 / 4, generic_floor=0.6, other_speech_cost=10.0, spotting_cost=0.5, word_cost=10.0, margin_target=2.0, margin_stiffness=0.1, unlike=0.5, alike=0.66
+    acoustic_scale=1 / 4, generic_floor=0.9, other_speech_cost=10.0, spotting_cost=0.5, word_cost=10.0, margin_target=2.0, margin_stiffness=0.5, crowding_cost=1.0, unlike=0.5, alike=0.66
 )

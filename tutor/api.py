@@ -17,7 +17,7 @@ from .learning.confidence import least_confidence
 from .learning.errors import Cancelled, TutorError
 from .learning.generic import GenericModel
 from .learning.settings import Settings, checked_number
-from .learning.utterance import Clip
+from .learning.utterance import Clip, Utterance
 from .lexicon import Lexicon
 from .listener import Listener
 from .names import clean_name
@@ -110,6 +110,31 @@ class Tutor:
 
         return self._vocabulary.change(edit, new).by_name[name].report
 
+    def adapt(self, word: str, audio: Audio) -> None:
+        """Learn online from one confirmed example of a known word. The audio is not kept."""
+        recording = load(audio, TAKE_SECONDS)
+        self._adapt(word, analyse(recording, self._vocabulary.current().generic.space, check=True).utterance)
+
+    def _adapt(self, word: str, example: Utterance) -> None:
+        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+            frames = example.precise[example.with_context(lexicon.generic.front_end.context)]
+            return lexicon.with_words([lexicon.named(word).adapted_to(frames)])
+
+        self._vocabulary.change(edit)
+
+    def adaptations(self, word: str) -> int:
+        """How many examples the word has adapted to."""
+        adaptation = self._vocabulary.current().named(word).adaptation
+        return adaptation.examples if adaptation else 0
+
+    def reset_adaptation(self, word: str | None = None) -> None:
+        """Return one word, or all, to what its takes taught."""
+
+        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+            return lexicon.unadapted if word is None else lexicon.with_words([replace(lexicon.named(word), adaptation=None)])
+
+        self._vocabulary.change(edit)
+
     def report(self, word: str) -> TeachReport:
         """The report from when the word was last taught."""
         return self._vocabulary.current().named(word).report
@@ -178,12 +203,16 @@ class Tutor:
         """Write the vocabulary to a new file."""
         self._vocabulary.store.copy_to(_as_path(path, "the copy"))
 
-    def recognize(self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5) -> Recognition:
-        """Which taught word, if any, a recording of one word holds."""
+    def recognize(self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False) -> Recognition:
+        """Which taught word, if any, a recording of one word holds. With `adapt`, a sure result is also learned from."""
         lexicon, least = self._vocabulary.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
         clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)
-        return recognition.recognize(lexicon, clip.all_sound(), allowed, least, speech=not (clip.silent or clip.steady))
+        utterance = clip.all_sound()
+        found = recognition.recognize(lexicon, utterance, allowed, least, speech=not (clip.silent or clip.steady))
+        if adapt and recognition.safe_to_adapt(lexicon, utterance, found):
+            self._adapt(found.best, clip.word())
+        return found
 
     def transcribe(
         self,

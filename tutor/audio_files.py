@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,7 +28,8 @@ class AudioFile:
         if path.is_dir():
             raise TutorError(f"{path} is a folder; give an audio file")
         try:
-            self._file = path.open("rb")
+            # By descriptor, so that the file has no name for soundfile to guess a format from.
+            self._file = os.fdopen(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb")
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
         try:

@@ -51,6 +51,10 @@ class Lexicon:
     def spotting_bank(self) -> Bank:
         return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
 
+    @cached_property
+    def unadapted(self) -> Lexicon:
+        return replace(self, words=tuple(replace(w, adaptation=None) if w.adaptation else w for w in self.words))
+
     def named(self, name: str) -> Word:
         if (word := self.by_name.get(clean_name(name))) is None:
             close = difflib.get_close_matches(name, self.by_name, n=1)

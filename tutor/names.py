@@ -8,7 +8,8 @@ from urllib.parse import unquote
 
 from .learning.errors import TutorError
 
-LONGEST_NAME = 100
+# Short enough that any name is a legal folder name.
+LONGEST_NAME = 60
 _UNSAFE = re.compile(r'[%/\\:*?"<>|]|^[._]|\.$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).', re.IGNORECASE)
 
 

@@ -42,7 +42,10 @@ def learn(
 
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, takes, start, trained)
-    word = Word(key, name, tuple(digests), model, model, trained.counts, trained.floor, trained.silence, agreement, report)
+    weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
+    word = Word(key, name, tuple(digests), model, model, weight, trained.floor, trained.silence, agreement, report)
+    if (known := lexicon.by_key.get(key)) and known.adaptation:
+        word = replace(word, adaptation=known.adaptation.carried(known.trained, model))
     stage("margin")
     changed, margins = Refinement(lexicon, word, frames_of).run(lambda: stage("margin"))
     changed[key] = replace(changed[key], report=replace(report, margins=margins))

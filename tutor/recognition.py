@@ -18,6 +18,7 @@ from .results import Candidate, Detection, Recognition
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
+_ADAPTING_CONFIDENCE = 0.8
 
 
 def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
@@ -73,6 +74,13 @@ def recognize(lexicon: Lexicon, utterance: Utterance, allowed: list[int], least:
     chances = [chance, *(min(chance, 1 - chance) * shares / max(1, shares.sum())).tolist()]
     ranking = tuple(Candidate(lexicon.words[index].name, share) for index, share in zip(order.tolist(), chances, strict=True))
     return Recognition(ranking[0].word if chance >= least else None, ranking[0].word, chance, ranking)
+
+
+def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, found: Recognition) -> bool:
+    """The words as taught must agree, so that one mistake learned cannot lead on to the next."""
+    if found.word is None or found.confidence < _ADAPTING_CONFIDENCE:
+        return False
+    return recognize(lexicon.unadapted, utterance, indices_of(lexicon, None), 0.5).word == found.word
 
 
 def transcribe(lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar, seconds: float = np.inf) -> list[Detection]:

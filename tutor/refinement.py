@@ -47,7 +47,7 @@ class Refinement:
         before = {pair: self._least_margin(*pair) for pair in pairs}
         for word, other in pairs:
             self._add_rival(word, other, min(before[word, other], before[other, word]))
-        if neighbours and self._settings.margin != "none":
+        if self._settings.margin != "none":
             for key, scaling in self._selected(neighbours).items():
                 checkpoint()
                 self._refine(key, scaling)
@@ -112,6 +112,8 @@ class Refinement:
     def _refine(self, key: int, scaling: float) -> None:
         word, trained = self._words[key], self._words[key].trained.mixtures
         start = replace(trained, variances=trained.variances * scaling)
+        if self._settings.background == "broad":
+            start = margin.with_offsets(start, self._lexicon.generic)
         self._words[key] = word = replace(word, refined=replace(word.trained, mixtures=start))
         if tokens := self._support_tokens(word):
             floor = word.floor if self._settings.margin == "means-variances" else None

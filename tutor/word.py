@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
+from .learning.adaptation import Adaptation, adapted
 from .learning.arrays import Array, pack, unpack
 from .learning.gaussians import Statistics
 from .learning.generic import GenericModel
@@ -22,7 +23,8 @@ class Word:
     trained: WordModel
     """As re-estimated. Margin training always starts from this, so its widening cannot pile up."""
     refined: WordModel
-    counts: Array
+    weight: Array
+    """How many frames each component counts for, against adaptation examples."""
     floor: Array
     silence: Statistics
     agreement: float | None
@@ -30,18 +32,24 @@ class Word:
     report: TeachReport
     rivals: dict[int, float] = field(default_factory=dict)
     """The keys of the words it is closest to, with the least margin against each."""
+    adaptation: Adaptation | None = None
 
     @cached_property
     def model(self) -> WordModel:
         """What recognition uses."""
-        return self.refined
+        return self.adaptation.applied(self.refined, self.weight, self.floor) if self.adaptation else self.refined
+
+    def adapted_to(self, frames: Array) -> Word:
+        return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, frames))
 
     def to_bytes(self) -> bytes:
-        arrays = {"counts": self.counts, "floor": self.floor, **self.silence.arrays("silence")}
+        arrays = {"weight": self.weight, "floor": self.floor, **self.silence.arrays("silence")}
         facts = {"agreement": self.agreement, "rivals": list(self.rivals.items()), "report": asdict(self.report)}
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
+        if self.adaptation:
+            arrays, facts = arrays | self.adaptation.seen.arrays("adaptation"), facts | {"examples": self.adaptation.examples}
         return pack(arrays, facts)
 
     @staticmethod
@@ -49,8 +57,11 @@ class Word:
         """Raises ValueError, KeyError or TypeError for anything that `to_bytes` did not make."""
         arrays, facts = unpack(data)
         trained, refined = (WordModel.restored(arrays, facts, part, generic.space.dimensions) for part in ("trained", "refined"))
-        counts, floor = arrays["counts"].reshape(trained.mixtures.weights.shape), arrays["floor"].reshape(generic.variance.shape)
-        if not takes or refined.mixtures.variances.shape != trained.mixtures.variances.shape:
+        weight, floor = arrays["weight"].reshape(trained.mixtures.weights.shape), arrays["floor"].reshape(generic.variance.shape)
+        adaptation = None
+        if "examples" in facts:
+            adaptation = Adaptation(int(facts["examples"]), Statistics.from_arrays(arrays, "adaptation", refined.mixtures))
+        if not takes or min(weight.min(), floor.min()) <= 0 or refined.mixtures.variances.shape != trained.mixtures.variances.shape:
             raise ValueError(f"the parts of {name!r} do not fit together")
         return Word(
             key,
@@ -58,10 +69,11 @@ class Word:
             takes,
             trained,
             refined,
-            counts,
+            weight,
             floor,
             silence=Statistics.from_arrays(arrays, "silence", generic.silence),
             agreement=None if facts["agreement"] is None else float(facts["agreement"]),
             report=report_from_json(facts["report"]),
             rivals={int(other): float(lead) for other, lead in facts["rivals"]},
+            adaptation=adaptation,
         )

@@ -41,13 +41,14 @@ def _for_each(files: tuple[Path, ...], handle: Callable[[Path], None]) -> None:
 @vocab_option
 @only_option
 @sensitivity_option
+@click.option("--adapt", is_flag=True, help="Also learn from the recordings that are recognised surely.")
 @json_option
-def recognize(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], sensitivity: float, as_json: bool) -> None:
+def recognize(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], sensitivity: float, adapt: bool, as_json: bool) -> None:
     """Say which taught word each of FILES holds."""
     tutor = existing(vocab)
 
     def handle(file: Path) -> None:
-        found = tutor.recognize(file, words=words or None, sensitivity=sensitivity)
+        found = tutor.recognize(file, words=words or None, sensitivity=sensitivity, adapt=adapt)
         if as_json:
             print_json({"file": str(file), "word": found.word, "best": found.best, "confidence": round(found.confidence, 4)})
         elif found.word is None:

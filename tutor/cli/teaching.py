@@ -84,6 +84,23 @@ def _print_report(report: TeachReport) -> None:
 
 
 @click.command()
+@click.argument("word")
+@click.argument("files", nargs=-1, type=PATH)
+@vocab_option
+@click.option("--reset", is_flag=True, help="First drop what earlier examples taught.")
+def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool) -> None:
+    """Adapt WORD to the examples in FILES, without keeping them."""
+    if not files and not reset:
+        raise TutorError("adapt needs example files, or --reset")
+    tutor = existing(vocab)
+    if reset:
+        tutor.reset_adaptation(word)
+    for file in files:
+        tutor.adapt(word, file)
+    click.echo(f"Examples that “{word}” has adapted to: {tutor.adaptations(word)}.")
+
+
+@click.command()
 @vocab_option
 @json_option
 def words(vocab: Path, as_json: bool) -> None:

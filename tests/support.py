@@ -1,0 +1,80 @@
+"""Speech and small tools that many tests share."""
+
+import functools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from wordtutor import demo_takes
+from wordtutor.demo import HEARD
+
+ROOT = Path(__file__).resolve().parents[1]
+SPEECH = ROOT.parent / "shared" / "speech"
+DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+DEMO = demo_takes()
+RATE = 16000
+COMMAND = [sys.executable, "-m", "wordtutor"]
+
+real_speech = pytest.mark.skipif(not SPEECH.is_dir(), reason="needs ../shared/speech")
+
+
+@functools.cache
+def samples(path, rate=RATE):
+    sound, own_rate = soundfile.read(path, dtype="float32")
+    sound = soxr.resample(sound, own_rate, rate)
+    sound.flags.writeable = False
+    return sound
+
+
+def heard(text, rate=RATE):
+    """Synthetic speech in a voice that is not among the demo takes."""
+    return samples(HEARD / f"{text}.flac", rate)
+
+
+def take(word, number=0, rate=RATE):
+    return samples(DEMO[word][number], rate)
+
+
+def command(word, speaker, number):
+    return SPEECH / "commands" / word / f"{speaker}_{number}.flac"
+
+
+def digit(word, speaker, number):
+    return SPEECH / "digits" / word / f"{speaker}_{number}.flac"
+
+
+def spaced(parts, gap=0.6, rate=RATE):
+    """The parts with silence around each."""
+    silence = np.zeros(round(gap * rate), np.float32)
+    return np.concatenate([silence, *(piece for part in parts for piece in (part, silence))])
+
+
+def streamed(listener, sound, chunk=1600):
+    found = [word for at in range(0, len(sound), chunk) for word in listener.feed(sound[at : at + chunk])]
+    return found + listener.flush()
+
+
+def words_of(detections):
+    return [detection.word for detection in detections]
+
+
+def run(*arguments, env=None, **options):
+    """The real command, in a process of its own."""
+    options = {"text": True, "timeout": 240} | options
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, env=os.environ | (env or {}), **options)
+
+
+def python(code, *arguments, **options):
+    return subprocess.run([sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options)
+
+
+def assert_refused(finished, cause):
+    assert finished.returncode != 0
+    assert cause in finished.stderr
+    assert "Traceback" not in finished.stderr
