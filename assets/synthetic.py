@@ -31,17 +31,30 @@ def say(text: str, voice: str, stretch: float = 1.0, pitch: float = 1.0) -> NDAr
             settings = ["--setf", f"duration_stretch={stretch}", "--setf", f"f0_shift={pitch}"]
             command = ["flite", "-voice", voice, *settings, "-t", text, "-o", wave]
         else:
-            command = ["espeak-ng", "-v", voice, "-s", f"{160 / stretch:.0f}", "-p", f"{50 * pitch**2:.0f}", "-w", wave, "--", text]
+            command = [
+                "espeak-ng",
+                "-v",
+                voice,
+                "-s",
+                f"{160 / stretch:.0f}",
+                "-p",
+                f"{50 * pitch**2:.0f}",
+                "-w",
+                wave,
+                "--",
+                text,
+            ]
         subprocess.run(command, check=True, capture_output=True)
         samples, rate = soundfile.read(wave, dtype="float32")
     return np.asarray(soxr.resample(samples, rate, RATE))
 
 
 def made_up_words(count: int, rng: np.random.Generator) -> list[str]:
-    """Different words of one to three syllables."""
+    """Different words of one to three syllables. As in a real language, many share a syllable."""
     words: dict[str, None] = {}
+    stock = [rng.choice(_CONSONANTS) + rng.choice(_VOWELS) for _ in range(10 + count // 3)]
     while len(words) < count:
-        syllables = [rng.choice(_CONSONANTS) + rng.choice(_VOWELS) for _ in range(rng.choice([1, 2, 2, 3]))]
+        syllables = rng.choice(stock, rng.choice([1, 2, 2, 3]))
         words["".join(syllables) + (rng.choice(_CONSONANTS[:15]) if rng.random() < 0.6 else "")] = None
     return list(words)
 

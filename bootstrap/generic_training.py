@@ -31,7 +31,9 @@ _LEAST_SECONDS = 20.0
 _SHORTEST_RECORDING = RATE // 10
 
 
-def train_generic(front_end: FrontEnd, recordings: Iterable[Array], states: int = STATES, seed: int = 0) -> GenericModel:
+def train_generic(
+    front_end: FrontEnd, recordings: Iterable[Array], states: int = STATES, seed: int = 0
+) -> GenericModel:
     """`recordings` are mono at 16 kHz."""
     rng = np.random.default_rng(seed)
     spectra = [levelled(spectrum_of(x - x.mean(), front_end.hop)) for x in recordings if len(x) >= _SHORTEST_RECORDING]

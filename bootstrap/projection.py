@@ -23,7 +23,11 @@ _SHRINKAGE = 0.3
 
 
 def discriminant_space(
-    front_end: FrontEnd, spectra: Sequence[Array], raw: Sequence[Array], spoken: Sequence[Array], rng: np.random.Generator
+    front_end: FrontEnd,
+    spectra: Sequence[Array],
+    raw: Sequence[Array],
+    spoken: Sequence[Array],
+    rng: np.random.Generator,
 ) -> FeatureSpace:
     """For each recording: its levelled spectrum, its raw frames, and which of those hold speech."""
     within, pairs = np.zeros((front_end.width, front_end.width)), 0
@@ -40,7 +44,9 @@ def discriminant_space(
     return FeatureSpace(front_end, speech.mean(axis=0), projection.astype(np.float32))
 
 
-def _varied_frames(front_end: FrontEnd, spectrum: Array, other: Array | None, rng: np.random.Generator) -> tuple[Array, Array]:
+def _varied_frames(
+    front_end: FrontEnd, spectrum: Array, other: Array | None, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """A varied copy's frame for each frame of the original, and whether it is still the same speech."""
     varied, positions = variation.other_pace(variation.other_voice(spectrum, rng), rng)
     kept = np.ones(len(varied), bool)

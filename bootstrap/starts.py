@@ -36,12 +36,18 @@ class Start:
 
 
 def first_model(
-    generic: GenericModel, takes: Sequence[Array], floor: VarianceFloor, settings: Settings, stage: Callable[[str], None]
+    generic: GenericModel,
+    takes: Sequence[Array],
+    floor: VarianceFloor,
+    settings: Settings,
+    stage: Callable[[str], None],
 ) -> Start:
     """`takes` hold only the frames of the word and its context."""
     count = _state_count(takes, generic.front_end.frame_seconds, settings)
     if settings.start in ("flat", "uniform"):
-        count = count or _within_reach(round(np.mean([len(take) for take in takes]) / _FRAMES_PER_STATE), takes, settings)
+        count = count or _within_reach(
+            round(np.mean([len(take) for take in takes]) / _FRAMES_PER_STATE), takes, settings
+        )
         places = [(np.arange(len(take)) + 0.5) / len(take) for take in takes]
         mixtures = floor(_from_places(takes, places, count if settings.start == "uniform" else 1))
         mixtures = mixtures.select(np.arange(count) % mixtures.states)
@@ -69,7 +75,9 @@ def first_model(
         stays = np.full(count, max(durations.sum() / count, 1.5))
     model = WordModel(mixtures, _first_moves(merged[chain], stays, costs, settings.skips))
     names = pruned.kept
-    return Start(model, pruned.occupancy.tolist(), names.tolist(), [names[d].tolist() for d in decoded], names[merged].tolist())
+    return Start(
+        model, pruned.occupancy.tolist(), names.tolist(), [names[d].tolist() for d in decoded], names[merged].tolist()
+    )
 
 
 def _state_count(takes: Sequence[Array], frame_seconds: float, settings: Settings) -> int | None:

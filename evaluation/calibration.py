@@ -16,6 +16,7 @@ import soxr
 from joblib import Parallel, delayed
 from scipy import signal
 from sklearn.linear_model import LogisticRegression
+from threadpoolctl import threadpool_limits
 
 from .. import assets, pipeline
 from ..assets import synthetic
@@ -33,8 +34,10 @@ from ..listener import LiveFeatures
 from ..recognition import visit
 
 _VOICES = synthetic.FLITE_VOICES + synthetic.ESPEAK_VOICES
-_WORDS, _TAKES, _TRIALS = 80, 4, 240
-_SIZES = (1, 3, 10, 20, 40)
+_WORDS, _TAKES, _TRIALS = 60, 4, 160
+_SIZES = (1, 3, 10, 20, 30)
+# The share of speakers who are not the tutor, when one person taught. It sets how wary such words are.
+_STRANGERS = 0.15
 
 Sounds = dict[tuple[int, int, int], Array]
 """By word, voice and take."""
@@ -56,17 +59,23 @@ def _recorded(text: str, voice: int, seed: tuple[int, ...]) -> Array:
 def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows, Rows]:
     """One vocabulary, from one voice or several, hearing taught and untaught words alone and amid talk."""
     rng, generic = np.random.default_rng(seed), shipped_generic(front_end)
-    size, words, voices = _SIZES[seed % len(_SIZES)], rng.permutation(_WORDS).tolist(), rng.permutation(len(_VOICES)).tolist()
+    size, words, voices = (
+        _SIZES[seed % len(_SIZES)],
+        rng.permutation(_WORDS).tolist(),
+        rng.permutation(len(_VOICES)).tolist(),
+    )
     if one_voice := rng.random() < 0.6:
         takes = [(voices[0], take) for take in range(rng.integers(1, _TAKES))]
     else:
         takes = [(voice, 0) for voice in voices[1 : rng.integers(3, len(voices) + 1)]]
     lexicon = Lexicon(generic, Settings())
-    frames = {f"{word}/{v}/{t}": Clip(sounds[word, v, t], generic.space).word() for word in words[:size] for v, t in takes}
+    frames = {
+        f"{word}/{v}/{t}": Clip(sounds[word, v, t], generic.space).word() for word in words[:size] for v, t in takes
+    }
     for place, word in enumerate(words[:size]):
         lexicon = pipeline.learn(lexicon, place, str(word), [f"{word}/{v}/{t}" for v, t in takes], frames.__getitem__)
-    said = [*rng.integers(size, size=12), *rng.integers(size, _WORDS, size=12)]
-    speakers = [rng.choice(voices[1:]) if one_voice and rng.random() < 0.25 else voices[0] for _ in said]
+    said = [*rng.integers(size, size=12), *rng.integers(size, _WORDS, size=18)]
+    speakers = [rng.choice(voices[1:]) if one_voice and rng.random() < _STRANGERS else voices[0] for _ in said]
     clips = [sounds[words[place], speaker, _TAKES - 1] for place, speaker in zip(said, speakers, strict=True)]
     alone = []
     for place, clip in zip(said, clips, strict=True):
@@ -101,20 +110,32 @@ def _amid_talk(lexicon: Lexicon, talk: Array, said: list[int], clips: list[Array
 
 def _fitted(rows: Rows) -> dict[str, float]:
     fit = LogisticRegression(C=30, max_iter=5000).fit([evidence for evidence, _ in rows], [right for _, right in rows])
-    return dict(zip((*Evidence._fields, "constant"), np.round([*fit.coef_[0], *fit.intercept_], 2).tolist(), strict=True))
+    return dict(
+        zip((*Evidence._fields, "constant"), np.round([*fit.coef_[0], *fit.intercept_], 2).tolist(), strict=True)
+    )
 
 
 @click.command()
 @click.argument("unlabelled", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), default=assets.FOLDER / "confidence.json")
 def main(unlabelled: Path, out: Path) -> None:
+    threadpool_limits(1)
     rng = np.random.default_rng(0)
-    words, keys = synthetic.made_up_words(_WORDS, rng), list(itertools.product(range(_WORDS), range(len(_VOICES)), range(_TAKES)))
-    sounds = dict(zip(keys, Parallel(-1)(delayed(_recorded)(words[key[0]], key[1], key) for key in keys), strict=True))
+    words, keys = (
+        synthetic.made_up_words(_WORDS, rng),
+        list(itertools.product(range(_WORDS), range(len(_VOICES)), range(_TAKES))),
+    )
+    sounds = dict(
+        zip(
+            keys,
+            Parallel(-1, prefer="threads")(delayed(_recorded)(words[key[0]], key[1], key) for key in keys),
+            strict=True,
+        )
+    )
     talk, fits = np.concatenate(list(speech_in(unlabelled))), {}
     for front_end in SHIPPED:
         starts = rng.integers(len(talk) - 40 * RATE, size=_TRIALS)
-        trials = Parallel(-1, backend="multiprocessing", batch_size=20)(
+        trials = Parallel(-1, prefer="threads")(
             delayed(_trial)(front_end, sounds, talk[at : at + 40 * RATE], seed) for seed, at in enumerate(starts)
         )
         alone, amid_talk = ([row for rows in part for row in rows] for part in zip(*trials, strict=True))

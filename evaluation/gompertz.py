@@ -64,7 +64,12 @@ def main(corpus: Path, out: Path, plot: Path | None) -> None:
         fits[front_end] = {name: round(value, 3) for name, value in dataclasses.asdict(curve).items()}
         (points,) = axes.plot(TAKE_COUNTS, variances, "o")
         takes = np.linspace(1, TAKE_COUNTS[-1], 200)
-        axes.plot(takes, curve(takes), color=points.get_color(), label=f"{front_end}: {curve.a:.2f}, {curve.b:.2f}, {curve.c:.2f}")
+        axes.plot(
+            takes,
+            curve(takes),
+            color=points.get_color(),
+            label=f"{front_end}: {curve.a:.2f}, {curve.b:.2f}, {curve.c:.2f}",
+        )
     out.write_text(json.dumps(fits, indent=1) + "\n")
     if plot:
         axes.legend(title="a, b, c")

@@ -46,7 +46,11 @@ def _recursive_em(
     shares, prior = np.zeros((len(frames), len(counts))), start.copy()
     for t in range(len(frames)):
         for c in range(len(counts)):
-            shares[t, c] = np.log(prior[owners[c]] + 1e-300) + log_weights[c] + _log_density(frames[t], means[c], spreads[c], floor)
+            shares[t, c] = (
+                np.log(prior[owners[c]] + 1e-300)
+                + log_weights[c]
+                + _log_density(frames[t], means[c], spreads[c], floor)
+            )
         top, total = shares[t].max(), 0.0
         for c in range(len(counts)):
             shares[t, c] = np.exp(shares[t, c] - top)
@@ -74,7 +78,13 @@ def _recursive_em(
 
 
 def recursive_em(
-    mixtures: Mixtures, counts: Array, start: Array, transitions: Array, frames: Array, floor: Array, forward_only: bool = False
+    mixtures: Mixtures,
+    counts: Array,
+    start: Array,
+    transitions: Array,
+    frames: Array,
+    floor: Array,
+    forward_only: bool = False,
 ) -> tuple[Mixtures, Array]:
     """The mixtures after one pass over `frames`, and the (frames, components) shares. `counts` must be positive."""
     means, spreads = mixtures.means.copy(), mixtures.variances.reshape(*mixtures.means.shape, -1).copy()
@@ -104,7 +114,9 @@ class Adaptation:
         anywhere = np.ones(new.states)
         onwards = Topology.of(anywhere, np.triu(np.outer(anywhere, anywhere)), anywhere)
         states = viterbi(onwards, old.directions @ new.directions.T)[1][old.mixtures.owners]
-        density = np.where(states[:, None] == new.mixtures.owners, new.mixtures.component_log_density(old.mixtures.means), -np.inf)
+        density = np.where(
+            states[:, None] == new.mixtures.owners, new.mixtures.component_log_density(old.mixtures.means), -np.inf
+        )
         heirs = np.eye(len(new.mixtures.weights))[density.argmax(axis=1)].T
         return replace(self, seen=self.seen.mixed(heirs))
 

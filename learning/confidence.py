@@ -33,7 +33,8 @@ class Evidence(NamedTuple):
     """One over the number of takes."""
     agreement: float
     """Between the takes, times the share of them after the first. Takes that agree closely raise the bar."""
-    log_words: float
+    haste: float
+    """The log of how many times faster than usual it would have been said: a fragment can pass for a rushed word."""
 
 
 class Visit(NamedTuple):
@@ -62,14 +63,16 @@ def examine(bank: Bank, word: int, takes: int, agreement: float | None, frames: 
         log_seconds=float(np.log(np.clip(len(proper) * generic.front_end.frame_seconds, 0.05, 1.0))),
         per_take=1 / takes,
         agreement=min(agreement or 0.0, 0.9) * (1 - 1 / takes),
-        log_words=float(np.log(min(len(scores), 40))),
+        haste=max(0.0, float(np.log(model.duration[0] / len(proper)))),
     )
     return Visit(int(proper[0]), int(proper[-1]) + 1, evidence)
 
 
 @functools.cache
 def _weights(projected: bool, setting: Setting) -> Array:
-    fit = json.loads((assets.FOLDER / "confidence.json").read_text())["embedding" if projected else "rasta-plp"][setting]
+    fit = json.loads((assets.FOLDER / "confidence.json").read_text())["embedding" if projected else "rasta-plp"][
+        setting
+    ]
     return np.array([fit[name] for name in (*Evidence._fields, "constant")])
 
 

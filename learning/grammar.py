@@ -132,7 +132,9 @@ class _Parser:
             part = self._repeated(depth)
             self._link(whole.last, part.first)
             first = whole.first | part.first if whole.optional else whole.first
-            whole = _Part(first, whole.last | part.last if part.optional else part.last, whole.optional and part.optional)
+            whole = _Part(
+                first, whole.last | part.last if part.optional else part.last, whole.optional and part.optional
+            )
         return whole
 
     def _repeated(self, depth: int) -> _Part:

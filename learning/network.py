@@ -89,7 +89,9 @@ class _StreamingGraph:
         inputs = [described("bands", [1, 1, "rows", _BANDS]), *(described(n, shape) for n, _, shape in self.memories)]
         outputs = [described(frames), *(described(name) for _, name, _ in self.memories)]
         graph = helper.make_graph(self.nodes, "streaming", inputs, outputs, self.constants)
-        return bytes(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=7).SerializeToString())
+        return bytes(
+            helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=7).SerializeToString()
+        )
 
 
 def _rewired(original: onnx.ModelProto) -> bytes:

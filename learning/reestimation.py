@@ -68,7 +68,9 @@ class Trainer:
             log_likelihoods.append(expected.log_likelihood)
             if settings.trainer == "viterbi":
                 estimated = viterbi_training.clustered(model.mixtures, self._frames, expected.word, settings)
-                moves = viterbi_training.moves_from_durations(expected.word, len(self._takes), prior_moves(model.states, settings.skips))
+                moves = viterbi_training.moves_from_durations(
+                    expected.word, len(self._takes), prior_moves(model.states, settings.skips)
+                )
             else:
                 estimated = model.mixtures.updated(model.mixtures.statistics(self._frames, expected.word))
                 moves = normalised_moves(expected.moves + prior_moves(model.states, settings.skips))
@@ -83,7 +85,10 @@ class Trainer:
 
     def _expect(self, model: WordModel) -> _Expectation:
         posteriors = forward_backward if self._settings.trainer == "baum-welch" else best_path_posteriors
-        topology, emission = model.training_topology(), between(self._log_silence, model.mixtures.log_emission(self._frames))
+        topology, emission = (
+            model.training_topology(),
+            between(self._log_silence, model.mixtures.log_emission(self._frames)),
+        )
         found = [posteriors(topology, part) for part in np.split(emission, self._cuts)]
         counts = np.pad(sum(take.transition_counts for take in found), ((0, 0), (0, self._settings.skips)))
         states = np.arange(1, model.states + 1)[:, None]
@@ -106,12 +111,16 @@ class Trainer:
     def _finished(self, model: WordModel, log_likelihoods: list[float], floor: Array) -> Trained:
         expected = self._expect(model)
         positions = np.split(expected.occupancy @ np.arange(-1, model.states + 1), self._cuts)
-        first, last = np.mean([(at[t.start], at[t.stop - 1]) for at, t in zip(positions, self._takes, strict=True)], axis=0)
+        first, last = np.mean(
+            [(at[t.start], at[t.stop - 1]) for at, t in zip(positions, self._takes, strict=True)], axis=0
+        )
         lead = int(np.clip(round(first), 0, model.states // 3))
         tail = int(np.clip(model.states - 1 - round(last), 0, model.states // 3))
         lengths = [part[:, 1 + lead : -1 - tail].sum() for part in np.split(expected.occupancy, self._cuts)]
         mean = max(1.0, float(np.mean(lengths)))
-        model = replace(model, lead=lead, tail=tail, duration=(mean, float(np.hypot(np.std(lengths), _DURATION_SPREAD * mean))))
+        model = replace(
+            model, lead=lead, tail=tail, duration=(mean, float(np.hypot(np.std(lengths), _DURATION_SPREAD * mean)))
+        )
         counts = expected.word.sum(axis=0)[model.mixtures.owners] * model.mixtures.weights
         silence = self._silence.statistics(self._frames, expected.occupancy[:, :1] + expected.occupancy[:, -1:])
         return Trained(model, counts, silence, [*log_likelihoods, expected.log_likelihood], floor)

@@ -32,7 +32,14 @@ class _Ending(NamedTuple):
 
 @kernel
 def _spot(
-    lead: Array, start_frame: int, first: Array, core: Array, arrivals: Array, longest: Array, scores: Array, marks: Array
+    lead: Array,
+    start_frame: int,
+    first: Array,
+    core: Array,
+    arrivals: Array,
+    longest: Array,
+    scores: Array,
+    marks: Array,
 ) -> Array:
     """For each word, its best ending in these frames: score, start and stop."""
     endings = np.zeros((len(core), 3))
@@ -40,12 +47,18 @@ def _spot(
         frame = start_frame + t
         for word in range(len(core)):
             begin, stop = first[word], first[word + 1]
-            advance(scores, marks, begin, lead[t], arrivals, begin, stop, core[word, 0], core[word, 1] - 1, 0.0, frame, 0)
+            advance(
+                scores, marks, begin, lead[t], arrivals, begin, stop, core[word, 0], core[word, 1] - 1, 0.0, frame, 0
+            )
             for state in range(begin, stop):
                 if frame - marks[state, ENTERED] >= longest[word]:
                     scores[state] = -np.inf
                 elif state >= core[word, 1] - 1 and scores[state] > endings[word, 0]:
-                    endings[word, 0], endings[word, 1], endings[word, 2] = scores[state], marks[state, ENTERED], frame + 1
+                    endings[word, 0], endings[word, 1], endings[word, 2] = (
+                        scores[state],
+                        marks[state, ENTERED],
+                        frame + 1,
+                    )
     return endings
 
 
@@ -71,7 +84,7 @@ class Spotter(Generic[Verdict]):
         self._scores = np.full(self._bank.first[-1], -np.inf)
         self._marks = np.zeros((self._bank.first[-1], 3), np.int64)
         self._best: _Ending | None = None
-        self._judged = False
+        self._judged = self._accepted = False
         self._next = max(frame, self.now - len(self._frames))
 
     def fork(self) -> Spotter[Verdict]:
@@ -84,30 +97,42 @@ class Spotter(Generic[Verdict]):
         self.now += len(frames)
         verdicts = []
         while self._next < self.now:
-            verdict = self._step(last)
-            if verdict is not None and self._best:
+            endings = self._advance()
+            if self._best and self._accepted:
+                self._see_out(self._best, endings)
+            elif (verdict := self._propose(endings, last)) is not None and self._best:
                 verdicts.append(verdict)
-                self.heard_until = self._best.stop
-                # A neighbour's opening context overlaps this word's end.
-                self.restart(max(self._best.stop - self._context // 2, self._best.start + 1))
+                self._accepted, self.heard_until = True, self._best.stop
         return verdicts
 
     def _between(self, start: int, stop: int) -> Array:
         kept_from = self.now - len(self._frames)
         return self._frames[max(0, start - kept_from) : stop - kept_from]
 
-    def _step(self, last: bool) -> Verdict | None:
+    def _advance(self) -> Array:
         bank, start = self._bank, self._next
         self._next = min(self.now, start + 2 * self._context)
         lead = bank.lead(self._between(start, self._next))
-        endings = _spot(lead, start, bank.first, bank.core, bank.arrivals, self._longest, self._scores, self._marks)
+        return _spot(lead, start, bank.first, bank.core, bank.arrivals, self._longest, self._scores, self._marks)
+
+    def _see_out(self, heard: _Ending, endings: Array) -> None:
+        """A word is reported as early as possible. It keeps the frames that it goes on to fit, or they would be heard again."""
+        score, start, stop = endings[heard.word]
+        if score > heard.score and start < heard.stop - 2 * self._context:
+            self._best, self.heard_until = heard._replace(score=score, stop=int(stop)), int(stop)
+        else:  # a neighbour's opening context overlaps this word's end
+            self.restart(max(heard.stop - self._context // 2, heard.start + 1))
+
+    def _propose(self, endings: Array, last: bool) -> Verdict | None:
         if self._best:
             overlapping = endings[:, 1] < self._best.stop - 2 * self._context
             endings[overlapping & (endings[:, 0] <= self._best.score)] = 0
         word = int(endings[:, 0].argmax())
         if endings[word, 0] > 0:
             ending = _Ending(endings[word, 0], word, int(endings[word, 1]), int(endings[word, 2]))
-            displaces = self._best and ending.start >= self._best.stop - 2 * self._context and ending.score <= self._best.score
+            displaces = (
+                self._best and ending.start >= self._best.stop - 2 * self._context and ending.score <= self._best.score
+            )
             if displaces and (verdict := self._verdict()) is not None:
                 return verdict
             self._best, self._judged = ending, False

@@ -16,7 +16,7 @@ class Tuning:
     spotting_cost: float
     """The same while listening, when other speech is to be expected."""
     word_cost: float
-    """Per word in a transcription."""
+    """Per word in a transcription. It may be negative: a word taught alone fits less well among others."""
     margin_target: float
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
@@ -29,8 +29,26 @@ class Tuning:
 
 
 EMBEDDING = Tuning(
-    acoustic_scale=1 / 16, generic_floor=0.9, other_speech_cost=6.0, spotting_cost=0.5, word_cost=2.0, margin_target=4.0, margin_stiffness=0.25, crowding_cost=4.0, unlike=0.5, alike=0.68
+    acoustic_scale=1 / 16,
+    generic_floor=0.9,
+    other_speech_cost=6.0,
+    spotting_cost=0.5,
+    word_cost=-7.0,
+    margin_target=4.0,
+    margin_stiffness=0.25,
+    crowding_cost=4.0,
+    unlike=0.5,
+    alike=0.68,
 )
 CEPSTRAL = Tuning(
-    acoustic_scale=1 / 4, generic_floor=0.9, other_speech_cost=10.0, spotting_cost=0.5, word_cost=10.0, margin_target=2.0, margin_stiffness=0.5, crowding_cost=1.0, unlike=0.5, alike=0.66
+    acoustic_scale=1 / 4,
+    generic_floor=0.9,
+    other_speech_cost=10.0,
+    spotting_cost=0.5,
+    word_cost=6.0,
+    margin_target=2.0,
+    margin_stiffness=0.5,
+    crowding_cost=1.0,
+    unlike=0.5,
+    alike=0.66,
 )

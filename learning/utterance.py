@@ -5,20 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from .arrays import Array
 from .endpoints import Endpoints, find_endpoints
 from .generic import FeatureSpace
 from .level import levelled, loudness
-from .spectrum import MEL, RATE, spectrum_of
+from .spectrum import RATE, spectrum_of
 
 # Sound further than this from the speech is dropped: it costs time, and only tells of the room.
 _KEPT_SECONDS = 0.12
 # Frames beyond a word's context, for the silence model.
 _SILENCE_FRAMES = 3
-# Seconds, and the change below which a sound that long is steady: a short word may be little but one vowel.
-_STEADY_DB = ((0.5, 0.95), (0.3, 2.0))
 
 
 @dataclass(frozen=True)
@@ -69,24 +65,6 @@ class Clip:
     def silent(self) -> bool:
         """Whether nothing rises above the last bit or two of 16-bit audio."""
         return bool(loudness(self.spectrum).max() < 2e-3)
-
-    @property
-    def steady(self) -> bool:
-        start, stop = self.endpoints.word
-        return self.change_db < float(np.interp((stop - start) * self.row_seconds, *_STEADY_DB))
-
-    @cached_property
-    def change_db(self) -> float:
-        """How much the loudest bands vary over the word. Hiss, hum and tones hardly do."""
-        start, stop = self.endpoints.word
-        power = (self.spectrum[start:stop] @ MEL).astype(float) ** 2
-        rows = max(1, round(0.05 / self.row_seconds))
-        steps = np.add.reduceat(power, np.arange(0, len(power), rows))[: len(power) // rows]
-        if len(steps) < 5:
-            return np.inf  # too short to call steady
-        # Wide bands, and no edges: narrow bands of noise flicker, and every sound starts and stops.
-        wide = steps[1:-1].reshape(len(steps) - 2, 4, -1).sum(axis=2)
-        return float((10 * np.log10(wide + wide.max() * 1e-3 + 1e-20)).std(axis=0).mean())
 
     def _utterance(self, start_row: int, stop_row: int) -> Utterance:
         front_end = self._space.front_end

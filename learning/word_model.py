@@ -80,7 +80,9 @@ class WordModel:
 
         Frames before the word get -1, and those after it get `states`.
         """
-        score, path = viterbi(self.decoding_topology, between(np.zeros(len(lead_over_background)), lead_over_background))
+        score, path = viterbi(
+            self.decoding_topology, between(np.zeros(len(lead_over_background)), lead_over_background)
+        )
         return score, path - 1
 
     def saved(self, prefix: str) -> tuple[dict[str, Array], dict[str, Any]]:

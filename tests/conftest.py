@@ -78,7 +78,13 @@ class SoundServer:
             f"module-null-sink sink_name=room rate={rate} channels={channels} norewinds=1",
         ]
         self.process = subprocess.Popen(
-            ["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", *(f"--load={module}" for module in modules)],
+            [
+                "pulseaudio",
+                "-n",
+                "--exit-idle-time=-1",
+                "--use-pid-file=no",
+                *(f"--load={module}" for module in modules),
+            ],
             env=os.environ | self.env,
             stderr=subprocess.DEVNULL,
         )

@@ -38,4 +38,6 @@ def write_shorten(path, sound, rate):
         bits += [rice(1, 2), rice(9, 3), *(rice(2 * d if d >= 0 else -2 * d - 1, 10) for d in block)]
     stream = "".join(bits) + rice(4, 2)
     stream += "0" * (-len(stream) % 32)
-    path.write_bytes(("\n".join(fields) + "\n").encode().ljust(1024) + b"ajkg\2" + int(stream, 2).to_bytes(len(stream) // 8))
+    path.write_bytes(
+        ("\n".join(fields) + "\n").encode().ljust(1024) + b"ajkg\2" + int(stream, 2).to_bytes(len(stream) // 8)
+    )

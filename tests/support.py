@@ -67,11 +67,15 @@ def words_of(detections):
 def run(*arguments, env=None, **options):
     """The real command, in a process of its own."""
     options = {"text": True, "timeout": 240} | options
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, env=os.environ | (env or {}), **options)
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, env=os.environ | (env or {}), **options
+    )
 
 
 def python(code, *arguments, **options):
-    return subprocess.run([sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options)
+    return subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options
+    )
 
 
 def assert_refused(finished, cause):

@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from wordtutor.bootstrap import alignment
 
 START, END = 3, 4
-sequences = st.lists(st.lists(st.integers(0, 5), min_size=1, max_size=9).map(alignment.without_repeats), min_size=1, max_size=6)
+sequences = st.lists(
+    st.lists(st.integers(0, 5), min_size=1, max_size=9).map(alignment.without_repeats), min_size=1, max_size=6
+)
 
 
 def merged(*given_sequences):
@@ -29,7 +31,9 @@ def test_similarity_grid_worked_by_hand():
     grid = alignment.similarity_grid(alignment.with_tokens([0, 2], 3), alignment.with_tokens([0, 1, 2], 3), costs)
 
     assert not grid[0].any() and not grid[:, 0].any()
-    np.testing.assert_allclose(grid[1:, 1:], [[1, 2, 2, 2, 2], [0, 2, 2.5, 3, 3], [0, 0, 2, 3.5, 4.5], [0, 0, 0, 2, 4.5]])
+    np.testing.assert_allclose(
+        grid[1:, 1:], [[1, 2, 2, 2, 2], [0, 2, 2.5, 3, 3], [0, 0, 2, 3.5, 4.5], [0, 0, 0, 2, 4.5]]
+    )
 
 
 @pytest.mark.parametrize(

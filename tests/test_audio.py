@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 import soundfile
-
 from media import encode_with_av, write_shorten
+
 from support import RATE, heard, spaced, streamed
 from wordtutor import Tutor, TutorError
 from wordtutor.audio import load
@@ -48,7 +48,9 @@ def test_wav_with_the_unset_length_that_a_pipe_leaves(tmp_path, length):
     path = tmp_path / "piped.wav"
     soundfile.write(path, WORD, RATE, "PCM_16")
     expected, data = load(path, 10).samples, path.read_bytes()
-    path.write_bytes(data[:4] + struct.pack("<I", min(length + 36, 2**32 - 1)) + data[8:40] + struct.pack("<I", length) + data[44:])
+    path.write_bytes(
+        data[:4] + struct.pack("<I", min(length + 36, 2**32 - 1)) + data[8:40] + struct.pack("<I", length) + data[44:]
+    )
 
     np.testing.assert_array_equal(load(path, 10).samples, expected)
 

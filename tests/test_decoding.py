@@ -15,16 +15,19 @@ from wordtutor.learning.utterance import Clip
 LETTERS = {"a": 0, "b": 1, "c": 2}.get
 expressions = st.recursive(
     st.sampled_from("abc"),
-    lambda inner: st.tuples(st.sampled_from(["({} | {})", "{} {}", "[{} {}]", "[{}] {}", "({})+ {}", "{} ({})*"]), inner, inner).map(
-        lambda parts: parts[0].format(*parts[1:])
-    ),
+    lambda inner: st.tuples(
+        st.sampled_from(["({} | {})", "{} {}", "[{} {}]", "[{}] {}", "({})+ {}", "{} ({})*"]), inner, inner
+    ).map(lambda parts: parts[0].format(*parts[1:])),
     max_leaves=6,
 )
 
 
 @given(expressions)
 def test_a_grammar_accepts_what_the_same_regular_expression_does(text):
-    parsed, pattern = grammar.parse(text, LETTERS), re.compile(text.replace(" ", "").replace("[", "(").replace("]", ")?"))
+    parsed, pattern = (
+        grammar.parse(text, LETTERS),
+        re.compile(text.replace(" ", "").replace("[", "(").replace("]", ")?")),
+    )
 
     for length in range(5):
         for sentence in itertools.product("abc", repeat=length):
@@ -117,7 +120,11 @@ def test_connected_words_with_their_times(front_end, gap):
 def test_words_and_grammars_restrict_a_call(taught):
     said = heard("bring-cup-please"), RATE
 
-    assert words_of(taught.transcribe(said, grammar="(bring | drop) (cup | ball) [please]")) == ["bring", "cup", "please"]
+    assert words_of(taught.transcribe(said, grammar="(bring | drop) (cup | ball) [please]")) == [
+        "bring",
+        "cup",
+        "please",
+    ]
     assert words_of(taught.transcribe(said, grammar='bring "ball" please')) == ["bring", "ball", "please"]
     assert set(words_of(taught.transcribe(said, words=["please", "bring"]))) == {"please", "bring"}
     assert taught.transcribe(DEMO["cup"][0], grammar="please " * 30) == []
@@ -133,7 +140,11 @@ def test_example_sentences_choose_between_words_that_sound_the_same(vocab):
 
     for twin in ("cup", "kup"):
         examples = [f"bring {twin} please"] * 1000
-        assert words_of(tutor.transcribe((heard("bring-cup-please"), RATE), examples=examples)) == ["bring", twin, "please"]
+        assert words_of(tutor.transcribe((heard("bring-cup-please"), RATE), examples=examples)) == [
+            "bring",
+            twin,
+            "please",
+        ]
 
 
 def test_the_duration_model_counts_frames_in_the_word_proper(sentence):

@@ -59,7 +59,9 @@ def test_rasta_filter_equals_scipy():
 
     filtered = cepstra._rasta(bands, np.zeros((4, 3)), np.zeros(3))
 
-    np.testing.assert_allclose(filtered, signal.lfilter([0.2, 0.1, 0, -0.1, -0.2], [1, -0.94], bands, axis=0), atol=1e-12)
+    np.testing.assert_allclose(
+        filtered, signal.lfilter([0.2, 0.1, 0, -0.1, -0.2], [1, -0.94], bands, axis=0), atol=1e-12
+    )
 
 
 def test_all_pole_cepstra_equal_the_inverse_transform_of_the_log_spectrum():
@@ -75,7 +77,9 @@ def test_mfccs_and_deltas_equal_librosa():
     librosa = pytest.importorskip("librosa")
     sound = heard("please") + np.random.default_rng(0).normal(0, 1e-3, len(heard("please"))).astype(np.float32)
     power = spectrum_of(sound).astype(float) ** 2 * cepstra.PRE_EMPHASIS + cepstra.POWER_FLOOR
-    bands = librosa.feature.melspectrogram(S=power.T, sr=RATE, n_fft=512, n_mels=26, fmin=60, fmax=3800, htk=True, norm=None)
+    bands = librosa.feature.melspectrogram(
+        S=power.T, sr=RATE, n_fft=512, n_mels=26, fmin=60, fmax=3800, htk=True, norm=None
+    )
     static = librosa.feature.mfcc(S=np.log(bands), n_mfcc=13)
 
     ours = front_end_named("mfcc_0_d").extract(spectrum_of(sound))
@@ -87,7 +91,14 @@ def test_mfccs_and_deltas_equal_librosa():
 
 def test_spectrum_equals_scipy():
     sound = heard("please")
-    options = {"window": "hann", "nperseg": 400, "noverlap": 240, "nfft": 512, "scaling": "spectrum", "mode": "magnitude"}
+    options = {
+        "window": "hann",
+        "nperseg": 400,
+        "noverlap": 240,
+        "nfft": 512,
+        "scaling": "spectrum",
+        "mode": "magnitude",
+    }
 
     expected = 200 * signal.spectrogram(np.pad(sound, (120, 0)), detrend="constant", **options)[2].T
 
@@ -101,6 +112,8 @@ def test_running_median_equals_numpy():
     np.testing.assert_array_equal(running_median(values, 7), np.median(windows, axis=1))
 
 
-@pytest.mark.parametrize(("name", "width"), [("rasta-plp", 45), ("mfcc", 12), ("plp_e", 13), ("mfcc_0_d_a", 39), ("plp_d@20ms", 24)])
+@pytest.mark.parametrize(
+    ("name", "width"), [("rasta-plp", 45), ("mfcc", 12), ("plp_e", 13), ("mfcc_0_d_a", 39), ("plp_d@20ms", 24)]
+)
 def test_feature_widths(name, width, spectrum):
     assert front_end_named(name).extract(spectrum).shape == (len(spectrum), width)

@@ -45,13 +45,21 @@ def test_a_word_is_heard_once_wherever_a_flush_falls(taught, rate):
 
     for cut in range(0, len(sound), rate // 14):
         listener = taught.listener(rate)
-        found = listener.feed(sound[:cut]) + listener.flush() + listener.flush() + listener.feed(sound[cut:]) + listener.flush()
+        found = (
+            listener.feed(sound[:cut])
+            + listener.flush()
+            + listener.flush()
+            + listener.feed(sound[cut:])
+            + listener.flush()
+        )
         assert words_of(found) == ["please"], cut
 
 
 def test_words_and_phrases_that_share_a_start_or_an_end():
     def phrase(text, voice):
-        return np.concatenate([np.trim_zeros(np.where(np.abs(take(w, voice)) > 0.01, take(w, voice), 0)) for w in text.split()])
+        return np.concatenate(
+            [np.trim_zeros(np.where(np.abs(take(w, voice)) > 0.01, take(w, voice), 0)) for w in text.split()]
+        )
 
     tutor, names = Tutor(), ["bring", "bring ball", "bring please", "drop ball", "ball"]
     for name in names:
@@ -66,7 +74,9 @@ def test_words_and_phrases_that_share_a_start_or_an_end():
 
 def test_a_listener_keeps_to_its_words_or_grammar(taught):
     def hear(text, **options):
-        return " ".join(words_of(streamed(taught.listener(RATE, **options), spaced([take(word) for word in text.split()], 0.1))))
+        return " ".join(
+            words_of(streamed(taught.listener(RATE, **options), spaced([take(word) for word in text.split()], 0.1)))
+        )
 
     commands = "(bring | drop) (cup | ball) [please]"
 

@@ -31,7 +31,9 @@ def test_margins_from_statistics_equal_those_from_frames():
     objective = margin.Objective(start, tokens, True, 0)
     moved = objective.mixtures(np.random.default_rng(0).normal(0, 0.3, objective.size))
 
-    gains = np.array([(moved.log_emission(take) - start.log_emission(take))[np.arange(9), states].mean() for take in frames])
+    gains = np.array(
+        [(moved.log_emission(take) - start.log_emission(take))[np.arange(9), states].mean() for take in frames]
+    )
 
     np.testing.assert_allclose(objective.margins(moved), tokens.margins + tokens.signs * gains[tokens.takes])
 

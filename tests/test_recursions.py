@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hmmlearn.hmm import GaussianHMM, GMMHMM
+from hmmlearn.hmm import GMMHMM, GaussianHMM
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
@@ -49,7 +49,9 @@ def test_mixture_hmm_agrees_with_hmmlearn():
     oracle.startprob_, oracle.transmat_ = rng.dirichlet(np.ones(4)), rng.dirichlet(np.ones(4), 4)
     oracle.weights_, oracle.means_ = rng.dirichlet(np.ones(3), 4), rng.normal(size=(4, 3, 5))
     oracle.covars_, frames = rng.uniform(0.3, 2, (4, 3, 5)), rng.normal(size=(300, 5))
-    mixtures = Mixtures(oracle.means_.reshape(12, 5), oracle.covars_.reshape(12, 5), oracle.weights_.ravel(), np.arange(5) * 3)
+    mixtures = Mixtures(
+        oracle.means_.reshape(12, 5), oracle.covars_.reshape(12, 5), oracle.weights_.ravel(), np.arange(5) * 3
+    )
     topology, emission = Topology.of(oracle.startprob_, oracle.transmat_, np.ones(4)), mixtures.log_emission(frames)
 
     found, (best, path) = forward_backward(topology, emission), viterbi(topology, emission)
@@ -68,7 +70,9 @@ def test_one_baum_welch_step_agrees_with_hmmlearn(kind):
     oracle = GaussianHMM(3, kind, n_iter=1, init_params="", covars_prior=0, covars_weight=0)
     oracle.startprob_, oracle.transmat_ = rng.dirichlet(np.ones(3)), rng.dirichlet(np.ones(3), 3)
     oracle.means_, oracle.covars_ = mixtures.means.copy(), mixtures.variances.copy()
-    found = forward_backward(Topology.of(oracle.startprob_, oracle.transmat_, np.ones(3)), mixtures.log_emission(frames))
+    found = forward_backward(
+        Topology.of(oracle.startprob_, oracle.transmat_, np.ones(3)), mixtures.log_emission(frames)
+    )
 
     updated = mixtures.updated(mixtures.statistics(frames, found.occupancy))
     oracle.fit(frames)

@@ -72,7 +72,9 @@ def test_a_forgotten_word_is_restored_as_it_was(vocab):
 def test_words_from_another_generic_model_are_relearned_from_their_takes(vocab):
     tutor = Tutor.open(vocab)
     store, words = tutor._vocabulary.store, tutor._vocabulary.current().words
-    store.commit(store.revision(), [Row(w.key, w.name, w.takes, "embedding/0/older", b"other") for w in words[1:]], [], [], {})
+    store.commit(
+        store.revision(), [Row(w.key, w.name, w.takes, "embedding/0/older", b"other") for w in words[1:]], [], [], {}
+    )
 
     reopened = Tutor.open(vocab)
 
@@ -108,7 +110,7 @@ SPOILED = {
     "a database but not": lambda path: (path.unlink(), sql(path, "CREATE TABLE photos (name)")),
     "newer release": lambda path: sql(path, "PRAGMA user_version = 2"),
     "damaged": lambda path: path.write_bytes(path.read_bytes()[:50000]),
-    "'cup' fails its checksum": lambda path: sql(path, "UPDATE words SET model = model || x'00' WHERE name = 'cup'"),
+    "'cup' fails its checksum": lambda path: sql(path, "UPDATE words SET model = zeroblob(900) WHERE name = 'cup'"),
     "word that is missing": lambda path: sql(path, "DELETE FROM words WHERE name = 'cup'"),
 }
 
@@ -157,10 +159,20 @@ def test_a_malformed_model_with_a_good_checksum_is_refused_or_harmless(demo_file
         name = data.draw(st.sampled_from([*sorted(arrays), *sorted(facts), "lead", "tail", "duration"]))
         if name in arrays:
             array = arrays[name]
-            arrays[name] = data.draw(st.sampled_from([array[1:], array[None], array[:0], -array, 0 * array, array * np.nan, array[::-1]]))
+            arrays[name] = data.draw(
+                st.sampled_from([array[1:], array[None], array[:0], -array, 0 * array, array * np.nan, array[::-1]])
+            )
         else:
-            (facts if name in facts else facts["refined"])[name] = data.draw(st.sampled_from([None, -1, 1e99, "x", [], {}, [[1]]]))
-        store.commit(store.revision(), [Row(word.key, "cup", word.takes, lexicon.generic.fingerprint, pack(arrays, facts))], [], [], {})
+            (facts if name in facts else facts["refined"])[name] = data.draw(
+                st.sampled_from([None, -1, 1e99, "x", [], {}, [[1]]])
+            )
+        store.commit(
+            store.revision(),
+            [Row(word.key, "cup", word.takes, lexicon.generic.fingerprint, pack(arrays, facts))],
+            [],
+            [],
+            {},
+        )
 
     try:
         assert list(use_fully(tmp_path / "v")) == list(DEMO)
@@ -233,7 +245,9 @@ for line in sys.stdin:
 def test_killed_at_a_hundred_random_moments_the_file_is_always_whole(vocab):
     rng, seen = random.Random(0), set()
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    with subprocess.Popen([sys.executable, "-c", CHANGER, vocab], env=os.environ | {"OMP_NUM_THREADS": "1"}, **options) as changer:
+    with subprocess.Popen(
+        [sys.executable, "-c", CHANGER, vocab], env=os.environ | {"OMP_NUM_THREADS": "1"}, **options
+    ) as changer:
         for _ in range(100):
             changer.stdin.write("go\n")
             child = int(changer.stdout.readline())
@@ -281,7 +295,10 @@ def test_a_listener_hears_a_word_that_another_process_teaches(tmp_path):
     listener, said = Tutor.open(tmp_path / "v").listener(RATE), np.pad(heard("please"), RATE)
     assert listener.feed(said) == []
 
-    python("import sys, wordtutor as w; w.Tutor.open(sys.argv[1]).teach('please', w.demo_takes()['please'])", tmp_path / "v")
+    python(
+        "import sys, wordtutor as w; w.Tutor.open(sys.argv[1]).teach('please', w.demo_takes()['please'])",
+        tmp_path / "v",
+    )
     found = listener.feed(said)
 
     assert words_of(found) == ["please"]

@@ -1,7 +1,7 @@
 """Teach a robot a word from a few takes. The names in `__all__` are public; every module is private."""
 
 from .api import Forgotten, Tutor
-from .audio import Audio
+from .audio import Audio, read_audio
 from .cutter import TakeCutter, split_takes
 from .demo import demo_takes
 from .folders import export_recordings, recordings_in
@@ -33,6 +33,7 @@ __all__ = [
     "demo_takes",
     "export_recordings",
     "input_devices",
+    "read_audio",
     "recordings_in",
     "split_takes",
 ]

@@ -23,7 +23,7 @@ from .listener import Listener
 from .names import clean_name
 from .pipeline import STAGES
 from .results import Detection, Recognition, TeachReport
-from .takes import analyse
+from .takes import Take, analyse
 from .vocabulary import Vocabulary
 from .word import Word
 
@@ -47,18 +47,29 @@ class Forgotten:
 class Tutor:
     """A vocabulary of taught words. Any thread may call it, and other processes may share its file."""
 
-    def __init__(self, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None) -> None:
+    def __init__(
+        self, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None
+    ) -> None:
         """A vocabulary in memory. `front_end` is "embedding", the default, or "rasta-plp"."""
         self._start(None, front_end, settings, generic)
 
     @classmethod
-    def open(cls, path: _Path, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None) -> Self:
+    def open(
+        cls,
+        path: _Path,
+        front_end: str | None = None,
+        *,
+        settings: Settings | None = None,
+        generic: _Path | None = None,
+    ) -> Self:
         """The vocabulary in a file, which is made if missing. Each change is saved before its call returns."""
         tutor = cls.__new__(cls)
         tutor._start(_as_path(path, "a vocabulary"), front_end, settings, generic)
         return tutor
 
-    def _start(self, path: Path | None, front_end: str | None, settings: Settings | None, generic: _Path | None) -> None:
+    def _start(
+        self, path: Path | None, front_end: str | None, settings: Settings | None, generic: _Path | None
+    ) -> None:
         if not isinstance(settings, Settings | None):
             raise TutorError(f"settings must be a wordtutor.Settings; got {type(settings).__name__}")
         if not isinstance(front_end, str | None):
@@ -92,15 +103,19 @@ class Tutor:
         return self._vocabulary.current().settings
 
     def teach(
-        self, word: str, takes: Iterable[Audio], *, progress: Progress | None = None, cancel: threading.Event | None = None
+        self,
+        word: str,
+        takes: Iterable[Audio],
+        *,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
     ) -> TeachReport:
         """Learn `word` from recordings of it said once each. A known word gains the takes and is relearned."""
         name, stage = clean_name(word), _StageReporter(progress, cancel)
-        audios, space, new = _as_list(takes, name), self._vocabulary.current().generic.space, []
-        for number, audio in enumerate(audios, 1):
+        new = []
+        for number, audio in enumerate(_as_list(takes, name), 1):
             stage("features")
-            recording = load(audio, TAKE_SECONDS, f"take {number} of {name!r}")
-            new.append((recording, analyse(recording, space, check=True)))
+            new.append(self._checked(audio, f"take {number} of {name!r}"))
 
         def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
             known = lexicon.by_name.get(name)
@@ -110,10 +125,17 @@ class Tutor:
 
         return self._vocabulary.change(edit, new).by_name[name].report
 
+    def check_take(self, audio: Audio) -> None:
+        """Raise the error, if any, that teaching from this take would."""
+        self._checked(audio, "the take")
+
+    def _checked(self, audio: Audio, label: str) -> tuple[Recording, Take]:
+        recording = load(audio, TAKE_SECONDS, label)
+        return recording, analyse(recording, self._vocabulary.current().generic.space, check=True)
+
     def adapt(self, word: str, audio: Audio) -> None:
         """Learn online from one confirmed example of a known word. The audio is not kept."""
-        recording = load(audio, TAKE_SECONDS)
-        self._adapt(word, analyse(recording, self._vocabulary.current().generic.space, check=True).utterance)
+        self._adapt(word, self._checked(audio, "the example")[1].utterance)
 
     def _adapt(self, word: str, example: Utterance) -> None:
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
@@ -131,7 +153,11 @@ class Tutor:
         """Return one word, or all, to what its takes taught."""
 
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            return lexicon.unadapted if word is None else lexicon.with_words([replace(lexicon.named(word), adaptation=None)])
+            return (
+                lexicon.unadapted
+                if word is None
+                else lexicon.with_words([replace(lexicon.named(word), adaptation=None)])
+            )
 
         self._vocabulary.change(edit)
 
@@ -149,7 +175,9 @@ class Tutor:
 
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
             known = lexicon.named(word)
-            at = int(checked_number(f"the index of a take of {known.name!r}", index, 0, len(known.takes) - 1, whole=True))
+            at = int(
+                checked_number(f"the index of a take of {known.name!r}", index, 0, len(known.takes) - 1, whole=True)
+            )
             if len(known.takes) == 1:
                 raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
             return self._vocabulary.learned(lexicon, known.key, known.name, known.takes[:at] + known.takes[at + 1 :])
@@ -203,13 +231,17 @@ class Tutor:
         """Write the vocabulary to a new file."""
         self._vocabulary.store.copy_to(_as_path(path, "the copy"))
 
-    def recognize(self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False) -> Recognition:
+    def recognize(
+        self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False
+    ) -> Recognition:
         """Which taught word, if any, a recording of one word holds. With `adapt`, a sure result is also learned from."""
         lexicon, least = self._vocabulary.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
         clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)
         utterance = clip.all_sound()
-        found = recognition.recognize(lexicon, utterance, allowed, least, speech=not (clip.silent or clip.steady))
+        found = recognition.recognize(
+            lexicon, utterance, allowed, least, speech=not (clip.silent or clip.endpoints.steady)
+        )
         if adapt and recognition.safe_to_adapt(lexicon, utterance, found):
             self._adapt(found.best, clip.word())
         return found
@@ -227,7 +259,7 @@ class Tutor:
         network = recognition.grammar_for(lexicon, words, grammar, examples)
         recording = load(audio, RECORDING_SECONDS)
         clip = Clip(recording.resampled(), lexicon.generic.space)
-        if clip.silent or clip.steady:
+        if clip.silent or clip.endpoints.steady:
             return []
         return recognition.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate)
 

@@ -71,6 +71,12 @@ def load(audio: Audio, most_seconds: float, label: str = "the audio") -> Recordi
     return Recording(samples / np.float32(scale), rate, label)
 
 
+def read_audio(audio: Audio) -> tuple[Array, int]:
+    """The mono float32 samples and the rate, as the tutor would hear them."""
+    recording = load(audio, RECORDING_SECONDS)
+    return recording.samples, recording.rate
+
+
 def by_channel(samples: object, label: str, channels: int | None = None) -> Array:
     """(samples, channels), from either order. `channels`, if known, settles the order of a very short array."""
     try:

@@ -15,7 +15,28 @@ import soundfile
 from .learning.arrays import Array
 from .learning.errors import TutorError
 
-SUFFIXES = frozenset(".wav .wave .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .au .caf .sph .nist .m4a .mp4 .aac .webm".split())
+SUFFIXES = frozenset(
+    [
+        ".wav",
+        ".wave",
+        ".flac",
+        ".ogg",
+        ".oga",
+        ".opus",
+        ".mp3",
+        ".aif",
+        ".aiff",
+        ".aifc",
+        ".au",
+        ".caf",
+        ".sph",
+        ".nist",
+        ".m4a",
+        ".mp4",
+        ".aac",
+        ".webm",
+    ]
+)
 _BLOCK = 1 << 15
 # A writer that cannot seek back, as in a pipe, leaves a length near 2 or 4 GiB, or none.
 _UNSET_LENGTH = 0x7F000000
@@ -98,7 +119,12 @@ class AudioFile:
     def _unsized_wav(self, header: Any, data_at: int) -> Iterator[Array]:
         self._file.seek(0)
         raw = soundfile.SoundFile(
-            self._file, format="RAW", subtype=header.subtype, samplerate=self.rate, channels=header.channels, endian="LITTLE"
+            self._file,
+            format="RAW",
+            subtype=header.subtype,
+            samplerate=self.rate,
+            channels=header.channels,
+            endian="LITTLE",
         )
         width = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}.get(header.subtype, 1)
         if data_at % (width * header.channels):
@@ -117,7 +143,9 @@ class AudioFile:
         try:
             import av
         except ImportError:
-            raise TutorError(f"{self.path} is in a format ({container}) that needs the av extra: pip install av") from None
+            raise TutorError(
+                f"{self.path} is in a format ({container}) that needs the av extra: pip install av"
+            ) from None
 
         def frames() -> Iterator[Any]:
             try:

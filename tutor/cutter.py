@@ -55,7 +55,9 @@ class TakeCutter:
         steps = len(self._sound) // self._step
         rows = self._sound[known * self._step : steps * self._step].reshape(-1, self._step)
         power = np.abs(np.fft.rfft((rows - rows.mean(axis=1, keepdims=True)) * self._window)[:, self._band]) ** 2
-        self._energy = np.concatenate([self._energy[-known - _NOISE_STEPS :], 10 * np.log10(power.sum(axis=1, dtype=float) + 1e-14)])
+        self._energy = np.concatenate(
+            [self._energy[-known - _NOISE_STEPS :], 10 * np.log10(power.sum(axis=1, dtype=float) + 1e-14)]
+        )
         takes = []
         while steps := len(self._sound) // self._step:
             smooth = running_median(self._energy, 7)
@@ -72,7 +74,9 @@ class TakeCutter:
             peak, stop = energy[loud].max(), min(steps, loud[-1] + 1 + min(_MARGIN_STEPS, self._pause_steps))
             fits = len(loud) >= _SHORTEST_STEPS and (loud[-1] - loud[0]) * _STEP_SECONDS < WORD_SECONDS[1]
             if fits and peak > max(self._last_peak - _WEAKER_DB, noise + _PEAK_DB):
-                takes.append((self._sound[max(0, loud[0] - _MARGIN_STEPS) * self._step : stop * self._step].copy(), self.rate))
+                takes.append(
+                    (self._sound[max(0, loud[0] - _MARGIN_STEPS) * self._step : stop * self._step].copy(), self.rate)
+                )
                 self._last_peak = peak
             self._drop(stop)
         return takes

@@ -65,6 +65,8 @@ def sound_alikes(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], s
 def _poor_sound(takes: list[Take]) -> Iterator[Advice]:
     for number, take in enumerate(takes):
         if take.clipped_share > _CLIPPED_SHARE:
-            yield Advice("clipping", f"Take {number + 1} is too loud and distorts. Move back, or turn the input down.", number)
+            yield Advice(
+                "clipping", f"Take {number + 1} is too loud and distorts. Move back, or turn the input down.", number
+            )
         if take.peak_over_noise_db < _NOISY_DB:
             yield Advice("noise", f"Take {number + 1} is noisy. Move closer, or find a quieter place.", number)

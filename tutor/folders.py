@@ -32,7 +32,9 @@ def audio_files(folder: Path) -> list[Path]:
     found, seen = [], set()
     for parent, folders, files in os.walk(folder, followlinks=True):
         seen.add(os.path.realpath(parent))
-        folders[:] = [name for name in folders if is_visible(Path(name)) and os.path.realpath(Path(parent, name)) not in seen]
+        folders[:] = [
+            name for name in folders if is_visible(Path(name)) and os.path.realpath(Path(parent, name)) not in seen
+        ]
         found += [path for name in files if is_visible(path := Path(parent, name)) and path.suffix.lower() in SUFFIXES]
     return sorted(found)
 
@@ -64,7 +66,9 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             raise TutorError(f"{root} is not empty; export into a new folder")
         for word in tutor.words:
             name = folder_for(word)
-            while name.casefold() in used:  # "Cup" and "cup" are one folder on many systems; a space is dropped on import
+            while (
+                name.casefold() in used
+            ):  # "Cup" and "cup" are one folder on many systems; a space is dropped on import
                 name += "%20"
             used.add(name.casefold())
             (root / name).mkdir(parents=True)

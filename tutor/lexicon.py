@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from .learning.bank import Background, Bank
+from .learning.errors import TutorError
 from .learning.generic import GenericModel
 from .learning.settings import Settings
-from .learning.errors import TutorError
 from .names import clean_name
 from .word import Word
 

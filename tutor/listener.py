@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import copy
 import functools
 from collections.abc import Callable, Iterable
@@ -12,6 +13,7 @@ import numpy as np
 
 from .learning.arrays import Array
 from .learning.confidence import confidence, least_confidence
+from .learning.endpoints import find_endpoints
 from .learning.errors import TutorError
 from .learning.frontend import FeatureStream
 from .learning.generic import FeatureSpace
@@ -25,6 +27,9 @@ from .results import Detection
 from .sentences import SentenceFilter
 from .stream_input import Blocks, Resampler
 
+# How far off a detection's times may be.
+_EDGE_SECONDS = 0.15
+
 
 @dataclass(frozen=True)
 class LiveFeatures:
@@ -34,19 +39,33 @@ class LiveFeatures:
     spectrum: SpectrumStream
     level: LevelStream
     front_end: FeatureStream
+    recent: collections.deque[Array]
+    """The last blocks' spectra."""
 
     @staticmethod
     def of(space: FeatureSpace) -> LiveFeatures:
-        return LiveFeatures(space, SpectrumStream(space.front_end.hop), LevelStream(), space.front_end.stream())
+        front_end = space.front_end
+        return LiveFeatures(
+            space, SpectrumStream(front_end.hop), LevelStream(), front_end.stream(), collections.deque(maxlen=40)
+        )
 
     def feed(self, samples: Array) -> Array:
-        return self.space(self.front_end.feed(self.level.feed(self.spectrum.feed(samples))))
+        self.recent.append(self.spectrum.feed(samples))
+        return self.space(self.front_end.feed(self.level.feed(self.recent[-1])))
+
+    def was_steady(self, since: float, until: float) -> bool:
+        """Whether the sound between two times, in seconds ago, was a tone or noise. The network makes vowels of those."""
+        row_seconds, rows = self.space.front_end.hop / RATE, np.concatenate(self.recent)
+        rows = rows[max(0, len(rows) - round(since / row_seconds)) : max(0, len(rows) - round(until / row_seconds))]
+        return len(rows) > 0 and find_endpoints(rows, row_seconds).steady
 
     def drained(self, samples: Array) -> Array:
         """The frames still to come if silence followed `samples`. The stream itself goes on undisturbed."""
         front_end = self.space.front_end
         silence = np.zeros(round((front_end.lookahead + front_end.context) * front_end.frame_seconds * RATE) + WINDOW)
-        fork = LiveFeatures(self.space, copy.copy(self.spectrum), copy.copy(self.level), copy.copy(self.front_end))
+        fork = LiveFeatures(
+            self.space, copy.copy(self.spectrum), copy.copy(self.level), copy.copy(self.front_end), collections.deque()
+        )
         return fork.feed(np.concatenate([samples, silence]))
 
 
@@ -54,7 +73,12 @@ class Listener:
     """Made by `Tutor.listener`. Feed it from one thread at a time."""
 
     def __init__(
-        self, current: Callable[[], Lexicon], rate: int, words: Iterable[str] | None, grammar: str | None, sensitivity: float
+        self,
+        current: Callable[[], Lexicon],
+        rate: int,
+        words: Iterable[str] | None,
+        grammar: str | None,
+        sensitivity: float,
     ) -> None:
         self._current, self._lexicon = current, current()
         self._blocks = Blocks(rate)
@@ -119,6 +143,9 @@ class Listener:
         if chance < least_confidence(self._sensitivity):
             return None
         start, end = self._seconds(first_frame + found.start), self._seconds(first_frame + found.stop)
+        now = self._frames_fed * lexicon.generic.front_end.frame_seconds
+        if self._features.recent and self._features.was_steady(now - start + _EDGE_SECONDS, now - end - _EDGE_SECONDS):
+            return None
         return Detection(lexicon.words[word].name, start, end, chance)
 
     def _passed_on(self, spotted: list[Detection], now: float | None) -> list[Detection]:

@@ -45,7 +45,9 @@ def input_devices() -> list[InputDevice]:
     audio = _sounddevice()
     default = audio.default.device[0]
     return [
-        InputDevice(d["index"], d["name"], round(d["default_samplerate"]), d["max_input_channels"], d["index"] == default)
+        InputDevice(
+            d["index"], d["name"], round(d["default_samplerate"]), d["max_input_channels"], d["index"] == default
+        )
         for d in audio.query_devices()
         if d["max_input_channels"] > 0
     ]
@@ -57,8 +59,13 @@ def _chosen(device: int | str | None) -> InputDevice:
     if device is None:
         return next((found for found in devices if found.is_default), devices[0])
     exact = [found for found in devices if str(device) in (str(found.index), found.name)]
-    if not (matches := exact or [found for found in devices if isinstance(device, str) and device.lower() in found.name.lower()]):
-        raise TutorError(f"there is no microphone {device!r}; there are: " + ", ".join(f"{d.index} {d.name}" for d in devices))
+    if not (
+        matches := exact
+        or [found for found in devices if isinstance(device, str) and device.lower() in found.name.lower()]
+    ):
+        raise TutorError(
+            f"there is no microphone {device!r}; there are: " + ", ".join(f"{d.index} {d.name}" for d in devices)
+        )
     return matches[0]
 
 
@@ -81,7 +88,12 @@ class Microphone:
         for channels in dict.fromkeys((min(2, self.device.channels), 1, self.device.channels)):
             try:
                 stream = audio.InputStream(
-                    self.rate, self.rate // _CALLBACKS_PER_SECOND, self.device.index, channels, "float32", callback=self._keep
+                    self.rate,
+                    self.rate // _CALLBACKS_PER_SECOND,
+                    self.device.index,
+                    channels,
+                    "float32",
+                    callback=self._keep,
                 )
                 stream.start()
             except audio.PortAudioError as error:

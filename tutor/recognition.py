@@ -63,7 +63,9 @@ def visit(lexicon: Lexicon, index: int, frames: Array, scores: Array | None = No
     return examine(lexicon.bank, index, len(word.takes), word.agreement, frames, scores)
 
 
-def recognize(lexicon: Lexicon, utterance: Utterance, allowed: list[int], least: float, speech: bool = True) -> Recognition:
+def recognize(
+    lexicon: Lexicon, utterance: Utterance, allowed: list[int], least: float, speech: bool = True
+) -> Recognition:
     """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
     scores = lexicon.bank.word_scores(utterance.frames)
     order = np.array(allowed)[np.argsort(-scores[allowed], kind="stable")]
@@ -72,7 +74,9 @@ def recognize(lexicon: Lexicon, utterance: Utterance, allowed: list[int], least:
     finite = np.maximum(scores[order], -1e9)
     shares = np.exp(_RUNNER_UP_SLOPE * (finite[1:] - finite[0]) / (found.stop - found.start))
     chances = [chance, *(min(chance, 1 - chance) * shares / max(1, shares.sum())).tolist()]
-    ranking = tuple(Candidate(lexicon.words[index].name, share) for index, share in zip(order.tolist(), chances, strict=True))
+    ranking = tuple(
+        Candidate(lexicon.words[index].name, share) for index, share in zip(order.tolist(), chances, strict=True)
+    )
     return Recognition(ranking[0].word if chance >= least else None, ranking[0].word, chance, ranking)
 
 
@@ -83,7 +87,9 @@ def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, found: Recognition) ->
     return recognize(lexicon.unadapted, utterance, indices_of(lexicon, None), 0.5).word == found.word
 
 
-def transcribe(lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar, seconds: float = np.inf) -> list[Detection]:
+def transcribe(
+    lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar, seconds: float = np.inf
+) -> list[Detection]:
     """`seconds` is the length of the audio, past which no word ends."""
     settings, generic, detections = lexicon.settings, lexicon.generic, []
     costs = generic.tuning.word_cost, settings.duration_weight, settings.beam
@@ -91,5 +97,7 @@ def transcribe(lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar
         found = visit(lexicon, segment.word, utterance.frames[segment.start : segment.stop])
         frames = utterance.offset + segment.start + np.array([found.start, found.stop])
         start, end = np.clip(frames * generic.front_end.frame_seconds, 0, seconds).round(3).tolist()
-        detections.append(Detection(lexicon.words[segment.word].name, start, end, confidence(found.evidence, generic, "clip")))
+        detections.append(
+            Detection(lexicon.words[segment.word].name, start, end, confidence(found.evidence, generic, "clip"))
+        )
     return detections

@@ -67,7 +67,11 @@ class Refinement:
         scores = np.mean([self._lexicon.bank.word_scores(take) / len(take) for take in frames], axis=0)
         closest = sorted(others, key=lambda index: -scores[index])[: self._settings.n_best]
         keys = [self._lexicon.words[index].key for index in closest]
-        return [key for key in keys if np.isfinite([self._least_margin(key, self._new), self._least_margin(self._new, key)]).all()]
+        return [
+            key
+            for key in keys
+            if np.isfinite([self._least_margin(key, self._new), self._least_margin(self._new, key)]).all()
+        ]
 
     def _hear(self, model: WordModel, digest: str) -> _Hearing:
         if (id(model), digest) not in self._heard:
@@ -100,7 +104,9 @@ class Refinement:
         overlaps = {key: self._overlaps(key) for key in (self._new, *neighbours)}
         chosen = [self._new, *(key for key in neighbours if self._new in overlaps[key])]
         # The thesis's 1.2, 1.1 and 1: the fewer words a model reaches already, the more it is widened.
-        return {key: 1 + (factor - 1) * (2 if not overlaps[key] else 1 if len(overlaps[key]) <= 2 else 0) for key in chosen}
+        return {
+            key: 1 + (factor - 1) * (2 if not overlaps[key] else 1 if len(overlaps[key]) <= 2 else 0) for key in chosen
+        }
 
     def _overlaps(self, key: int) -> list[int]:
         """The rivals with a take that this word scores within the confidence interval of its own takes."""

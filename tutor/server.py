@@ -89,7 +89,9 @@ class Conversation:
             self._format, self._decoder = given, PcmDecoder(chunk.width, chunk.channels)
             self._chunks, self._bytes, self._woken, self._listener = [], 0, False, None
             if not self._transcribing:
-                self._listener = self._tutor.listener(given[0], words=self._wake_words, sensitivity=self._options.sensitivity)
+                self._listener = self._tutor.listener(
+                    given[0], words=self._wake_words, sensitivity=self._options.sensitivity
+                )
         if given != self._format:
             raise TutorError(f"the audio began as (rate, width, channels) {self._format} and changed to {given}")
         samples = self._decoder.feed(chunk.audio)
@@ -97,7 +99,9 @@ class Conversation:
             return self._wakings(self._listener.feed(samples))
         self._bytes += samples.nbytes
         if self._bytes > (most := min(_MOST_UTTERANCE_BYTES, 4 * TAKE_SECONDS * given[0] * given[2])):
-            raise TutorError(f"speech to transcribe may last {most / (4 * given[0] * given[2]):.0f} s; this lasts longer")
+            raise TutorError(
+                f"speech to transcribe may last {most / (4 * given[0] * given[2]):.0f} s; this lasts longer"
+            )
         if len(samples):
             self._chunks.append(samples)
         return []
@@ -126,7 +130,11 @@ class Conversation:
 
         wake_words = [info.WakeModel(**about(word), languages=languages, phrase=word) for word in self._tutor.words]
         return info.Info(
-            asr=[info.AsrProgram(**about("wordtutor"), models=[info.AsrModel(**about("vocabulary"), languages=languages)])],
+            asr=[
+                info.AsrProgram(
+                    **about("wordtutor"), models=[info.AsrModel(**about("vocabulary"), languages=languages)]
+                )
+            ],
             wake=[info.WakeProgram(**about("wordtutor"), models=wake_words)],
         )
 
@@ -142,7 +150,9 @@ async def serve(tutor: Tutor, host: str, port: int, options: Options, ready: Cal
             with contextlib.suppress(ConnectionError, asyncio.IncompleteReadError, TimeoutError):
                 try:
                     if connections > options.most_connections:
-                        raise TutorError(f"the server takes {options.most_connections} connections at once; try again later")
+                        raise TutorError(
+                            f"the server takes {options.most_connections} connections at once; try again later"
+                        )
                     await _converse(Conversation(tutor, options), reader, writer, options.idle_seconds)
                 except TutorError as error:
                     await asyncio.wait_for(async_write_event(Error(str(error), "refused").event(), writer), 1)
@@ -161,7 +171,9 @@ async def serve(tutor: Tutor, host: str, port: int, options: Options, ready: Cal
         server.close()  # without waiting for clients, who may stream for ever
 
 
-async def _converse(conversation: Conversation, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, idle: float) -> None:
+async def _converse(
+    conversation: Conversation, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, idle: float
+) -> None:
     limited = cast(asyncio.StreamReader, _LimitedReader(reader))
     while True:
         try:

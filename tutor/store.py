@@ -91,7 +91,9 @@ class Store:
             now, keys, rows = self.revision(), [key for (key,) in db.execute("SELECT key FROM words ORDER BY key")], []
             query = "SELECT key, name, fingerprint, checksum, model FROM words WHERE revision > ?"
             for key, name, fingerprint, checksum, model in db.execute(query, (revision,)).fetchall():
-                takes = tuple(d for (d,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,)))
+                takes = tuple(
+                    d for (d,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,))
+                )
                 row = Row(key, name, takes, fingerprint, model)
                 if not isinstance(model, bytes) or not isinstance(name, str) or checksum != _checksum(row) or key > now:
                     raise self.damaged(f"the word {name!r} fails its checksum")
@@ -111,7 +113,9 @@ class Store:
                 return recording
         raise self.damaged(f"the take {digest} is missing or fails its checksum")
 
-    def commit(self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta) -> bool:
+    def commit(
+        self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta
+    ) -> bool:
         """Save one change as revision `after + 1`. False, with nothing saved, if another change came first."""
         packed = [(recording.digest, recording.rate, *_packed(recording)) for recording in recordings]
         with self._transaction("IMMEDIATE") as db:
@@ -125,7 +129,9 @@ class Store:
             for row in rows:
                 values = row.key, row.name, after + 1, row.fingerprint, _checksum(row), row.model
                 db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?)", values)
-                db.executemany("INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)])
+                db.executemany(
+                    "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
+                )
                 dropped.difference_update(row.takes)
             db.executemany("INSERT OR REPLACE INTO recordings VALUES (?, ?, ?, ?)", packed)
             unused = "DELETE FROM recordings WHERE digest = ? AND digest NOT IN (SELECT digest FROM takes)"

@@ -29,8 +29,10 @@ def analyse(recording: Recording, space: FeatureSpace, check: bool) -> Take:
     seconds = (stop - start) * clip.row_seconds
     if check and clip.silent:
         raise TutorError(f"{recording.label} is silent: its peak is {np.ptp(recording.samples) / 2:.1g} of full scale")
-    if check and clip.steady:
-        raise TutorError(f"{recording.label} holds only steady noise or a tone, no word: it varies by {clip.change_db:.1f} dB")
+    if check and clip.endpoints.steady:
+        raise TutorError(
+            f"{recording.label} holds only steady noise or a tone, no word: it varies by {clip.endpoints.change_db:.1f} dB"
+        )
     if check and not WORD_SECONDS[0] <= seconds <= WORD_SECONDS[1]:
         raise TutorError(
             f"a word must last from {WORD_SECONDS[0]} to {WORD_SECONDS[1]:g} s; the sound in {recording.label} lasts {seconds:.2f} s"
@@ -39,4 +41,6 @@ def analyse(recording: Recording, space: FeatureSpace, check: bool) -> Take:
     at_a_rail = (samples >= samples.max() * 0.999) | (samples <= samples.min() * 0.999)
     flat_tops = (at_a_rail[1:] & at_a_rail[:-1]).sum()
     has_margin = len(clip.spectrum) * clip.row_seconds >= 0.9
-    return Take(clip.word(), clip.endpoints.peak_over_noise_db if has_margin else np.inf, flat_tops / (seconds * recording.rate))
+    return Take(
+        clip.word(), clip.endpoints.peak_over_noise_db if has_margin else np.inf, flat_tops / (seconds * recording.rate)
+    )

@@ -25,7 +25,9 @@ _CACHED_TAKES = 1500
 
 
 class Vocabulary:
-    def __init__(self, path: Path | None, front_end: str | None, settings: Settings | None, generic: GenericModel | None) -> None:
+    def __init__(
+        self, path: Path | None, front_end: str | None, settings: Settings | None, generic: GenericModel | None
+    ) -> None:
         """The three choices make a new file. An old file keeps its own, though `settings` replace the saved ones."""
         if generic and front_end not in (None, generic.front_end.name):
             raise TutorError(f"the generic model is for the front end {generic.front_end.name!r}, not {front_end!r}")
@@ -81,7 +83,7 @@ class Vocabulary:
                     words[row.key] = Word.from_bytes(row.key, row.name, row.takes, row.model, generic)
             outdated = {row.key for row in stale}
             lexicon = replace(self._lexicon, words=tuple(words[key] for key in keys if key not in outdated))
-        except (KeyError, ValueError, TypeError, IndexError, OverflowError) as error:
+        except (KeyError, ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
             raise self.store.damaged(f"a word's model cannot be read: {error}") from error
         for row in stale:
             lexicon = self.learned(lexicon, row.key, row.name, row.takes)
@@ -94,7 +96,12 @@ class Vocabulary:
         return take
 
     def learned(
-        self, lexicon: Lexicon, key: int, name: str, digests: Sequence[str], stage: Callable[[str], None] = lambda name: None
+        self,
+        lexicon: Lexicon,
+        key: int,
+        name: str,
+        digests: Sequence[str],
+        stage: Callable[[str], None] = lambda name: None,
     ) -> Lexicon:
         lexicon = pipeline.learn(lexicon, key, name, digests, lambda digest: self.take(digest).utterance, stage)
         return lexicon.with_words([with_feedback(lexicon, lexicon.by_key[key], self.take)])

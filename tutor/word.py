@@ -49,19 +49,33 @@ class Word:
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
         if self.adaptation:
-            arrays, facts = arrays | self.adaptation.seen.arrays("adaptation"), facts | {"examples": self.adaptation.examples}
+            arrays, facts = (
+                arrays | self.adaptation.seen.arrays("adaptation"),
+                facts | {"examples": self.adaptation.examples},
+            )
         return pack(arrays, facts)
 
     @staticmethod
     def from_bytes(key: int, name: str, takes: tuple[str, ...], data: bytes, generic: GenericModel) -> Word:
         """Raises ValueError, KeyError or TypeError for anything that `to_bytes` did not make."""
         arrays, facts = unpack(data)
-        trained, refined = (WordModel.restored(arrays, facts, part, generic.space.dimensions) for part in ("trained", "refined"))
-        weight, floor = arrays["weight"].reshape(trained.mixtures.weights.shape), arrays["floor"].reshape(generic.variance.shape)
+        trained, refined = (
+            WordModel.restored(arrays, facts, part, generic.space.dimensions) for part in ("trained", "refined")
+        )
+        weight, floor = (
+            arrays["weight"].reshape(trained.mixtures.weights.shape),
+            arrays["floor"].reshape(generic.variance.shape),
+        )
         adaptation = None
         if "examples" in facts:
-            adaptation = Adaptation(int(facts["examples"]), Statistics.from_arrays(arrays, "adaptation", refined.mixtures))
-        if not takes or min(weight.min(), floor.min()) <= 0 or refined.mixtures.variances.shape != trained.mixtures.variances.shape:
+            adaptation = Adaptation(
+                int(facts["examples"]), Statistics.from_arrays(arrays, "adaptation", refined.mixtures)
+            )
+        if (
+            not takes
+            or min(weight.min(), floor.min()) <= 0
+            or refined.mixtures.variances.shape != trained.mixtures.variances.shape
+        ):
             raise ValueError(f"the parts of {name!r} do not fit together")
         return Word(
             key,

@@ -16,14 +16,21 @@ from ..results import Detection
 PATH = click.Path(path_type=Path, readable=False)
 
 vocab_option = click.option(
-    "--vocab", type=PATH, default=default_vocabulary, help="The vocabulary file. [default: $WORDTUTOR_VOCAB, or the window's]"
+    "--vocab",
+    type=PATH,
+    default=default_vocabulary,
+    help="The vocabulary file. [default: $WORDTUTOR_VOCAB, or the window's]",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 device_option = click.option("--device", help="The microphone: an index or part of a name from `wordtutor devices`.")
 only_option = click.option("--word", "words", multiple=True, help="Listen only for this word. May be repeated.")
 grammar_option = click.option("--grammar", help="Such as '(bring | drop) (cup | ball) [please]'.")
 sensitivity_option = click.option(
-    "--sensitivity", type=click.FloatRange(0, 1), default=0.5, show_default=True, help="Higher misses less and mishears more."
+    "--sensitivity",
+    type=click.FloatRange(0, 1),
+    default=0.5,
+    show_default=True,
+    help="Higher misses less and mishears more.",
 )
 
 

@@ -18,8 +18,17 @@ from ..learning.errors import TutorError
 from ..microphone import Microphone, input_devices
 from ..pcm import PcmDecoder
 from .common import (
-    PATH, described, device_option, existing, grammar_option, json_option, only_option, print_json, say,
-    sensitivity_option, vocab_option,
+    PATH,
+    described,
+    device_option,
+    existing,
+    grammar_option,
+    json_option,
+    only_option,
+    print_json,
+    say,
+    sensitivity_option,
+    vocab_option,
 )
 
 
@@ -43,14 +52,18 @@ def _for_each(files: tuple[Path, ...], handle: Callable[[Path], None]) -> None:
 @sensitivity_option
 @click.option("--adapt", is_flag=True, help="Also learn from the recordings that are recognised surely.")
 @json_option
-def recognize(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], sensitivity: float, adapt: bool, as_json: bool) -> None:
+def recognize(
+    files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], sensitivity: float, adapt: bool, as_json: bool
+) -> None:
     """Say which taught word each of FILES holds."""
     tutor = existing(vocab)
 
     def handle(file: Path) -> None:
         found = tutor.recognize(file, words=words or None, sensitivity=sensitivity, adapt=adapt)
         if as_json:
-            print_json({"file": str(file), "word": found.word, "best": found.best, "confidence": round(found.confidence, 4)})
+            print_json(
+                {"file": str(file), "word": found.word, "best": found.best, "confidence": round(found.confidence, 4)}
+            )
         elif found.word is None:
             click.echo(f"{file}: no taught word (closest is {found.best}, {found.confidence:.0%})")
         else:
@@ -65,7 +78,9 @@ def recognize(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], sens
 @only_option
 @grammar_option
 @json_option
-def transcribe(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], grammar: str | None, as_json: bool) -> None:
+def transcribe(
+    files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], grammar: str | None, as_json: bool
+) -> None:
     """Write out the string of taught words in each of FILES."""
     tutor = existing(vocab)
 
@@ -90,8 +105,14 @@ def transcribe(files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], gra
 @click.option("--rate", type=int, default=16000, show_default=True, help="Of raw input.")
 @click.option("--channels", type=int, default=1, show_default=True, help="Of raw input.")
 def listen(
-    source: Path | None, vocab: Path, words: tuple[str, ...], grammar: str | None, sensitivity: float, device: str | None,
-    rate: int, channels: int,
+    source: Path | None,
+    vocab: Path,
+    words: tuple[str, ...],
+    grammar: str | None,
+    sensitivity: float,
+    device: str | None,
+    rate: int,
+    channels: int,
 ) -> None:
     """Spot taught words amid anything else, and print a JSON line for each.
 
@@ -144,14 +165,29 @@ def devices() -> None:
 
 @click.command()
 @vocab_option
-@click.option("--host", default="127.0.0.1", show_default=True, help="Wyoming has no authentication; widen this with care.")
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Wyoming has no authentication; widen this with care."
+)
 @click.option("--port", type=click.IntRange(0, 65535), default=10400, show_default=True)
-@click.option("--language", "languages", multiple=True, default=["en"], show_default=True, help="To tell clients. May be repeated.")
+@click.option(
+    "--language",
+    "languages",
+    multiple=True,
+    default=["en"],
+    show_default=True,
+    help="To tell clients. May be repeated.",
+)
 @click.option("--max-connections", type=click.IntRange(1), default=8, show_default=True)
 @grammar_option
 @sensitivity_option
 def serve(
-    vocab: Path, host: str, port: int, languages: tuple[str, ...], max_connections: int, grammar: str | None, sensitivity: float
+    vocab: Path,
+    host: str,
+    port: int,
+    languages: tuple[str, ...],
+    max_connections: int,
+    grammar: str | None,
+    sensitivity: float,
 ) -> None:
     """Serve wake words and speech-to-text over the Wyoming protocol. The grammar applies to speech-to-text."""
     try:

@@ -33,8 +33,15 @@ front_end_option = click.option("--front-end", help="For a new vocabulary: embed
 @click.option("--generic", type=PATH, help="For a new vocabulary: a model made by `wordtutor generic`.")
 @click.option("--preset", type=click.Choice(["default", "thesis"]), help="The settings to use and save from now on.")
 def teach(
-    word: str, files: tuple[Path, ...], vocab: Path, split: bool, count: int, device: str | None, front_end: str | None,
-    generic: Path | None, preset: str | None,
+    word: str,
+    files: tuple[Path, ...],
+    vocab: Path,
+    split: bool,
+    count: int,
+    device: str | None,
+    front_end: str | None,
+    generic: Path | None,
+    preset: str | None,
 ) -> None:
     """Teach WORD from FILES, one take each. With no files, record from the microphone."""
     word = clean_name(word)

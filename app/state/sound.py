@@ -1,0 +1,108 @@
+"""The microphone and the loudspeaker, which are kept from hearing each other."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wordtutor import Microphone, TutorError
+
+from .events import Event, Post
+
+Samples = NDArray[Any]
+Sound = tuple[Samples, int]
+Hearer = Callable[[Samples | None], None]
+"""Called on the microphone's thread with each 100 ms, or with None while the app itself is playing."""
+
+# The room's echo and both devices' buffers.
+_DEAF_SECONDS = 0.6
+
+
+class SoundSystem:
+    def __init__(self, post: Post, report: Callable[[TutorError], None]) -> None:
+        self._post, self._report = post, report
+        self.device: str | None = None
+        self.heard: Event[[Samples, int]] = Event()
+        self.lost_sound: Event[[]] = Event()
+        self._listening, self._playing = threading.Event(), threading.Event()
+        self._threads: list[threading.Thread] = []
+        self._ended: Callable[[], None] | None = None
+        self._playbacks: set[threading.Event] = set()
+        self._deaf_until = 0.0
+
+    def listen(self, begin: Callable[[int], Hearer], ended: Callable[[], None]) -> None:
+        """Takes the microphone from whoever has it. `begin` gets the rate; `ended` is called however it stops."""
+        self.stop_listening()
+        self._listening, self._ended = threading.Event(), ended
+        self._start(self._listen, begin, self._listening)
+
+    def stop_listening(self) -> None:
+        self._listening.set()
+        ended, self._ended = self._ended, None
+        if ended:
+            ended()
+
+    def _listen(self, begin: Callable[[int], Hearer], stop: threading.Event) -> None:
+        try:
+            with Microphone(self.device) as microphone:
+                hear, overflows = begin(microphone.rate), 0
+                for chunk in microphone:
+                    if stop.is_set():
+                        break
+                    deaf = bool(self._playbacks) or time.monotonic() < self._deaf_until
+                    hear(None if deaf else chunk)
+                    self._show(0 * chunk if deaf else chunk, microphone.rate, stop)
+                    if microphone.overflows > overflows:
+                        overflows = microphone.overflows
+                        self._post(self.lost_sound)
+        except TutorError as error:
+            problem = error
+            self._post(lambda: self._failed(problem, stop))
+
+    def _show(self, chunk: Samples, rate: int, stop: threading.Event) -> None:
+        self._post(lambda: None if stop.is_set() else self.heard(chunk, rate))
+
+    def _failed(self, error: TutorError, stop: threading.Event) -> None:
+        if not stop.is_set():
+            self.stop_listening()
+            self._report(error)
+
+    def play(self, sound: Sound) -> None:
+        self._playing.set()
+        self._playing = threading.Event()
+        self._playbacks.add(self._playing)
+        self._start(self._play, sound, self._playing)
+
+    def _play(self, sound: Sound, stop: threading.Event) -> None:
+        try:
+            import sounddevice
+            import soxr
+
+            rate = round(sounddevice.query_devices(kind="output")["default_samplerate"])
+            samples = soxr.resample(sound[0], sound[1], rate)
+            with sounddevice.OutputStream(rate, channels=1, dtype="float32") as stream:
+                for block in np.array_split(np.pad(samples, (0, rate // 10)), 1 + 10 * len(samples) // rate):
+                    if not stop.is_set():
+                        stream.write(block)
+        except Exception as error:  # PortAudio's own error type cannot be named when PortAudio is what is missing
+            problem = TutorError(f"cannot play sound: {error}")
+            self._post(lambda: self._report(problem))
+        finally:
+            self._deaf_until = time.monotonic() + _DEAF_SECONDS
+            self._playbacks.discard(stop)
+
+    def _start(self, target: Callable[..., None], *arguments: object) -> None:
+        thread = threading.Thread(target=target, args=arguments, name="wordtutor-sound", daemon=True)
+        self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
+        thread.start()
+
+    def close(self) -> None:
+        self._listening.set()
+        self._playing.set()
+        for thread in self._threads:
+            thread.join(2)

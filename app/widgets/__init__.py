@@ -1,0 +1,1 @@
+"""The Qt widgets. They draw the state and pass on what the user does."""

@@ -1,0 +1,113 @@
+"""The menu bar and its file dialogs."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
+
+from ..state.session import Notice
+
+if TYPE_CHECKING:
+    from .window import Window
+
+_VOCABULARY_FILTER = "Vocabularies (*.vocab);;All files (*)"
+_KEYS = """Enter or Space: record, and stop
+Esc: cancel recording or learning
+Ctrl+1 to Ctrl+4: change page
+Ctrl+L: listen live
+Ctrl+F: search the words
+F2: rename the word
+Delete: forget the word
+Ctrl+Z: bring it back"""
+_ABOUT = """wordtutor learns words from a few takes, in any language, offline.
+
+The method is Ayllón Clemente's incremental word learning. Features come from Google's speech_embedding network.
+MIT licence."""
+
+
+def _add(menu: QMenu, text: str, action: Callable[[], object], shortcut: str = "") -> QAction:
+    made = menu.addAction(text)
+    made.setShortcut(QKeySequence(shortcut))
+    made.triggered.connect(lambda: action())
+    return made
+
+
+def _choices(menu: QMenu, choices: dict[str, str], chosen: str, choose: Callable[[str], None]) -> None:
+    group = QActionGroup(menu)
+    for value, text in choices.items():
+        action = group.addAction(_add(menu, text.replace("&", "&&"), functools.partial(choose, value)))
+        action.setCheckable(True)
+        action.setChecked(value == chosen)
+
+
+class Menus:
+    def __init__(self, window: Window) -> None:
+        self._window, self._session = window, window.session
+        file = window.menuBar().addMenu("&File")
+        _add(file, "&New vocabulary…", lambda: self._with_new_file("New vocabulary", self._session.open), "Ctrl+N")
+        _add(file, "&Open…", self._open, "Ctrl+O")
+        self.recent = file.addMenu("Open &recent")
+        _add(file, "&Save a copy…", lambda: self._with_new_file("Save a copy", self._session.save_copy), "Ctrl+Shift+S")
+        file.addSeparator()
+        _add(file, "&Import a folder of recordings…", self._import)
+        _add(file, "&Export as a folder of recordings…", self._export)
+        _add(file, "Add the &demo words", self._session.teach_demo)
+        file.addSeparator()
+        _add(file, "&Quit", window.close, "Ctrl+Q")
+        edit = window.menuBar().addMenu("&Edit")
+        self.undo = _add(edit, "&Undo forget", self._session.undo, "Ctrl+Z")
+        _add(edit, "&Find a word", window.find_word, "Ctrl+F")
+        view = window.menuBar().addMenu("&View")
+        for number, (title, page) in enumerate(window.pages.items(), 1):
+            _add(view, title, functools.partial(window.go_to, page), f"Ctrl+{number}")
+        _add(view, "&Listen live", window.listen_live, "Ctrl+L")
+        view.addSeparator()
+        themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
+        _choices(view.addMenu("T&heme"), themes, window.preferences.text("theme", "system"), window.set_theme)
+        self.microphones = window.menuBar().addMenu("&Microphone")
+        about = window.menuBar().addMenu("&Help")
+        _add(about, "&Keys", lambda: QMessageBox.information(window, "Keys", _KEYS), "F1")
+        _add(about, "&About wordtutor", lambda: QMessageBox.about(window, "About wordtutor", _ABOUT))
+        for event in (self._session.opened, self._session.microphones_changed):
+            event.subscribe(self._refresh)
+        self._session.words_changed.subscribe(lambda: self.undo.setEnabled(self._session.can_undo))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.recent.clear()
+        for path in self._window.preferences.recent:
+            _add(self.recent, str(path).replace("&", "&&"), functools.partial(self._session.open, path))
+        self.recent.setEnabled(not self.recent.isEmpty())
+        self.microphones.clear()
+        devices = {"": "The system's default"} | {
+            device.name: device.name for device in self._session.microphones or ()
+        }
+        _choices(self.microphones, devices, self._session.sound.device or "", self._window.set_microphone)
+
+    def _open(self) -> None:
+        if name := QFileDialog.getOpenFileName(self._window, "Open a vocabulary", "", _VOCABULARY_FILTER)[0]:
+            self._session.open(Path(name))
+
+    def _with_new_file(self, title: str, use: Callable[[Path], None]) -> None:
+        never_replace = QFileDialog.Option.DontConfirmOverwrite
+        if name := QFileDialog.getSaveFileName(self._window, title, "", _VOCABULARY_FILTER, options=never_replace)[0]:
+            path = Path(name if Path(name).suffix else f"{name}.vocab")
+            if path.exists():
+                self._session.noticed(
+                    Notice(f"{path} already exists. Choose another name, so that nothing is lost.", True)
+                )
+            else:
+                use(path)
+
+    def _import(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Choose a folder that has a folder for each word"):
+            self._session.import_from(Path(name))
+
+    def _export(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Choose an empty folder to export into"):
+            self._session.export_to(Path(name))

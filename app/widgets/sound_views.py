@@ -1,0 +1,124 @@
+"""Waveforms, the level meter and the scrolling spectrogram."""
+
+from __future__ import annotations
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from wordtutor import Detection
+
+from ..state import pictures
+from ..state.sound import Samples
+from .theme import colours
+
+_BAR_PIXELS = 4
+
+
+class _View(QWidget):
+    def __init__(self, name: str, height: int) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setMinimumHeight(height)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+            self.draw(painter)
+
+    def draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def draw_bars(self, painter: QPainter, heights: Samples, colour: str, height: float) -> None:
+        painter.setPen(QPen(QColor(colour), 2.4, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+        reaches = (0.1 + heights * (height / 2 - 2)).tolist()
+        painter.drawLines(
+            [
+                QLineF(2 + _BAR_PIXELS * at, height / 2 - r, 2 + _BAR_PIXELS * at, height / 2 + r)
+                for at, r in enumerate(reaches)
+            ]
+        )
+
+
+class Waveform(_View):
+    def __init__(self, samples: Samples) -> None:
+        super().__init__("Waveform", 44)
+        self._samples = samples
+
+    def draw(self, painter: QPainter) -> None:
+        heights = pictures.peaks(self._samples, max(1, self.width() // _BAR_PIXELS))
+        self.draw_bars(painter, heights / max(heights.max(), 1e-6), colours().accent, self.height())
+
+
+class LiveWaveform(_View):
+    """The last few seconds, over a level meter."""
+
+    def __init__(self) -> None:
+        super().__init__("Microphone level and waveform", 84)
+        self.clear()
+
+    def clear(self) -> None:
+        self._peaks, self.level, self._live = np.zeros(1000), 0.0, False
+        self.update()
+
+    def add(self, chunk: Samples, rate: int) -> None:
+        self._peaks, self._live = np.concatenate([self._peaks[4:], pictures.peaks(chunk, 4)]), True
+        self.level = max(float(np.clip(1 + np.log10(self._peaks[-4:].max() + 1e-6) / 3, 0, 1)), self.level - 0.08)
+        self.update()
+
+    def draw(self, painter: QPainter) -> None:
+        shown, theme = self._peaks[-(self.width() // _BAR_PIXELS) :], colours()
+        self.draw_bars(
+            painter, shown / max(shown.max(), 0.05), theme.accent if self._live else theme.line, self.height() - 14
+        )
+        painter.setPen(Qt.PenStyle.NoPen)
+        for share, colour in ((1, theme.side), (self.level, theme.recording if self.level > 0.98 else theme.accent)):
+            painter.setBrush(QColor(colour))
+            painter.drawRoundedRect(QRectF(0, self.height() - 6, share * self.width(), 6), 3, 3)
+
+
+class LiveSpectrogram(_View):
+    SECONDS = 8
+
+    def __init__(self) -> None:
+        super().__init__("Live spectrogram, with the words heard", 110)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.clear()
+
+    def clear(self) -> None:
+        self._decibels = np.full((self.SECONDS * pictures.COLUMNS_PER_SECOND, pictures.BANDS), -120.0)
+        self._now = 0.0
+        self.marks: list[Detection] = []
+        self.update()
+
+    def add(self, chunk: Samples, rate: int) -> None:
+        columns = pictures.spectrogram(chunk, rate)
+        self._decibels, self._now = (
+            np.concatenate([self._decibels[len(columns) :], columns]),
+            self._now + len(chunk) / rate,
+        )
+        self.marks = [mark for mark in self.marks if mark.end > self._now - self.SECONDS]
+        self.update()
+
+    def show_whole(self, samples: Samples, rate: int) -> None:
+        self.clear()
+        self._decibels = pictures.spectrogram(samples[: self.SECONDS * rate], rate)
+
+    def mark(self, detection: Detection) -> None:
+        self.marks.append(detection)
+
+    def draw(self, painter: QPainter) -> None:
+        theme, top = colours(), self.fontMetrics().height() + 8
+        strength = np.clip(1 + (self._decibels - max(self._decibels.max(), -40)) / 55, 0, 1).T[::-1, :, None]
+        quiet, loud = (np.array(QColor(colour).getRgb()) for colour in (theme.card, theme.accent))
+        pixels = np.ascontiguousarray(quiet + strength * (loud - quiet), np.uint8)
+        image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888)
+        painter.drawImage(QRectF(0, top, self.width(), self.height() - top), image)
+        for mark in self.marks:
+            left, right = (self.width() * (1 + (at - self._now) / self.SECONDS) for at in (mark.start, mark.end))
+            painter.setPen(QPen(QColor(theme.warning), 1.5))
+            painter.drawRoundedRect(QRectF(left, top, right - left, self.height() - top - 1), 4, 4)
+            painter.setPen(QColor(theme.text))
+            painter.drawText(QRectF((left + right) / 2 - 200, 0, 400, top), Qt.AlignmentFlag.AlignCenter, mark.word)

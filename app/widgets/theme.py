@@ -1,0 +1,118 @@
+"""The light and dark looks."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    side: str
+    card: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    tint: str
+    warning: str
+    warning_tint: str
+    recording: str
+
+
+LIGHT = Colours(
+    "#f6f7f9",
+    "#e9ecf1",
+    "#ffffff",
+    "#d3d8e0",
+    "#1b2230",
+    "#5a6475",
+    "#2563eb",
+    "#ffffff",
+    "#dce7fd",
+    "#92400e",
+    "#fdf0d5",
+    "#c62828",
+)
+DARK = Colours(
+    "#1a1d23",
+    "#14161b",
+    "#242831",
+    "#3a404d",
+    "#e8ebf1",
+    "#9fa8b8",
+    "#7aa7ff",
+    "#0e1422",
+    "#27365a",
+    "#f7c873",
+    "#43361b",
+    "#ff8a80",
+)
+
+_STYLE = """
+QPushButton {{ background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 7px 14px; }}
+QPushButton:hover, QToolButton:hover {{ background: {tint}; }}
+QPushButton:focus, QToolButton:focus, QLineEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
+QPushButton[role=primary] {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; padding: 6px 18px; font-weight: 600; }}
+QPushButton:checked {{ background: {recording}; color: {on_accent}; border-color: {recording}; }}
+QPushButton[role=primary]:focus {{ border-color: {text}; }}
+QPushButton:disabled {{ background: {side}; color: {muted}; border-color: {line}; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 6px; color: {accent}; background: transparent; }}
+QToolButton:disabled {{ color: {muted}; }}
+QLineEdit {{ background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 6px 10px; placeholder-text-color: {muted}; }}
+QLineEdit[role=word] {{ font-size: 15pt; }}
+QComboBox {{ padding: 5px 8px; }}
+QLabel[role=title] {{ font-size: 17pt; font-weight: 600; }}
+QLabel[role=heading] {{ font-weight: 600; }}
+QLabel[role=answer] {{ font-size: 30pt; font-weight: 600; }}
+QLabel[role=guidance] {{ font-size: 11pt; }}
+QLabel[role=muted] {{ color: {muted}; }}
+QLabel[role=warning] {{ color: {warning}; }}
+QFrame[role=card] {{ background: {card}; border: 1px solid {line}; border-radius: 8px; }}
+QFrame[role=doubtful] {{ background: {card}; border: 1px solid {warning}; border-radius: 8px; }}
+QFrame[role=notice] {{ background: {tint}; }}
+QFrame[role=problem] {{ background: {warning_tint}; }}
+QListWidget[role=pages] {{ background: {side}; border: none; padding: 12px 8px; font-size: 11pt; outline: none; }}
+QListWidget[role=pages]::item {{ padding: 9px 10px; border-radius: 6px; border: 1px solid transparent; }}
+QListWidget[role=pages]::item:selected {{ background: {tint}; color: {text}; }}
+QListWidget[role=pages]::item:focus {{ border-color: {accent}; }}
+QTreeWidget {{ background: {card}; border: 1px solid {line}; border-radius: 6px; outline: none; }}
+QTreeWidget::item {{ padding: 5px 2px; }}
+QTreeWidget::item:selected {{ background: {tint}; color: {text}; }}
+QHeaderView {{ background: transparent; }}
+QHeaderView::section {{ background: transparent; color: {muted}; border: none; border-bottom: 1px solid {line}; padding: 6px 5px; }}
+QProgressBar {{ background: {side}; border: none; border-radius: 4px; max-height: 8px; }}
+QProgressBar::chunk {{ background: {accent}; border-radius: 4px; }}
+QScrollArea {{ border: none; }}
+QStatusBar {{ background: {side}; }}
+QStatusBar::item {{ border: none; }}
+"""
+
+
+def colours() -> Colours:
+    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def apply_theme(application: QApplication, choice: str) -> None:
+    """`choice` is system, light or dark."""
+    dark = choice == "dark" or (choice == "system" and application.styleHints().colorScheme() == Qt.ColorScheme.Dark)
+    chosen, role = DARK if dark else LIGHT, QPalette.ColorRole
+    palette = QPalette(QColor(chosen.card), QColor(chosen.window))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), chosen.text),
+        ((role.Base, role.ToolTipBase), chosen.card),
+        ((role.Highlight, role.Accent, role.Link), chosen.accent),
+        ((role.HighlightedText,), chosen.on_accent),
+        ((role.PlaceholderText,), chosen.muted),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.muted))
+    application.setPalette(palette)
+    application.setStyleSheet(_STYLE.format(**asdict(chosen)))

@@ -1,0 +1,143 @@
+"""Writes results.json, results.csv and report.html."""
+
+from __future__ import annotations
+
+import collections
+import csv
+import io
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from .features import write_whole
+from .studies import STUDIES
+
+_HERE = Path(__file__).parent
+_ERRORS = ("substitutions", "deletions", "insertions")
+
+
+@dataclass
+class Cell:
+    """One variant, test set and number of takes, over all folds."""
+
+    folds: list[dict[str, Any]] = field(default_factory=list)
+    published: str = ""
+
+    @property
+    def summary(self) -> dict[str, float]:
+        rates = [fold["wer"] for fold in self.folds]
+        spread = {
+            "wer": np.mean(rates),
+            "wer_sd": np.std(rates, ddof=len(rates) > 1),
+            "wer_min": min(rates),
+            "wer_max": max(rates),
+        }
+        counts = {name: sum(fold[name] for fold in self.folds) for name in ("words", *_ERRORS)}
+        return {"folds": len(rates)} | {name: round(float(value), 2) for name, value in spread.items()} | counts
+
+
+Table = dict[str, dict[str, dict[int, Cell]]]
+"""By test set, variant and takes."""
+
+
+def tables_of(results: dict[str, Any]) -> dict[tuple[str, str], Table]:
+    """By study and front end."""
+    with (_HERE / "published.csv").open(encoding="utf-8") as file:
+        published = {(row["study"], row["variant"], row["test"]): row for row in csv.DictReader(file)}
+    tables: dict[tuple[str, str], Table] = {}
+    for row in results["results"]:
+        cells = (
+            tables.setdefault((row["study"], row["table"]), {})
+            .setdefault(row["test"], {})
+            .setdefault(row["variant"], {})
+        )
+        cell = cells.setdefault(row["takes"], Cell())
+        cell.folds.append(row)
+        if results["corpus"]["kind"] == "TIDIGITS":
+            cell.published = published.get((row["study"], row["variant"], row["test"]), {}).get(str(row["takes"]), "")
+    return tables
+
+
+def write_outputs(results: dict[str, Any], out: Path) -> None:
+    tables = tables_of(results)
+    write_whole(out / "results.json", json.dumps(results, indent=1).encode())
+    write_whole(out / "results.csv", _csv(tables).encode("utf-8-sig"))
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_HERE), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    page = templates.get_template("report.jinja").render(
+        results=results, tables=tables, studies=STUDIES, plot=_plot, confusions=_confusions
+    )
+    write_whole(out / "report.html", page.encode(errors="backslashreplace"))
+
+
+def _csv(tables: dict[tuple[str, str], Table]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(
+        [
+            "study",
+            "front_end",
+            "variant",
+            "test",
+            "takes",
+            "folds",
+            "wer",
+            "wer_sd",
+            "wer_min",
+            "wer_max",
+            "words",
+            *_ERRORS,
+            "published_wer",
+        ]
+    )
+    for (study, front_end), table in tables.items():
+        for test, variants in table.items():
+            for variant, cells in variants.items():
+                # A spreadsheet would take these openings for a formula.
+                names = [
+                    "'" * name.startswith(("=", "+", "-", "@")) + name for name in (study, front_end, variant, test)
+                ]
+                writer.writerows(
+                    [*names, takes, *cell.summary.values(), cell.published] for takes, cell in cells.items()
+                )
+    return text.getvalue()
+
+
+def _plot(variants: dict[str, dict[int, Cell]]) -> str:
+    """Error against takes, as SVG. Only our own variant names are drawn in it."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "wordtutor", "font.size": 9}):
+        figure = Figure(figsize=(7.5, 2.8), layout="constrained")
+        axes = figure.add_subplot(xlabel="Takes a word", ylabel="Word error rate, %")
+        for number, (name, cells) in enumerate(variants.items()):
+            rates, spreads = ([cell.summary[key] for cell in cells.values()] for key in ("wer", "wer_sd"))
+            axes.errorbar(
+                list(cells),
+                rates,
+                spreads,
+                marker="os"[number // 10 % 2],
+                markersize=4,
+                capsize=2,
+                elinewidth=0.6,
+                label=name,
+            )
+            axes.set_xticks(list(cells))
+        axes.set_ylim(bottom=0)
+        axes.spines[["top", "right"]].set_visible(False)
+        figure.legend(loc="outside right upper", frameon=False)
+        picture = io.StringIO()
+        figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "<svg" + picture.getvalue().split("<svg", 1)[1]
+
+
+def _confusions(cell: Cell) -> tuple[list[str], collections.Counter[tuple[str, str]]]:
+    counts: collections.Counter[tuple[str, str]] = collections.Counter()
+    for fold in cell.folds:
+        counts.update({(said, heard): count for said, heard, count in fold["confusions"]})
+    return sorted({word for pair in counts for word in pair}), counts

@@ -1,0 +1,109 @@
+"""One variant, on one fold, with one number of takes: teach, test, count."""
+
+from __future__ import annotations
+
+import collections
+import functools
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jiwer
+
+from .. import pipeline, recognition
+from ..learning.grammar import Grammar
+from ..learning.token_passing import decode
+from ..learning.utterance import Utterance
+from ..lexicon import Lexicon
+from .discrete import DiscreteRecognizer
+from .features import Place, frames_at, generic_at, write_whole
+from .studies import Variant
+
+Words = tuple[str, ...]
+Test = tuple[Words, Place]
+
+
+@dataclass(frozen=True)
+class Trial:
+    result: Path
+    variant: Variant
+    generic: Path | None
+    teach: dict[str, list[Place]]
+    tests: dict[str, list[Test]]
+    sentences: list[Words]
+
+    def compute(self) -> None:
+        hear = self._discrete() if self.variant.discrete else functools.partial(self._hear, self._taught())
+        scores = {}
+        for name, tests in self.tests.items():
+            if heard := list(hear(tests)):
+                scores[name] = score([said for said, _ in tests], heard)
+        write_whole(self.result, json.dumps(scores).encode())
+
+    def _taught(self) -> Lexicon:
+        assert self.generic is not None
+        lexicon = Lexicon(generic_at(self.generic), self.variant.settings)
+        takes = {str(place): frames_at(place) for places in self.teach.values() for place in places}
+        for key, (word, places) in enumerate(self.teach.items()):
+            lexicon = pipeline.learn(lexicon, key, word, list(map(str, places)), takes.__getitem__)
+        return lexicon
+
+    def _hear(self, lexicon: Lexicon, tests: list[Test]) -> Iterator[Words]:
+        if len(tests[0][0]) == 1:
+            yield from self._isolated(lexicon, tests)
+            return
+        grammars = [self._grammar(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
+        costs = lexicon.generic.tuning.word_cost, lexicon.settings.duration_weight, lexicon.settings.beam
+        for number, (_, place) in enumerate(tests):
+            _, segments = decode(lexicon.bank, grammars[number % 2], frames_at(place).frames, *costs)
+            yield tuple(lexicon.words[segment.word].name for segment in segments)
+
+    def _grammar(self, lexicon: Lexicon, other_half: list[Words]) -> Grammar:
+        """With no training sentences, each half of a test set gets its bigram from the other half."""
+        examples = [[word for word in said if word in lexicon.by_name] for said in self.sentences or other_half]
+        return recognition.grammar_for(lexicon, examples=examples if self.variant.bigram else None)
+
+    def _isolated(self, lexicon: Lexicon, tests: list[Test]) -> Iterator[Words]:
+        """Each recording is scored before it is adapted to."""
+        for (said,), place in tests:
+            utterance = frames_at(place)
+            yield (lexicon.words[int(lexicon.bank.word_scores(utterance.frames).argmax())].name,)
+            if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
+                frames = utterance.precise[utterance.with_context(lexicon.generic.front_end.context)]
+                lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(frames)])
+
+    def _to_adapt(self, lexicon: Lexicon, utterance: Utterance, said: str) -> str:
+        if self.variant.adapting != "automatic":
+            return said if self.variant.adapting == "confirmed" else ""
+        found = recognition.recognize(lexicon, utterance, recognition.indices_of(lexicon, None), 0.5)
+        return found.best if recognition.safe_to_adapt(lexicon, utterance, found) else ""
+
+    def _discrete(self) -> Callable[[list[Test]], Iterator[Words]]:
+        def spoken(place: Place) -> Any:
+            utterance = frames_at(place)
+            return utterance.precise[utterance.with_context(0)]
+
+        assert self.variant.discrete is not None
+        recognizer = DiscreteRecognizer(
+            {word: list(map(spoken, places)) for word, places in self.teach.items()}, *self.variant.discrete
+        )
+        return lambda tests: ((recognizer.best(spoken(place)),) for said, place in tests if len(said) == 1)
+
+
+def score(said: Sequence[Words], heard: Sequence[Words]) -> dict[str, Any]:
+    """Counts of each kind of error, and for isolated words what each was heard as."""
+    numbers: dict[str, int] = collections.defaultdict(lambda: len(numbers))  # a name may hold spaces
+    counts = jiwer.process_words(
+        *([" ".join(str(numbers[word]) for word in words) for words in side] for side in (said, heard))
+    )
+    pairs = collections.Counter((a[0], b[0]) for a, b in zip(said, heard, strict=True) if len(a) == len(b) == 1)
+    return {
+        "words": sum(map(len, said)),
+        "substitutions": counts.substitutions,
+        "deletions": counts.deletions,
+        "insertions": counts.insertions,
+        "wer": 100 * counts.wer,
+        "confusions": [[*pair, count] for pair, count in sorted(pairs.items())],
+    }

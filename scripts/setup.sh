@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# Set-up shared by run, run-tests and .ci/run. Source it with ROOT set to the checkout.
+
+RUN_PACKAGES=(libportaudio2 libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0
+    libxcb-image0 libxcb-render-util0 libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 fonts-dejavu-core)
+TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git)
+VENV="${WORDTUTOR_VENV:-$ROOT/.venv}"
+
+# Installs the Debian packages that are missing, or prints the line that would.
+system_packages() {
+    command -v dpkg-query >/dev/null || return 0
+    local installed missing=() package as_root=()
+    installed=" $(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' | sed -n 's/^installed //p' | tr ',\n' '  ') "
+    for package in "$@"; do
+        [[ $installed == *" $package "* ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo -n)
+    if "${as_root[@]}" true 2>/dev/null; then
+        echo "Installing system packages: ${missing[*]}" >&2
+        "${as_root[@]}" apt-get update -qq >&2 || true
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+            "${missing[@]}" </dev/null >/dev/null && return 0
+    fi
+    echo "Some system packages are missing. To install them, run: sudo apt-get install ${missing[*]}" >&2
+}
+
+# Makes the virtual environment and installs the checkout into it. $1 is a list of extras.
+python_packages() {
+    local stamp="$VENV/installed-$1" wanted python
+    wanted="$ROOT $(cksum <"$ROOT/pyproject.toml")"
+    [[ -f $stamp && $(<"$stamp") == "$wanted" ]] && return 0
+    if [[ ! -x $VENV/bin/pip ]]; then
+        for python in python3 python3.13 python3.12 python3.11 ""; do
+            [[ -n $python ]] || { echo "wordtutor needs Python 3.11 or later." >&2; return 1; }
+            "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && break
+        done
+        "$python" -c 'import ensurepip' 2>/dev/null || system_packages "$python-venv"
+        "$python" -m venv "$VENV" >&2
+    fi
+    echo "Installing wordtutor into $VENV. This takes a minute or two, once." >&2
+    "$VENV/bin/pip" install --quiet --disable-pip-version-check --editable "${ROOT}[$1]" >&2
+    echo "$wanted" >"$stamp"
+}
