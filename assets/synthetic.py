@@ -1,4 +1,4 @@
-"""Synthetic speech from flite and espeak-ng: the demo takes, and made-up words for fitting and benchmarks."""
+"""Synthetic speech from flite: the demo takes, and made-up words for fitting and benchmarks."""
 
 from __future__ import annotations
 
@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 from . import FOLDER
 
 RATE = 16000
-FLITE_VOICES = ("awb", "rms", "slt", "kal16")
-ESPEAK_VOICES = ("en-us+m3", "en-gb+f3")
+VOICES = ("awb", "rms", "slt", "kal16")
 DEMO_WORDS = ("bring", "drop", "cup", "ball", "please")
 DEMO_STRANGER = "window"
 _CONSONANTS = ("p", "t", "k", "b", "d", "g", "m", "n", "f", "s", "sh", "z", "v", "l", "r", "h", "y", "w", "ch", "j")
@@ -24,26 +23,11 @@ _VOWELS = ("a", "e", "i", "o", "u", "ee", "oo", "ai", "ow", "ar", "or")
 
 
 def say(text: str, voice: str, stretch: float = 1.0, pitch: float = 1.0) -> NDArray[Any]:
-    """Samples at 16 kHz. Raises FileNotFoundError if the voice's synthesiser is not installed."""
+    """Samples at 16 kHz. Raises FileNotFoundError if flite is not installed."""
     with tempfile.TemporaryDirectory() as folder:
         wave = str(Path(folder) / "said.wav")
-        if voice in FLITE_VOICES:
-            settings = ["--setf", f"duration_stretch={stretch}", "--setf", f"f0_shift={pitch}"]
-            command = ["flite", "-voice", voice, *settings, "-t", text, "-o", wave]
-        else:
-            command = [
-                "espeak-ng",
-                "-v",
-                voice,
-                "-s",
-                f"{160 / stretch:.0f}",
-                "-p",
-                f"{50 * pitch**2:.0f}",
-                "-w",
-                wave,
-                "--",
-                text,
-            ]
+        settings = ["--setf", f"duration_stretch={stretch}", "--setf", f"f0_shift={pitch}"]
+        command = ["flite", "-voice", voice, *settings, "-t", text, "-o", wave]
         subprocess.run(command, check=True, capture_output=True)
         samples, rate = soundfile.read(wave, dtype="float32")
     return np.asarray(soxr.resample(samples, rate, RATE))

@@ -45,7 +45,7 @@ def merge_pair(first: Array, second: Array, costs: Array) -> list[int]:
     i, last = 1, len(first) - 1
     for j in range(1, len(second)):
         column = grid[:, j]
-        if not merged and column.max() < 2 and j < len(second) - 2:
+        if j == 1 and column.max() < 2 and len(second) > 3:
             i = min(i + 1, last)  # the sequences open differently, so neither opening is trusted
             continue
         peaks = np.flatnonzero(column == column.max())
@@ -68,6 +68,8 @@ def merge_all(sequences: Sequence[Sequence[int]], costs: Array) -> list[int]:
             if (a, b) not in similarity:
                 similarity[a, b] = similarity_grid(waiting[a], waiting[b], costs)[-1, -1]
         a, b = min(pairs, key=similarity.__getitem__)
+        # A path through the grid can wait on a row but not pass one by, so the shorter sequence gets the rows.
+        a, b = sorted((a, b), key=lambda number: len(waiting[number]))
         number = max(waiting) + 1
         waiting[number] = with_tokens(merge_pair(waiting.pop(a), waiting.pop(b), costs), states)
     return [int(state) for state in next(iter(waiting.values()))[1:-1]]

@@ -33,7 +33,7 @@ def discriminant_space(
     within, pairs = np.zeros((front_end.width, front_end.width)), 0
     for spectrum, frames, speech in zip(spectra, raw, spoken, strict=True):
         for copy in range(_COPIES):
-            other = spectra[rng.integers(len(spectra))] if copy % 2 else None
+            other = spectra[int(rng.integers(len(spectra)))] if copy % 2 else None
             varied, kept = _varied_frames(front_end, spectrum, other, rng)
             differences = (varied - frames)[kept & speech]
             within, pairs = within + differences.T @ differences, pairs + len(differences)

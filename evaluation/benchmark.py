@@ -34,13 +34,15 @@ _LISTEN = """
 import re, sys, time, wordtutor
 def megabytes(field): return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1024
 sound, rate = wordtutor.read_audio(sys.argv[2])
-listener, rounds = wordtutor.Tutor.open(sys.argv[1]).listener(rate), max(2, round(float(sys.argv[3]) * rate / len(sound)))
+listener = wordtutor.Tutor.open(sys.argv[1]).listener(rate)
+rounds = max(2, round(float(sys.argv[3]) * rate / len(sound)))
 for turn in range(rounds):
     for at in range(0, len(sound), rate // 10):
         listener.feed(sound[at : at + rate // 10])
     if not turn:
         began, early = time.process_time(), megabytes("VmRSS")
-print(100 * (time.process_time() - began) * rate / len(sound) / (rounds - 1), megabytes("VmHWM"), megabytes("VmRSS") - early)
+print(100 * (time.process_time() - began) * rate / len(sound) / (rounds - 1))
+print(megabytes("VmHWM"), megabytes("VmRSS") - early)
 """
 
 

@@ -33,7 +33,8 @@ from ..lexicon import Lexicon
 from ..listener import LiveFeatures
 from ..recognition import visit
 
-_VOICES = synthetic.FLITE_VOICES + synthetic.ESPEAK_VOICES
+# Each of the synthesiser's voices, with a longer and a shorter vocal tract.
+_VOICES = list(itertools.product(synthetic.VOICES, (0.92, 1.08)))
 _WORDS, _TAKES, _TRIALS = 60, 4, 160
 _SIZES = (1, 3, 10, 20, 30)
 # The share of speakers who are not the tutor, when one person taught. It sets how wary such words are.
@@ -47,8 +48,8 @@ Rows = list[tuple[Evidence, bool]]
 def _recorded(text: str, voice: int, seed: tuple[int, ...]) -> Array:
     """A synthesiser repeats itself exactly, so pace, pitch, formants and stress are varied. Each voice has its room."""
     rng, room = np.random.default_rng(seed), np.random.default_rng(voice)
-    said = synthetic.say(text, _VOICES[voice], rng.uniform(0.85, 1.4), rng.uniform(0.85, 1.2))
-    said = np.pad(soxr.resample(said, RATE * rng.uniform(0.95, 1.05), RATE), RATE // 5)
+    said = synthetic.say(text, _VOICES[voice][0], rng.uniform(0.85, 1.4), rng.uniform(0.85, 1.2))
+    said = np.pad(soxr.resample(said, RATE * _VOICES[voice][1] * rng.uniform(0.96, 1.04), RATE), RATE // 5)
     said *= 10 ** (np.interp(np.arange(len(said)), np.linspace(0, len(said), 12), rng.normal(0, 4, 12)) / 20)
     echo = rng.normal(size=RATE // 3) * np.exp(-np.arange(RATE // 3) / RATE * 6.9 / room.uniform(0.1, 0.5))
     said += signal.fftconvolve(said, echo / np.linalg.norm(echo))[: len(said)] * room.uniform(0.1, 0.6)
@@ -67,7 +68,7 @@ def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows
     if one_voice := rng.random() < 0.6:
         takes = [(voices[0], take) for take in range(rng.integers(1, _TAKES))]
     else:
-        takes = [(voice, 0) for voice in voices[1 : rng.integers(3, len(voices) + 1)]]
+        takes = [(voice, 0) for voice in voices[1 : rng.integers(3, 7)]]
     lexicon = Lexicon(generic, Settings())
     frames = {
         f"{word}/{v}/{t}": Clip(sounds[word, v, t], generic.space).word() for word in words[:size] for v, t in takes

@@ -78,7 +78,8 @@ def _other_speakers(corpus: Corpus, takes: list[Item], protocol: Protocol, numbe
     for word, items in teach.items():
         if len(items) < max(protocol.takes):
             raise TutorError(
-                f"{max(protocol.takes)} takes were asked for, but the teachers of fold {number + 1} say {word!r} {len(items)} times"
+                f"{max(protocol.takes)} takes were asked for, "
+                f"but the teachers of fold {number + 1} say {word!r} {len(items)} times"
             )
     teachers = set(speakers)
     tested = [item for item in corpus.items if item.speaker not in teachers and item.part != "train"]
@@ -99,8 +100,8 @@ def _same_speaker(corpus: Corpus, takes: list[Item], protocol: Protocol, number:
     able = _shuffled((speaker for speaker, count in fewest.items() if count > max(protocol.takes)), protocol.seed)
     if not able:
         raise TutorError(
-            f"teaching from {max(protocol.takes)} takes and testing the same speaker needs {max(protocol.takes) + 1} of "
-            f"every word from one speaker; the most is {max(fewest.values())}"
+            f"teaching from {max(protocol.takes)} takes and testing the same speaker "
+            f"needs {max(protocol.takes) + 1} of every word from one speaker; the most is {max(fewest.values())}"
         )
     speaker = able[number % len(able)]
     teach = _by_word(takes, [speaker], protocol, number)

@@ -40,7 +40,7 @@ def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
         try:
             if any(cells[len(columns) :]):
                 raise TutorError(
-                    f"it has {len(cells)} cells and the header has {len(columns)}; put quotes around a cell with a comma"
+                    f"it has {len(cells)} cells and the header has {len(columns)}; quote a cell that holds a comma"
                 )
             items.append(
                 _item(path.parent, {name: cell for name, cell in zip(columns, cells, strict=False) if name}, columns)

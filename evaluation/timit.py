@@ -10,8 +10,8 @@ from .corpus import Corpus, Item
 _RATE = 16000
 # Lee and Hon (1989) fold 61 labels into 39 classes and drop the glottal stop.
 _FOLDED = {
-    "ao": "aa", "ax": "ah", "ax-h": "ah", "axr": "er", "hv": "hh", "ix": "ih", "el": "l", "em": "m", "en": "n", "nx": "n",
-    "eng": "ng", "zh": "sh", "ux": "uw",
+    "ao": "aa", "ax": "ah", "ax-h": "ah", "axr": "er", "hv": "hh", "ix": "ih", "el": "l", "em": "m",
+    "en": "n", "nx": "n", "eng": "ng", "zh": "sh", "ux": "uw",
 } | dict.fromkeys(("pcl", "tcl", "kcl", "bcl", "dcl", "gcl", "h#", "pau", "epi"), "sil")  # fmt: skip
 # The silence class is the decoder's background, so it is neither taught nor scored.
 _UNSCORED = ("q", "sil")

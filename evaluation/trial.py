@@ -95,9 +95,8 @@ class Trial:
 def score(said: Sequence[Words], heard: Sequence[Words]) -> dict[str, Any]:
     """Counts of each kind of error, and for isolated words what each was heard as."""
     numbers: dict[str, int] = collections.defaultdict(lambda: len(numbers))  # a name may hold spaces
-    counts = jiwer.process_words(
-        *([" ".join(str(numbers[word]) for word in words) for words in side] for side in (said, heard))
-    )
+    reference, guess = ([" ".join(str(numbers[word]) for word in words) for words in side] for side in (said, heard))
+    counts = jiwer.process_words(reference, guess)
     pairs = collections.Counter((a[0], b[0]) for a, b in zip(said, heard, strict=True) if len(a) == len(b) == 1)
     return {
         "words": sum(map(len, said)),

@@ -89,8 +89,8 @@ def recursive_em(
     """The mixtures after one pass over `frames`, and the (frames, components) shares. `counts` must be positive."""
     means, spreads = mixtures.means.copy(), mixtures.variances.reshape(*mixtures.means.shape, -1).copy()
     shares = _recursive_em(
-        np.ascontiguousarray(frames, float), start, transitions, mixtures.owners, log(mixtures.weights), counts.astype(float),
-        means, spreads, floor, forward_only,
+        np.ascontiguousarray(frames, float), start, transitions, mixtures.owners, log(mixtures.weights),
+        counts.astype(float), means, spreads, floor, forward_only,
     )  # fmt: skip
     return replace(mixtures, means=means, variances=spreads.reshape(mixtures.variances.shape)), shares
 

@@ -63,7 +63,7 @@ class _StreamingGraph:
                 self.constants.append(numpy_helper.from_array(given, f"constant{len(self.constants)}"))
             names.append(given if isinstance(given, str) else self.constants[-1].name)
         self.nodes.append(helper.make_node(operation, names, [f"node{len(self.nodes)}"], **attributes))
-        return self.nodes[-1].output[0]
+        return str(self.nodes[-1].output[0])
 
     def rows(self, tensor: str, start: int, stop: int) -> str:
         return self.add("Slice", tensor, np.array([start]), np.array([stop]), np.array([2]))
@@ -129,8 +129,7 @@ def _network() -> tuple[Any, dict[str, Array]]:
     """The session, and its memories after a long silence."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
-    # The arena would keep the memory of the longest clip for good.
-    options.enable_cpu_mem_arena = False
+    # A plan would be kept for every length of clip.
     options.enable_mem_pattern = False
     graph = _rewired(onnx.load_from_string(_checked_weights()))
     session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])

@@ -44,7 +44,7 @@ class Posteriors:
 
 def log(probabilities: Array) -> Array:
     with np.errstate(divide="ignore"):
-        return np.log(np.asarray(probabilities, float))
+        return np.asarray(np.log(np.asarray(probabilities, float)))
 
 
 def forward_backward(topology: Topology, log_emission: Array) -> Posteriors:

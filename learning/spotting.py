@@ -116,7 +116,7 @@ class Spotter(Generic[Verdict]):
         return _spot(lead, start, bank.first, bank.core, bank.arrivals, self._longest, self._scores, self._marks)
 
     def _see_out(self, heard: _Ending, endings: Array) -> None:
-        """A word is reported as early as possible. It keeps the frames that it goes on to fit, or they would be heard again."""
+        """A word is reported early. It keeps the frames that it goes on to fit, or they would be heard again."""
         score, start, stop = endings[heard.word]
         if score > heard.score and start < heard.stop - 2 * self._context:
             self._best, self.heard_until = heard._replace(score=score, stop=int(stop)), int(stop)
@@ -141,9 +141,10 @@ class Spotter(Generic[Verdict]):
     def _rival_alive(self) -> bool:
         if not self._best or self._judged:
             return False
-        strong = self._unfinished & (self._scores > _RIVAL_SHARE * self._best.score)
-        strong &= (self._owners != self._best.word) & (self._marks[:, ENTERED] < self._best.stop - 2 * self._context)
-        return bool(strong.any())
+        # The word is its own rival while its best token is still short of the end: the ending was then a rushed one.
+        needed = np.where(self._owners == self._best.word, 1, _RIVAL_SHARE) * self._best.score
+        overlapping = self._marks[:, ENTERED] < self._best.stop - 2 * self._context
+        return bool((self._unfinished & overlapping & (self._scores > needed)).any())
 
     def _verdict(self) -> Verdict | None:
         if not self._best or self._judged:

@@ -63,4 +63,4 @@ def moves_from_durations(occupancy: Array, takes: int, prior_moves: Array) -> Ar
     stay = np.maximum(1 - 1 / np.maximum(occupancy.sum(axis=0) / takes, 1), _LEAST_STAY)
     moves = normalised_moves(prior_moves * (np.arange(prior_moves.shape[1]) > 0)) * (1 - stay)[:, None]
     moves[:, 0] = stay
-    return moves
+    return np.asarray(moves)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wordtutor.bootstrap import alignment
@@ -50,6 +50,7 @@ def test_a_merge_holds_what_each_take_left_out(takes, expected):
     assert merged(*takes) == expected
 
 
+@settings(max_examples=400)
 @given(sequences)
 def test_a_merge_is_made_of_the_takes_states_without_repeats(takes):
     result = merged(*takes)

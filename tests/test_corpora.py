@@ -103,7 +103,8 @@ PLAIN = 'path,word,speaker,start,end\nsub/a.wav,"café, noir",anna,0.5,1.25\n'
         (PLAIN.replace("\n", "\r"), "utf-8"),
         ("File\tLabel\tSpeaker ID\tStart (s)\tEnd (s)\t\nsub\\a.wav\tcafé, noir\tAnna\t0.5\t1.25\t\n", "utf-16"),
         (
-            "sep=;\nMy takes;;\n;;\nspeaker;notes;word;path;start;end\n\n anna ;x;cafe\u0301, noir;sub/a.wav;0,5;1,25\n;;;\n",
+            "sep=;\nMy takes;;\n;;\nspeaker;notes;word;path;start;end\n\n"
+            " anna ;x;cafe\u0301, noir;sub/a.wav;0,5;1,25\n;;;\n",
             "utf-8",
         ),
     ],

@@ -82,7 +82,8 @@ def test_wake_words_and_speech_to_text_on_one_connection(port):
         (b'{"type": "audio-chunk"}\n', "field is missing"),
         (b'{"type": "audio-chunk", "data": {"rate": 0, "width": 2, "channels": 1}}\n', "sample rate"),
         (
-            b'{"type": "detect", "data": {"names": ["mug"]}}\n{"type": "audio-chunk", "data": {"rate": 8000, "width": 2, "channels": 1}}\n',
+            b'{"type": "detect", "data": {"names": ["mug"]}}\n'
+            b'{"type": "audio-chunk", "data": {"rate": 8000, "width": 2, "channels": 1}}\n',
             "'mug'",
         ),
     ],

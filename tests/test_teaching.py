@@ -27,7 +27,7 @@ def test_default_teaching_runs_and_reports_every_stage(vocab):
     assert 4 <= len(report.kept_states) < len(report.occupancy)
     assert set(report.merged) <= set(report.kept_states)
     assert report.floor > 0 and report.floor_factors[0] > report.floor_factors[-1] >= 1
-    assert len(report.margins) == 6 and all(margin.after != margin.before for margin in report.margins)
+    assert min(m.after for m in report.margins) > min(m.before for m in report.margins)
     assert Tutor.open(vocab).report("cup") == report
 
 

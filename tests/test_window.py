@@ -187,7 +187,8 @@ def test_testing_confirming_correcting_and_teaching_from_a_recording(window, voc
     drop(window, page, HEARD / "window.flac")
     assert page.answer.text() == "I don't know that one"
     page.teach.click()
-    qtbot.keyClicks(QApplication.focusWidget(), "window\r")
+    qtbot.keyClicks(window.focusWidget(), "window")
+    qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Return)
     window.settle()
     drop(window, page, HEARD / "window.flac")
     assert page.answer.text() == "window"
@@ -195,8 +196,8 @@ def test_testing_confirming_correcting_and_teaching_from_a_recording(window, voc
 
 def test_searching_renaming_forgetting_and_undoing_by_keyboard(window, vocab, qtbot):
     page, control = window.words_page, Qt.KeyboardModifier.ControlModifier
-    qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_F, control)
-    qtbot.keyClicks(QApplication.focusWidget(), "CU")
+    qtbot.keyClick(window.focusWidget(), Qt.Key.Key_F, control)
+    qtbot.keyClicks(window.focusWidget(), "CU")
     window.settle()
     assert page.selected == "cup" and len(page.cards.cards) == 3
 

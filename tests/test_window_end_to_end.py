@@ -59,7 +59,8 @@ def test_three_words_are_taught_hands_free_and_then_recognised(room, display, tm
             for word in WORDS:
                 time.sleep(0.5)
                 began = time.monotonic()
-                xdotool("type", f"{word}\n")
+                xdotool("type", word)
+                xdotool("key", "Return")
                 say(word, 0, 1, 2)
                 wait_for(lambda word=word: word in tutor.words, f"{word} to be saved")
                 print(f"{word}: {time.monotonic() - began:.1f} s from the first key to a saved word")
@@ -105,7 +106,8 @@ window.session.sound.play(wordtutor.read_audio(sys.argv[2]))
 wait(lambda: len(chunks) > 35)
 subprocess.run(["paplay", sys.argv[3]], check=True)
 wait(lambda: marks)
-print(*marks, window.test_page.answer.text(), window.test_page.spectrogram.marks[-1].word, window.notice.text() or "quiet")
+page = window.test_page
+print(*marks, page.answer.text(), page.spectrogram.marks[-1].word, window.notice.text() or "quiet")
 window.close()
 """
     said = vocab.with_name("said.wav")

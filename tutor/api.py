@@ -234,7 +234,7 @@ class Tutor:
     def recognize(
         self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False
     ) -> Recognition:
-        """Which taught word, if any, a recording of one word holds. With `adapt`, a sure result is also learned from."""
+        """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
         lexicon, least = self._vocabulary.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
         clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)

@@ -16,26 +16,8 @@ from .learning.arrays import Array
 from .learning.errors import TutorError
 
 SUFFIXES = frozenset(
-    [
-        ".wav",
-        ".wave",
-        ".flac",
-        ".ogg",
-        ".oga",
-        ".opus",
-        ".mp3",
-        ".aif",
-        ".aiff",
-        ".aifc",
-        ".au",
-        ".caf",
-        ".sph",
-        ".nist",
-        ".m4a",
-        ".mp4",
-        ".aac",
-        ".webm",
-    ]
+    {".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".au", ".caf", ".sph"}
+    | {".nist", ".m4a", ".mp4", ".aac", ".webm"}
 )
 _BLOCK = 1 << 15
 # A writer that cannot seek back, as in a pipe, leaves a length near 2 or 4 GiB, or none.
@@ -76,7 +58,7 @@ class AudioFile:
 
     def read(self, most_seconds: float) -> Array:
         """All of it; too long a file is refused on its header where it has one."""
-        blocks, count, stream = [], 0, self.blocks()
+        blocks, count, stream = list[Array](), 0, self.blocks()
         while (known := max(count, self._promised or 0)) <= most_seconds * self.rate:
             if (block := next(stream, None)) is None:
                 return np.concatenate(blocks) if blocks else np.empty((0, 1), np.float32)

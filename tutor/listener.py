@@ -54,7 +54,7 @@ class LiveFeatures:
         return self.space(self.front_end.feed(self.level.feed(self.recent[-1])))
 
     def was_steady(self, since: float, until: float) -> bool:
-        """Whether the sound between two times, in seconds ago, was a tone or noise. The network makes vowels of those."""
+        """Whether the sound between two times, in seconds ago, was a tone or noise, which can pass for a vowel."""
         row_seconds, rows = self.space.front_end.hop / RATE, np.concatenate(self.recent)
         rows = rows[max(0, len(rows) - round(since / row_seconds)) : max(0, len(rows) - round(until / row_seconds))]
         return len(rows) > 0 and find_endpoints(rows, row_seconds).steady

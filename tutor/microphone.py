@@ -36,7 +36,8 @@ def _sounddevice() -> Any:
         import sounddevice
     except OSError as error:
         raise TutorError(
-            f"the microphone needs PortAudio ({error}); install it with: sudo apt-get install libportaudio2. Files still work"
+            f"the microphone needs PortAudio ({error}); "
+            "install it with: sudo apt-get install libportaudio2. Files still work"
         ) from error
     return sounddevice
 

@@ -44,13 +44,15 @@ class Refinement:
         """The words that changed, the new one among them, and the margins between it and its rivals."""
         neighbours = self._neighbours()
         pairs = [pair for other in neighbours for pair in ((self._new, other), (other, self._new))]
-        before = {pair: self._least_margin(*pair) for pair in pairs}
         for word, other in pairs:
-            self._add_rival(word, other, min(before[word, other], before[other, word]))
-        if self._settings.margin != "none":
-            for key, scaling in self._selected(neighbours).items():
-                checkpoint()
-                self._refine(key, scaling)
+            self._add_rival(word, other, min(self._least_margin(word, other), self._least_margin(other, word)))
+        selected = {} if self._settings.margin == "none" else self._selected(neighbours)
+        for key, scaling in selected.items():
+            self._restart(key, scaling)
+        before = {pair: self._least_margin(*pair) for pair in pairs}
+        for key in selected:
+            checkpoint()
+            self._refine(self._words[key])
         names = {key: self._words[key].name for key in (self._new, *neighbours)}
         margins = tuple(Margin(names[a], names[b], before[a, b], self._least_margin(a, b)) for a, b in pairs)
         return {key: self._words[key] for key in names}, margins
@@ -115,16 +117,19 @@ class Refinement:
         lowest = own.mean() - max(own.std(), self._tuning.margin_target)
         return [rival for rival in self._words[key].rivals if self._scores(key, rival).max() >= lowest]
 
-    def _refine(self, key: int, scaling: float) -> None:
+    def _restart(self, key: int, scaling: float) -> None:
+        """Go back to the re-estimated model, and widen that."""
         word, trained = self._words[key], self._words[key].trained.mixtures
         start = replace(trained, variances=trained.variances * scaling)
         if self._settings.background == "broad":
             start = margin.with_offsets(start, self._lexicon.generic)
-        self._words[key] = word = replace(word, refined=replace(word.trained, mixtures=start))
+        self._words[key] = replace(word, refined=replace(word.trained, mixtures=start))
+
+    def _refine(self, word: Word) -> None:
         if tokens := self._support_tokens(word):
             floor = word.floor if self._settings.margin == "means-variances" else None
-            mixtures = margin.refined(start, tokens, floor, self._tuning.margin_stiffness)
-            self._words[key] = replace(word, refined=replace(word.trained, mixtures=mixtures))
+            mixtures = margin.refined(word.refined.mixtures, tokens, floor, self._tuning.margin_stiffness)
+            self._words[word.key] = replace(word, refined=replace(word.trained, mixtures=mixtures))
 
     def _support_tokens(self, word: Word) -> margin.Tokens | None:
         """Equation 6.1. A misheard take is left out: it is a slip or a twin, and chasing it would spoil the model."""

@@ -44,7 +44,7 @@ class Advice:
 
 @dataclass(frozen=True)
 class Margin:
-    """The least lead, in nats a frame, that a word's takes have over a rival, around margin training."""
+    """The least lead of a word's takes over a rival, in nats a frame, before and after the margin is optimised."""
 
     word: str
     rival: str

@@ -25,7 +25,8 @@ _SCHEMA = (
     " fingerprint TEXT NOT NULL, checksum INTEGER NOT NULL, model BLOB NOT NULL)",
     "CREATE TABLE takes (word INTEGER NOT NULL, position INTEGER NOT NULL, digest TEXT NOT NULL,"
     " PRIMARY KEY (word, position))",
-    "CREATE TABLE recordings (digest TEXT PRIMARY KEY, rate INTEGER NOT NULL, type TEXT NOT NULL, samples BLOB NOT NULL)",
+    "CREATE TABLE recordings (digest TEXT PRIMARY KEY, rate INTEGER NOT NULL, type TEXT NOT NULL,"
+    " samples BLOB NOT NULL)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )

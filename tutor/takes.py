@@ -31,11 +31,13 @@ def analyse(recording: Recording, space: FeatureSpace, check: bool) -> Take:
         raise TutorError(f"{recording.label} is silent: its peak is {np.ptp(recording.samples) / 2:.1g} of full scale")
     if check and clip.endpoints.steady:
         raise TutorError(
-            f"{recording.label} holds only steady noise or a tone, no word: it varies by {clip.endpoints.change_db:.1f} dB"
+            f"{recording.label} holds only steady noise or a tone, no word: "
+            f"it varies by {clip.endpoints.change_db:.1f} dB"
         )
     if check and not WORD_SECONDS[0] <= seconds <= WORD_SECONDS[1]:
         raise TutorError(
-            f"a word must last from {WORD_SECONDS[0]} to {WORD_SECONDS[1]:g} s; the sound in {recording.label} lasts {seconds:.2f} s"
+            f"a word must last from {WORD_SECONDS[0]} to {WORD_SECONDS[1]:g} s; "
+            f"the sound in {recording.label} lasts {seconds:.2f} s"
         )
     samples = recording.samples
     at_a_rail = (samples >= samples.max() * 0.999) | (samples <= samples.min() * 0.999)

@@ -76,7 +76,8 @@ class Teaching:
             return f"{self.progress[0]}…"
         if self.recording:
             left = TAKES_AT_A_TIME - self._recorded
-            return f"Say {quoted(self.word)} {counted(left, 'more time' if self._recorded else 'time')}, with a short pause after each."
+            times = counted(left, "more time" if self._recorded else "time")
+            return f"Say {quoted(self.word)} {times}, with a short pause after each."
         if self.outcome:
             return self.outcome
         if self.new_cards:
@@ -150,7 +151,7 @@ class Teaching:
         if cutter and self._recorded < TAKES_AT_A_TIME:
             self._heard(cutter.flush())
         self._session.worker.run(
-            lambda: None, lambda _: self._recorded and self.learn()
+            lambda: None, lambda _: self.learn() if self._recorded else None
         )  # once the last take is checked
         self.changed()
 

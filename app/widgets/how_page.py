@@ -88,6 +88,7 @@ class HowPage(Page):
             plot.enableAutoRange()
             for side in ("left", "bottom"):
                 plot.showAxis(side)
+                plot.getAxis(side).enableAutoSIPrefix(False)
                 plot.getAxis(side).setPen(theme.line)
                 plot.getAxis(side).setTextPen(theme.muted)
             draw(plot, details, theme)

@@ -34,6 +34,7 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setWordWrap(wrap)
+    made.setMinimumWidth(int(wrap))  # a long unbroken name must not widen the window
     made.setProperty("role", role)
     # Absolute, or a right-to-left name would jump to the far side of the page.
     made.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute | Qt.AlignmentFlag.AlignVCenter)

@@ -98,7 +98,7 @@ def _curve(plot: Any, first: int, values: tuple[float, ...], theme: Colours) -> 
 
 def likelihood(plot: Any, details: WordDetails, theme: Colours) -> None:
     _curve(plot, 0, details.report.log_likelihoods, theme)
-    plot.setLabels(bottom="iteration", left="log likelihood a frame")
+    plot.setLabels(bottom="iteration", left="log likelihood")
 
 
 def floor(plot: Any, details: WordDetails, theme: Colours) -> None:
@@ -112,7 +112,7 @@ def floor(plot: Any, details: WordDetails, theme: Colours) -> None:
         symbolBrush=theme.warning,
         symbolPen=None,
     )
-    plot.setLabels(bottom="takes", left="factor on the floor")
+    plot.setLabels(bottom="takes", left="floor factor")
 
 
 def margins(plot: Any, details: WordDetails, theme: Colours) -> None:
@@ -133,7 +133,7 @@ def margins(plot: Any, details: WordDetails, theme: Colours) -> None:
     plot.getAxis("bottom").setTicks([[(place, m.rival[:14]) for place, m in enumerate(own)]])  # ticks are plain text
     plot.setLabel("bottom", "closest words")
     if own:
-        plot.setLabel("left", "least lead, nats a frame")
+        plot.setLabel("left", "least lead")
 
 
 PICTURES: list[tuple[str, str, Callable[[Any, WordDetails, Colours], None]]] = [

@@ -53,7 +53,7 @@ class TeachPage(Page):
         QShortcut(QKeySequence.StandardKey.Cancel, self).activated.connect(teaching.cancel)
         self.setAcceptDrops(True)
         self.setFocusProxy(self.name)
-        session.sound.heard.subscribe(lambda chunk, rate: teaching.recording and self.live.add(chunk, rate))
+        session.sound.heard.subscribe(lambda chunk, rate: self.live.add(chunk, rate) if teaching.recording else None)
         for event in (teaching.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)
         self._was_learning = False

@@ -58,13 +58,20 @@ _STYLE = """
 QPushButton {{ background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 7px 14px; }}
 QPushButton:hover, QToolButton:hover {{ background: {tint}; }}
 QPushButton:focus, QToolButton:focus, QLineEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
-QPushButton[role=primary] {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; padding: 6px 18px; font-weight: 600; }}
+QPushButton[role=primary] {{
+    background: {accent}; color: {on_accent}; border: 2px solid {accent}; padding: 6px 18px; font-weight: 600;
+}}
 QPushButton:checked {{ background: {recording}; color: {on_accent}; border-color: {recording}; }}
 QPushButton[role=primary]:focus {{ border-color: {text}; }}
 QPushButton:disabled {{ background: {side}; color: {muted}; border-color: {line}; }}
-QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 6px; color: {accent}; background: transparent; }}
+QToolButton {{
+    border: 1px solid transparent; border-radius: 5px; padding: 3px 6px; color: {accent}; background: transparent;
+}}
 QToolButton:disabled {{ color: {muted}; }}
-QLineEdit {{ background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 6px 10px; placeholder-text-color: {muted}; }}
+QLineEdit {{
+    background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 6px 10px;
+    placeholder-text-color: {muted};
+}}
 QLineEdit[role=word] {{ font-size: 15pt; }}
 QComboBox {{ padding: 5px 8px; }}
 QLabel[role=title] {{ font-size: 17pt; font-weight: 600; }}
@@ -85,7 +92,9 @@ QTreeWidget {{ background: {card}; border: 1px solid {line}; border-radius: 6px;
 QTreeWidget::item {{ padding: 5px 2px; }}
 QTreeWidget::item:selected {{ background: {tint}; color: {text}; }}
 QHeaderView {{ background: transparent; }}
-QHeaderView::section {{ background: transparent; color: {muted}; border: none; border-bottom: 1px solid {line}; padding: 6px 5px; }}
+QHeaderView::section {{
+    background: transparent; color: {muted}; border: none; border-bottom: 1px solid {line}; padding: 6px 5px;
+}}
 QProgressBar {{ background: {side}; border: none; border-radius: 4px; max-height: 8px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 4px; }}
 QScrollArea {{ border: none; }}

@@ -34,10 +34,12 @@ class TestPage(Page):
         self.sensitivity.setToolTip("Higher misses fewer words, and mishears more")
         self.sensitivity.valueChanged.connect(lambda value: testing.set_sensitivity(value / 100))
         self.answer, self.detail = label(role="answer"), label(role="muted")
-        self.play = button("&Play", lambda: testing.sound and session.sound.play(testing.sound))
+        self.play = button("&Play", lambda: session.sound.play(testing.sound) if testing.sound else None)
         self.right = button("That's &right", testing.confirm)
         self.wrong = button("That was &wrong, I said…", self._ask_what_was_said)
-        self.teach = button("&Teach it from this recording", lambda: testing.sound and teach_from(testing.sound))
+        self.teach = button(
+            "&Teach it from this recording", lambda: teach_from(testing.sound) if testing.sound else None
+        )
         self.demo = button("Try the demo words", session.teach_demo)
         self.spectrogram, ranking = LiveSpectrogram(), QGridLayout()
         self.alternatives = [
@@ -72,7 +74,9 @@ class TestPage(Page):
         layout.setStretchFactor(picture, 1)
         self.setAcceptDrops(True)
         self.setFocusProxy(self.say)
-        session.sound.heard.subscribe(lambda chunk, rate: testing.mode != "idle" and self.spectrogram.add(chunk, rate))
+        session.sound.heard.subscribe(
+            lambda chunk, rate: self.spectrogram.add(chunk, rate) if testing.mode != "idle" else None
+        )
         testing.detected.subscribe(self.spectrogram.mark)
         for event in (testing.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)

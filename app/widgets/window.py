@@ -87,7 +87,7 @@ class Window(QMainWindow):
         self._log = _LogNotices(session)
         logging.getLogger("wordtutor").addHandler(self._log)
         self._poll = QTimer(self, interval=_REFRESH_MS)
-        self._poll.timeout.connect(lambda: session.worker.pending or session.refresh())
+        self._poll.timeout.connect(lambda: None if session.worker.pending else session.refresh())
         self._poll.start()
         self.go_to(self.teach_page)
         session.start(vocabulary)

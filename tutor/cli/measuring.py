@@ -37,7 +37,8 @@ class _ManyValued(click.Command):
     "--study",
     "studies",
     multiple=True,
-    help="A study, or the group thesis or companions. May be repeated. [default: thesis for TIDIGITS, phones for TIMIT, else product]",
+    help="A study, or the group thesis or companions. May be repeated. "
+    "[default: thesis for TIDIGITS, phones for TIMIT, else product]",
 )
 @click.option("--front-end", "front_ends", multiple=True, help="May be repeated. [default: each study's own]")
 @click.option("--same-speaker", is_flag=True, help="Test the speaker who taught.")
