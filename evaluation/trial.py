@@ -14,7 +14,6 @@ import jiwer
 
 from .. import pipeline, recognition
 from ..learning.grammar import Grammar
-from ..learning.token_passing import decode
 from ..learning.utterance import Utterance
 from ..lexicon import Lexicon
 from .discrete import DiscreteRecognizer
@@ -55,9 +54,8 @@ class Trial:
             yield from self._isolated(lexicon, tests)
             return
         grammars = [self._grammar(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
-        costs = lexicon.generic.tuning.word_cost, lexicon.settings.duration_weight, lexicon.settings.beam
         for number, (_, place) in enumerate(tests):
-            _, segments = decode(lexicon.bank, grammars[number % 2], frames_at(place).frames, *costs)
+            segments = recognition.segments(lexicon, frames_at(place), grammars[number % 2])
             yield tuple(lexicon.words[segment.word].name for segment in segments)
 
     def _grammar(self, lexicon: Lexicon, other_half: list[Words]) -> Grammar:

@@ -19,6 +19,8 @@ Setting = Literal["clip", "stream"]
 _MOST_LEAD = 3.0
 # Log odds that the full range of the sensitivity setting spans.
 _SENSITIVITY_RANGE = 8.0
+# Acting on a wrong word is taken to cost half as much again as asking once more.
+_CAUTION = float(np.log(1.5))
 
 
 class Evidence(NamedTuple):
@@ -81,8 +83,8 @@ def confidence(evidence: Evidence, generic: GenericModel, setting: Setting) -> f
 
 
 def least_confidence(sensitivity: float) -> float:
-    """What a word needs to be accepted. At the middle sensitivity it must be more likely than not."""
-    return _logistic((0.5 - sensitivity) * _SENSITIVITY_RANGE)
+    """What a word needs to be accepted. At the middle sensitivity that is 0.6."""
+    return _logistic(_CAUTION + (0.5 - sensitivity) * _SENSITIVITY_RANGE)
 
 
 def _logistic(log_odds: float) -> float:

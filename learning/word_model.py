@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -52,6 +52,12 @@ class WordModel:
         for k in range(min(len(arrivals), self.states)):
             arrivals[k, k:] = self.moves[: self.states - k, k]
         return log(arrivals)
+
+    @cached_property
+    def without_offsets(self) -> WordModel:
+        mixtures = self.mixtures
+        weights = mixtures.weights / np.add.reduceat(mixtures.weights, mixtures.first[:-1])[mixtures.owners]
+        return replace(self, mixtures=replace(mixtures, weights=weights))
 
     def transitions(self) -> Array:
         """(states + 2)²: the word's own transitions, with a first and last row for the background left empty."""

@@ -48,6 +48,11 @@ class Lexicon:
         return Bank([word.model for word in self.words], self.background)
 
     @cached_property
+    def string_bank(self) -> Bank:
+        """For connected words. The offsets are measured on sounds said alone, and mislead within a string."""
+        return Bank([word.model.without_offsets for word in self.words], self.background)
+
+    @cached_property
     def spotting_bank(self) -> Bank:
         return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
 

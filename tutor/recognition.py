@@ -10,7 +10,7 @@ from .learning import grammar as grammars
 from .learning.arrays import Array
 from .learning.confidence import Visit, confidence, examine
 from .learning.errors import TutorError
-from .learning.token_passing import decode
+from .learning.token_passing import Segment, decode
 from .learning.utterance import Utterance
 from .lexicon import Lexicon
 from .names import normal_form
@@ -87,13 +87,17 @@ def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, found: Recognition) ->
     return recognize(lexicon.unadapted, utterance, indices_of(lexicon, None), 0.5).word == found.word
 
 
+def segments(lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar) -> list[Segment]:
+    costs = lexicon.generic.tuning.word_cost, lexicon.settings.duration_weight, lexicon.settings.beam
+    return decode(lexicon.string_bank, grammar, utterance.frames, *costs)[1]
+
+
 def transcribe(
     lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar, seconds: float = np.inf
 ) -> list[Detection]:
     """`seconds` is the length of the audio, past which no word ends."""
-    settings, generic, detections = lexicon.settings, lexicon.generic, []
-    costs = generic.tuning.word_cost, settings.duration_weight, settings.beam
-    for segment in decode(lexicon.bank, grammar, utterance.frames, *costs)[1]:
+    generic, detections = lexicon.generic, []
+    for segment in segments(lexicon, utterance, grammar):
         found = visit(lexicon, segment.word, utterance.frames[segment.start : segment.stop])
         frames = utterance.offset + segment.start + np.array([found.start, found.stop])
         start, end = np.clip(frames * generic.front_end.frame_seconds, 0, seconds).round(3).tolist()
