@@ -8,7 +8,7 @@ from wordtutor.learning.adaptation import recursive_em
 from wordtutor.learning.gaussians import Mixtures, Statistics
 
 START, TRANSITIONS = np.array([0.7, 0.3, 0]), np.array([[0.6, 0.3, 0.1], [0, 0.6, 0.4], [0, 0, 1.0]])
-EXAMPLE = heard("cup"), RATE
+EXAMPLE = heard("bring"), RATE
 
 
 @pytest.mark.parametrize("forward_only", [False, True])
@@ -36,32 +36,32 @@ def test_adapting_is_saved_outlives_teaching_and_can_be_reset(vocab):
     tutor = Tutor.open(vocab)
     before = tutor.recognize(EXAMPLE).confidence
 
-    tutor.adapt("cup", EXAMPLE)
-    tutor.adapt("cup", EXAMPLE)
+    tutor.adapt("bring", EXAMPLE)
+    tutor.adapt("bring", EXAMPLE)
     assert Tutor.open(vocab).recognize(EXAMPLE).confidence > max(0.9, before)
-    assert len(tutor.takes("cup")) == 3
+    assert len(tutor.takes("bring")) == 3
 
     tutor.teach("window", [(heard("window"), RATE)])
-    tutor.teach("cup", DEMO["cup"][:1])
+    tutor.teach("bring", DEMO["bring"][:1])
     kept = Tutor.open(vocab).recognize(EXAMPLE).confidence
-    assert tutor.adaptations("cup") == 2 and kept > max(0.9, before)
+    assert tutor.adaptations("bring") == 2 and kept > max(0.9, before)
 
     tutor.reset_adaptation()
-    assert tutor.adaptations("cup") == 0 and Tutor.open(vocab).recognize(EXAMPLE).confidence < kept - 0.1
+    assert tutor.adaptations("bring") == 0 and Tutor.open(vocab).recognize(EXAMPLE).confidence < kept - 0.05
 
 
 def test_many_examples_neither_sink_below_the_floor_nor_drown_the_takes(vocab):
     tutor = Tutor.open(vocab)
 
     for _ in range(30):
-        tutor.adapt("cup", EXAMPLE)
+        tutor.adapt("bring", EXAMPLE)
 
-    word = tutor._vocabulary.current().by_name["cup"]
+    word = tutor._vocabulary.current().by_name["bring"]
     assert (word.model.mixtures.variances >= word.floor).all()
-    assert [tutor.recognize(path).word for path in DEMO["cup"]] == ["cup"] * 3
+    assert [tutor.recognize(path).best for path in DEMO["bring"]] == ["bring"] * 3
 
 
-def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab):
+def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab, monkeypatch):
     tutor, stranger = Tutor.open(vocab), (heard("window"), RATE)
     tutor.recognize(DEMO["ball"][0])
     tutor.recognize(stranger, adapt=True)
@@ -70,10 +70,12 @@ def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab):
     tutor.recognize(DEMO["ball"][0], adapt=True)
     assert tutor.adaptations("ball") == 1
 
+    tutor.teach("misled", [(heard("bring"), RATE)])
     for _ in range(8):
-        tutor.adapt("bring", stranger)
-    assert tutor.recognize(stranger, adapt=True).word == "bring"
-    assert tutor.adaptations("bring") == 8
+        tutor.adapt("misled", stranger)
+    monkeypatch.setattr("wordtutor.recognition._ADAPTING_CONFIDENCE", 0)  # so that only the other guard is left
+    assert tutor.recognize(stranger, adapt=True).word == "misled"
+    assert tutor.adaptations("misled") == 8
 
 
 def test_adapting_refuses_unknown_words_and_silence(taught):

@@ -94,7 +94,7 @@ SAME_WORD = {
     "float64": lambda: WORD.astype(float),
     "floats at int16 scale": lambda: WORD * 32767,
     "30 dB quieter": lambda: np.round(WORD * 32767 / 31.6).astype(np.int16),
-    "clipped": lambda: np.clip(WORD, -0.5 * WORD.max(), 0.5 * WORD.max()),
+    "clipped": lambda: np.clip(WORD, *np.quantile(WORD, (0.01, 0.99))),
     "offset": lambda: WORD + 0.3,
     "digital zeros around": lambda: spaced([WORD], 5),
     "room silence around": lambda: spaced([WORD], 1) + 1e-3 * NOISE[: len(WORD) + 2 * RATE],

@@ -54,6 +54,15 @@ def test_altered_weights_are_refused(tmp_path, monkeypatch):
         network._checked_weights()
 
 
+def test_a_damaged_cached_graph_is_rebuilt(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    graph = network._streaming_graph()
+    (cached,) = tmp_path.rglob("*.graph")
+    cached.write_bytes(cached.read_bytes()[:-9])
+
+    assert network._streaming_graph() == graph and cached.read_bytes().endswith(graph)
+
+
 def test_rasta_filter_equals_scipy():
     bands = np.random.default_rng(0).normal(size=(50, 3))
 
