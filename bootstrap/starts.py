@@ -21,6 +21,8 @@ from .pruning import prune
 # The thesis's bounds on a number of states that the alignment chooses, and its pace when the duration chooses.
 _ALIGNED_STATES = (5, 25)
 _FRAMES_PER_STATE = 2
+# A merged state that the takes use less than this, on average, would force them all through a sound they do not make.
+_LEAST_FRAMES = 1.0
 _MOST_STATES = 200
 
 
@@ -63,7 +65,7 @@ def first_model(
     paths = [_path_along(merged, emission)[1] for emission in emissions]
     durations = np.bincount(np.concatenate(paths), minlength=len(merged)) / len(takes)
     if count is None:
-        count = _within_reach(int(np.clip(len(merged), *_ALIGNED_STATES)), takes, settings)
+        count = _within_reach(int(np.clip((durations >= _LEAST_FRAMES).sum(), *_ALIGNED_STATES)), takes, settings)
     if settings.states is None and settings.state_seconds is None and count <= len(merged):
         chain = np.sort(np.argsort(-durations, kind="stable")[:count])
         mixtures, stays = pruned.model.mixtures.select(merged[chain]), np.maximum(durations[chain], 1.5)
