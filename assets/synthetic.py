@@ -47,7 +47,10 @@ def write_demo(folder: Path = FOLDER / "demo") -> None:
     """Three takes of each word to teach, and in `heard` what another voice says. It swallows "cup" unless slowed."""
     teaching = (("awb", 1.0), ("slt", 1.1), ("kal16", 1.2))
     said = {f"{word}/{voice}": say(word, voice, stretch) for word in DEMO_WORDS for voice, stretch in teaching}
-    said |= {f"heard/{text}": say(text, "rms", 1.5 if text == "cup" else 1.1) for text in (*DEMO_WORDS, DEMO_STRANGER, "bring cup please")}
+    said |= {
+        f"heard/{text}": say(text, "rms", 1.5 if text == "cup" else 1.1)
+        for text in (*DEMO_WORDS, DEMO_STRANGER, "bring cup please")
+    }
     for name, samples in said.items():
         path = folder / f"{name.replace(' ', '-')}.flac"
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -18,7 +18,7 @@ from ..learning.generic import FeatureSpace, GenericModel
 from ..learning.level import levelled, loudness
 from ..learning.spectrum import RATE, spectrum_of
 from . import variation
-from .projection import discriminant_space
+from .projection import discriminant_space, voice_axes
 
 # About the number of phonemes in English, as in the thesis.
 STATES = 40
@@ -56,15 +56,18 @@ def train_generic(
     pauses = [frames[~maximum_filter1d(chosen, reach)] for frames, chosen in zip(raw, spoken, strict=True)]
     quiet = _clusters(space(np.concatenate([*pauses, *_made_silences(front_end, rng)])), _SILENCE_COMPONENTS, seed)
     silence = replace(quiet, weights=quiet.weights / _SILENCE_COMPONENTS, first=np.array([0, _SILENCE_COMPONENTS]))
-    snippets = unit_length(space(np.concatenate(_snippets(front_end, spectra))))
-    crowd = unit_length(_clusters(snippets, min(_CROWD, len(snippets) // 2), seed).means).astype(np.float32)
-    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance), crowd)
+    snippets = [[space(frames) for frames in _snippets(front_end, spectrum)] for spectrum in spectra]
+    sample = unit_length(np.concatenate([frames for some in snippets for frames in some[::3]]))
+    crowd = unit_length(_clusters(sample, min(_CROWD, len(sample) // 2), seed).means).astype(np.float32)
+    edge = front_end.context // 2
+    voices = voice_axes([np.array([frames[edge:-edge].mean(axis=0) for frames in some]) for some in snippets if some])
+    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance), crowd, voices)
 
 
-def _snippets(front_end: FrontEnd, spectra: list[Array]) -> list[Array]:
+def _snippets(front_end: FrontEnd, spectrum: Array) -> list[Array]:
     """The frames of word-sized stretches, each with silence around it as a take has."""
     rows, edge = round(_SNIPPET_SECONDS * RATE / front_end.hop), front_end.context // 2
-    pieces = [spectrum[at : at + rows] for spectrum in spectra for at in range(0, len(spectrum), 3 * rows)]
+    pieces = [spectrum[at : at + rows] for at in range(0, len(spectrum) - 1, rows)]
     spoken = [piece for piece in pieces if loudness(piece).max() > 10 * _SPEECH_LOUDNESS]
     return [front_end.extract(piece, -edge, len(piece) // front_end.rows_per_frame + edge) for piece in spoken]
 

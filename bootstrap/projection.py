@@ -17,6 +17,7 @@ from ..learning.generic import FeatureSpace
 from . import variation
 
 _DIMENSIONS = 128
+_VOICE_AXES = 24
 _COPIES = 4
 # Share of each input's variance taken to be noise, for the differences that the copies do not imitate.
 _SHRINKAGE = 0.3
@@ -42,6 +43,18 @@ def discriminant_space(
     spread, axes = linalg.eigh(total, within / pairs + np.diag(_SHRINKAGE * np.diag(total) + 1e-6))
     projection = axes[:, -_DIMENSIONS:] / np.sqrt(spread[-_DIMENSIONS:])
     return FeatureSpace(front_end, speech.mean(axis=0), projection.astype(np.float32))
+
+
+def voice_axes(recordings: Sequence[Array]) -> Array:
+    """The opposite analysis: what is left that tells recordings, and so speakers, apart.
+
+    Each recording is given as the mean frames of its word-sized stretches. Returns `GenericModel.voice_axes`.
+    """
+    stretches = np.concatenate(recordings).astype(float)
+    own_means = np.concatenate([np.broadcast_to(means.mean(axis=0), means.shape) for means in recordings])
+    within = np.cov((stretches - own_means).T)
+    axes = linalg.eigh(np.cov(own_means.T), within + np.diag(0.1 * np.diag(within) + 1e-6))[1][:, -_VOICE_AXES:]
+    return np.vstack([axes, -stretches.mean(axis=0) @ axes])
 
 
 def _varied_frames(

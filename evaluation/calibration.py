@@ -31,7 +31,7 @@ from ..learning.spotting import Spotter
 from ..learning.utterance import Clip
 from ..lexicon import Lexicon
 from ..listener import LiveFeatures
-from ..recognition import visit
+from ..recognition import grammar_for, segments, visit
 
 # Each of the synthesiser's voices, with a longer and a shorter vocal tract.
 _VOICES = list(itertools.product(synthetic.VOICES, (0.92, 1.08)))
@@ -57,7 +57,7 @@ def _recorded(text: str, voice: int, seed: tuple[int, ...]) -> Array:
     return np.asarray(0.1 * (said / said.std() + noise / noise.std() * 10 ** (-rng.uniform(12, 40) / 20)), np.float32)
 
 
-def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows, Rows]:
+def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows, Rows, Rows]:
     """One vocabulary, from one voice or several, hearing taught and untaught words alone and amid talk."""
     rng, generic = np.random.default_rng(seed), shipped_generic(front_end)
     size, words, voices = (
@@ -83,7 +83,22 @@ def _trial(front_end: str, sounds: Sounds, talk: Array, seed: int) -> tuple[Rows
         heard = Clip(clip, generic.space).all_sound().frames
         scores = lexicon.bank.word_scores(heard)
         alone.append((visit(lexicon, int(scores.argmax()), heard, scores).evidence, scores.argmax() == place))
-    return alone, list(_amid_talk(lexicon, talk, said[:16], clips[:16]))
+    return (
+        alone,
+        list(_in_a_string(lexicon, said[:12], clips[:12])),
+        list(_amid_talk(lexicon, talk, said[:16], clips[:16])),
+    )
+
+
+def _in_a_string(lexicon: Lexicon, said: list[int], clips: list[Array]) -> Iterator[tuple[Evidence, bool]]:
+    """Each word that the decoder finds when the clips are joined without pauses."""
+    space = lexicon.generic.space
+    spans = [np.array(Clip(clip, space).endpoints.word) * space.front_end.hop for clip in clips]
+    parts = [clip[start:stop] for clip, (start, stop) in zip(clips, spans, strict=True)]
+    string, ends = Clip(np.concatenate(parts), space).whole(), np.cumsum([len(part) for part in parts])[:-1]
+    for word, start, stop in segments(lexicon, string, grammar_for(lexicon)):
+        middle = (string.offset + (start + stop) / 2) * space.front_end.frame_seconds * RATE
+        yield visit(lexicon, word, string.frames[start:stop]).evidence, said[np.searchsorted(ends, middle)] == word
 
 
 def _amid_talk(lexicon: Lexicon, talk: Array, said: list[int], clips: list[Array]) -> Iterator[tuple[Evidence, bool]]:
@@ -134,13 +149,13 @@ def main(unlabelled: Path, out: Path) -> None:
         )
     )
     talk, fits = np.concatenate(list(speech_in(unlabelled))), {}
+    starts = rng.integers(len(talk) - 40 * RATE, size=_TRIALS)
     for front_end in SHIPPED:
-        starts = rng.integers(len(talk) - 40 * RATE, size=_TRIALS)
-        trials = Parallel(-1, prefer="threads")(
-            delayed(_trial)(front_end, sounds, talk[at : at + 40 * RATE], seed) for seed, at in enumerate(starts)
-        )
-        alone, amid_talk = ([row for rows in part for row in rows] for part in zip(*trials, strict=True))
-        fits[front_end] = {"clip": _fitted(alone), "stream": _fitted(amid_talk)}
+        trials = [_trial(front_end, sounds, talk[at : at + 40 * RATE], seed) for seed, at in enumerate(starts)]
+        fits[front_end] = {
+            setting: _fitted([row for rows in part for row in rows])
+            for setting, part in zip(("clip", "string", "stream"), zip(*trials, strict=True), strict=True)
+        }
     out.write_text(json.dumps(fits, indent=1) + "\n")
 
 

@@ -13,7 +13,7 @@ from .arrays import Array, unit_length
 from .bank import Bank
 from .generic import GenericModel
 
-Setting = Literal["clip", "stream"]
+Setting = Literal["clip", "string", "stream"]
 
 # A lead past this, in nats a frame, says no more; a word with no rival gets it too.
 _MOST_LEAD = 3.0
@@ -37,6 +37,17 @@ class Evidence(NamedTuple):
     """Between the takes, times the share of them after the first. Takes that agree closely raise the bar."""
     haste: float
     """The log of how many times faster than usual it would have been said: a fragment can pass for a rushed word."""
+    familiar: float
+    """How like the teachers' the voice is. Their own voices fit every word better, so they must clear a higher bar."""
+
+
+class Teaching(NamedTuple):
+    """How a word was taught."""
+
+    takes: int
+    agreement: float | None
+    voice: Array
+    """The mean frame of all the vocabulary's takes."""
 
 
 class Visit(NamedTuple):
@@ -47,7 +58,7 @@ class Visit(NamedTuple):
     evidence: Evidence
 
 
-def examine(bank: Bank, word: int, takes: int, agreement: float | None, frames: Array, scores: Array) -> Visit:
+def examine(bank: Bank, word: int, taught: Teaching, frames: Array, scores: Array) -> Visit:
     """`scores` are `bank.word_scores(frames)`."""
     model, generic = bank.models[word], bank.background.generic
     _, path = model.align(bank.background.lead_of(model.mixtures, frames))
@@ -63,9 +74,10 @@ def examine(bank: Bank, word: int, takes: int, agreement: float | None, frames: 
         generic=float((directions[proper] @ generic.directions.T).max(axis=1).mean()),
         lead=float(np.clip(lead, -_MOST_LEAD, _MOST_LEAD)),
         log_seconds=float(np.log(np.clip(len(proper) * generic.front_end.frame_seconds, 0.05, 1.0))),
-        per_take=1 / takes,
-        agreement=min(agreement or 0.0, 0.9) * (1 - 1 / takes),
+        per_take=1 / taught.takes,
+        agreement=min(taught.agreement or 0.0, 0.9) * (1 - 1 / taught.takes),
         haste=max(0.0, float(np.log(model.duration[0] / len(proper)))),
+        familiar=generic.voice_likeness(frames[proper].mean(axis=0), taught.voice),
     )
     return Visit(int(proper[0]), int(proper[-1]) + 1, evidence)
 

@@ -48,6 +48,8 @@ class GenericModel:
     """One state, shared by long silences and short pauses."""
     crowd: Array
     """Unit vectors spread as word-sized stretches of speech are, which show where sounds are commonplace."""
+    voice_axes: Array
+    """(dimensions + 1, axes): maps a stretch's mean frame, followed by a one, to what tells its speaker from others."""
 
     @property
     def front_end(self) -> FrontEnd:
@@ -67,6 +69,10 @@ class GenericModel:
         """The speech states' means at unit length."""
         return unit_length(self.speech.means).astype(np.float32)
 
+    def voice_likeness(self, mean_frame: Array, other: Array) -> float:
+        voices = unit_length(np.array([mean_frame, other]) @ self.voice_axes[:-1] + self.voice_axes[-1])
+        return float(voices[0] @ voices[1])
+
     @cached_property
     def fingerprint(self) -> str:
         """Words made under another fingerprint cannot be used with this model."""
@@ -83,6 +89,7 @@ class GenericModel:
 
     def to_bytes(self) -> bytes:
         arrays = {"centre": self.space.centre, "projection": self.space.projection, "crowd": self.crowd}
+        arrays["voice_axes"] = self.voice_axes
         arrays |= self.speech.arrays("speech") | self.silence.arrays("silence")
         return pack(arrays, {"front_end": self.front_end.name})
 
@@ -95,11 +102,12 @@ class GenericModel:
             space = FeatureSpace(front_end_named(facts["front_end"]), centre, projection)
             speech, silence = (Mixtures.from_arrays(arrays, part, space.dimensions) for part in ("speech", "silence"))
             crowd = arrays["crowd"].reshape(-1, space.dimensions)
+            voice_axes = arrays["voice_axes"].reshape(space.dimensions + 1, -1)
         except (KeyError, IndexError, TypeError, TutorError) as error:
             raise ValueError(f"a part is missing or wrong: {error}") from error
         if (centre.shape, projection.shape[:-1], silence.states) != ((space.front_end.width,),) * 2 + (1,):
             raise ValueError(f"its arrays do not fit the front end {space.front_end.name}")
-        return GenericModel(space, speech, silence, crowd)
+        return GenericModel(space, speech, silence, crowd, voice_axes)
 
 
 @functools.cache

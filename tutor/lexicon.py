@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
+from .learning.arrays import Array
 from .learning.bank import Background, Bank
 from .learning.errors import TutorError
 from .learning.generic import GenericModel
@@ -42,6 +45,10 @@ class Lexicon:
         broad = self.settings.background == "broad"
         silence = self.generic.silence_after([word.silence for word in self.words], broad)
         return Background(self.generic, silence, self.generic.tuning.other_speech_cost if broad else _NEVER)
+
+    @cached_property
+    def voice(self) -> Array:
+        return np.asarray(np.mean([word.voice for word in self.words], axis=0))
 
     @cached_property
     def bank(self) -> Bank:

@@ -43,7 +43,10 @@ def learn(
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, takes, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
-    word = Word(key, name, tuple(digests), model, model, weight, trained.floor, trained.silence, agreement, report)
+    voice = np.mean([take.precise[take.with_context(0)].mean(axis=0) for take in takes], axis=0)
+    word = Word(
+        key, name, tuple(digests), model, model, weight, trained.floor, trained.silence, agreement, voice, report
+    )
     if (known := lexicon.by_key.get(key)) and known.adaptation:
         word = replace(word, adaptation=known.adaptation.carried(known.trained, model))
     stage("margin")

@@ -8,7 +8,7 @@ import numpy as np
 
 from .learning import grammar as grammars
 from .learning.arrays import Array
-from .learning.confidence import Visit, confidence, examine
+from .learning.confidence import Teaching, Visit, confidence, examine
 from .learning.errors import TutorError
 from .learning.token_passing import Segment, decode
 from .learning.utterance import Utterance
@@ -60,7 +60,7 @@ def grammar_for(
 
 def visit(lexicon: Lexicon, index: int, frames: Array, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(frames) if scores is None else scores
-    return examine(lexicon.bank, index, len(word.takes), word.agreement, frames, scores)
+    return examine(lexicon.bank, index, Teaching(len(word.takes), word.agreement, lexicon.voice), frames, scores)
 
 
 def recognize(
@@ -102,6 +102,6 @@ def transcribe(
         frames = utterance.offset + segment.start + np.array([found.start, found.stop])
         start, end = np.clip(frames * generic.front_end.frame_seconds, 0, seconds).round(3).tolist()
         detections.append(
-            Detection(lexicon.words[segment.word].name, start, end, confidence(found.evidence, generic, "clip"))
+            Detection(lexicon.words[segment.word].name, start, end, confidence(found.evidence, generic, "string"))
         )
     return detections

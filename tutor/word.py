@@ -29,6 +29,8 @@ class Word:
     silence: Statistics
     agreement: float | None
     """The mean likeness between its takes; None with one take."""
+    voice: Array
+    """The mean frame of its takes."""
     report: TeachReport
     rivals: dict[int, float] = field(default_factory=dict)
     """The keys of the words it is closest to, with the least margin against each."""
@@ -43,7 +45,7 @@ class Word:
         return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, frames))
 
     def to_bytes(self) -> bytes:
-        arrays = {"weight": self.weight, "floor": self.floor, **self.silence.arrays("silence")}
+        arrays = {"weight": self.weight, "floor": self.floor, "voice": self.voice, **self.silence.arrays("silence")}
         facts = {"agreement": self.agreement, "rivals": list(self.rivals.items()), "report": asdict(self.report)}
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
@@ -87,6 +89,7 @@ class Word:
             floor,
             silence=Statistics.from_arrays(arrays, "silence", generic.silence),
             agreement=None if facts["agreement"] is None else float(facts["agreement"]),
+            voice=arrays["voice"].reshape(floor.shape),
             report=report_from_json(facts["report"]),
             rivals={int(other): float(lead) for other, lead in facts["rivals"]},
             adaptation=adaptation,
