@@ -16,7 +16,7 @@ _LEAST_RANGE_DB = 20.0
 _ABOVE_NOISE_DB = 8.0
 # A stop consonant's closure joins any two sounds; a pause joins only those loud and long enough to be syllables.
 _CLOSURE_SECONDS = 0.2
-_PAUSE_SECONDS = 0.6
+_PAUSE_SECONDS = 1.0
 _SYLLABLE_SECONDS = 0.1
 _SYLLABLE_DB = 12.0
 # Faint sound further than this from the strong part of a word is breath or echo.

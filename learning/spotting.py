@@ -130,10 +130,8 @@ class Spotter(Generic[Verdict]):
         word = int(endings[:, 0].argmax())
         if endings[word, 0] > 0:
             ending = _Ending(endings[word, 0], word, int(endings[word, 1]), int(endings[word, 2]))
-            displaces = (
-                self._best and ending.start >= self._best.stop - 2 * self._context and ending.score <= self._best.score
-            )
-            if displaces and (verdict := self._verdict()) is not None:
+            follows = self._best and ending.start >= max(self._best.stop - 2 * self._context, self._best.start + 1)
+            if follows and (verdict := self._verdict()) is not None:
                 return verdict
             self._best, self._judged = ending, False
         return self._verdict() if (last and self._next == self.now) or not self._rival_alive() else None

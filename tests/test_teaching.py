@@ -68,6 +68,20 @@ def test_every_choice_learns_its_takes_and_is_saved(front_end, settings, tmp_pat
     assert [reopened.recognize(DEMO[word][1]).best for word in reopened.words] == ["ball", "bring", "please"]
 
 
+def test_words_taught_under_different_settings_live_together(tmp_path):
+    for word, settings in zip(
+        ("ball", "bring", "please"), (CHOICES[-1], Settings.thesis(), Settings(skips=3)), strict=True
+    ):
+        Tutor.open(tmp_path / "v", settings=settings).teach(word, DEMO[word])
+    tutor = Tutor.open(tmp_path / "v", settings=Settings())
+
+    tutor.teach("twin", DEMO["ball"][:2])
+    tutor.adapt("ball", DEMO["ball"][2])
+    tutor.teach("ball", DEMO["ball"][2:])
+
+    assert [tutor.recognize(DEMO[word][2]).best for word in ("ball", "bring", "please")] == ["ball", "bring", "please"]
+
+
 def test_mixtures_are_split_where_the_frames_allow():
     few = Tutor().teach("cup", DEMO["cup"])
     thesis = Tutor(settings=Settings.thesis()).teach("cup", DEMO["cup"])

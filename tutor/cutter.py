@@ -19,14 +19,14 @@ _MARGIN_STEPS = 25
 _NOISE_STEPS = 200
 _SHORTEST_STEPS = 9
 # Speech peaks this far above the noise, and goes on while it is above the noise and within range of its peak.
-_PEAK_DB, _ABOVE_NOISE_DB, _RANGE_DB = 14.0, 8.0, 28.0
+_PEAK_DB, _ABOVE_NOISE_DB, _RANGE_DB = 14.0, 8.0, 22.0
 _FAINTEST_DB = -75.0
 # A sound this much weaker than the take before is a breath or a rustle.
 _WEAKER_DB = 20.0
 
 
 class TakeCutter:
-    def __init__(self, rate: int, pause: float = 0.35) -> None:
+    def __init__(self, rate: int, pause: float = 0.3) -> None:
         """A take ends after `pause` seconds of quiet. Raise that for phrases with pauses inside."""
         self._blocks = Blocks(rate)
         self.rate = self._blocks.rate
@@ -85,7 +85,7 @@ class TakeCutter:
         self._sound = self._sound[max(0, steps) * self._step :]
 
 
-def split_takes(audio: Audio, pause: float = 0.35) -> list[tuple[Array, int]]:
+def split_takes(audio: Audio, pause: float = 0.3) -> list[tuple[Array, int]]:
     """The takes in one recording of a word said several times."""
     recording = load(audio, RECORDING_SECONDS)
     cutter = TakeCutter(recording.rate, pause)

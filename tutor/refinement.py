@@ -104,7 +104,9 @@ class Refinement:
         if self._settings.selection == "last":
             return {self._new: factor}
         overlaps = {key: self._overlaps(key) for key in (self._new, *neighbours)}
-        chosen = [self._new, *(key for key in neighbours if self._new in overlaps[key])]
+        # A word taught under earlier settings may have full covariances, which the optimiser does not move.
+        movable = [key for key in neighbours if not self._words[key].trained.mixtures.full]
+        chosen = [self._new, *(key for key in movable if self._new in overlaps[key])]
         # The thesis's 1.2, 1.1 and 1: the fewer words a model reaches already, the more it is widened.
         return {
             key: 1 + (factor - 1) * (2 if not overlaps[key] else 1 if len(overlaps[key]) <= 2 else 0) for key in chosen

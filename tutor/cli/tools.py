@@ -60,7 +60,7 @@ def demo() -> None:
 @click.option("--front-end", default="embedding", show_default=True)
 @click.option("--states", type=click.IntRange(4, 256), default=40, show_default=True)
 def generic(speech: Path, out: Path, front_end: str, states: int) -> None:
-    """Train a generic model on SPEECH, a folder of any talk by many people."""
+    """Train a generic model on SPEECH, a folder of any talk by many people, one to a file."""
     from ..bootstrap.generic_training import train_generic
 
     if out.is_dir() or not out.parent.is_dir():
