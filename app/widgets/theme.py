@@ -98,6 +98,10 @@ QHeaderView::section {{
 QProgressBar {{ background: {side}; border: none; border-radius: 4px; max-height: 8px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 4px; }}
 QScrollArea {{ border: none; }}
+QScrollBar:vertical {{ background: {window}; width: 10px; }}
+QScrollBar::handle:vertical {{ background: {line}; border-radius: 4px; min-height: 30px; margin-left: 2px; }}
+QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical {{ height: 0; }}
+QScrollBar::add-page:vertical, QScrollBar::sub-page:vertical {{ background: none; }}
 QStatusBar {{ background: {side}; }}
 QStatusBar::item {{ border: none; }}
 """
