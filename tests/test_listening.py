@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from support import DEMO, RATE, heard, spaced, streamed, take, words_of
-from wordtutor import TakeCutter, Tutor, TutorError, split_takes
+from wordtutor import Detection, TakeCutter, Tutor, TutorError, split_takes
+from wordtutor.learning.grammar import parse
+from wordtutor.sentences import SentenceFilter
 
 SAID = ["bring", "ball", "please", "please", "drop"]
 
@@ -83,6 +85,16 @@ def test_a_listener_keeps_to_its_words_or_grammar(taught):
     assert hear("bring cup please", words=["please", "ball"]) == "please"
     assert hear("please drop bring cup please ball drop ball bring", grammar=commands) == "bring cup please drop ball"
     assert hear("cup bring please", grammar=commands) == ""
+
+
+@pytest.mark.parametrize(
+    ("gap", "confidences", "passes"), [(0.1, (0.9, 0.2), True), (1.0, (0.9, 0.1), False), (0.1, (0.1, 0.2), False)]
+)
+def test_a_sure_word_carries_an_unsure_one_that_follows_fluently(gap, confidences, passes):
+    places = {"bring": 0, "cup": 1}
+    words = [Detection("bring", 0, 0.4, confidences[0]), Detection("cup", 0.4 + gap, 0.8 + gap, confidences[1])]
+
+    assert SentenceFilter(parse("bring cup", places.get), places).feed(words, 2.0, 0.6) == words * passes
 
 
 def test_a_command_comes_out_after_a_pause_without_a_flush(taught):

@@ -24,7 +24,7 @@ from .learning.spotting import Spotter
 from .lexicon import Lexicon
 from .recognition import indices_of, parsed, visit
 from .results import Detection
-from .sentences import SentenceFilter
+from .sentences import SentenceFilter, least_for_a_word
 from .stream_input import Blocks, Resampler
 
 # How far off a detection's times may be.
@@ -140,7 +140,8 @@ class Listener:
     def _judge(self, lexicon: Lexicon, word: int, first_frame: int, frames: Array) -> Detection | None:
         found = visit(lexicon, word, frames)
         chance = confidence(found.evidence, lexicon.generic, "stream")
-        if chance < least_confidence(self._sensitivity):
+        least = least_confidence(self._sensitivity)
+        if chance < (least_for_a_word(least) if self._sentences else least):
             return None
         start, end = self._seconds(first_frame + found.start), self._seconds(first_frame + found.stop)
         now = self._frames_fed * lexicon.generic.front_end.frame_seconds
@@ -156,4 +157,4 @@ class Listener:
                 self._last = found
                 if self._allowed is None or found.word in self._allowed:
                     fresh.append(found)
-        return self._sentences.feed(fresh, now) if self._sentences else fresh
+        return self._sentences.feed(fresh, now, least_confidence(self._sensitivity)) if self._sentences else fresh
