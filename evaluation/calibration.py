@@ -106,7 +106,7 @@ def _amid_talk(lexicon: Lexicon, talk: Array, said: list[int], clips: list[Array
     front_end, features = lexicon.generic.front_end, LiveFeatures.of(lexicon.generic.space)
     proposals: list[tuple[int, float, Evidence]] = []
 
-    def note(word: int, first_frame: int, frames: Array) -> None:
+    def note(word: int, first_frame: int, frames: Array, second_look: bool) -> None:
         found = visit(lexicon, word, frames)
         middle = first_frame + (found.start + found.stop) / 2 - front_end.lookahead
         proposals.append((word, middle * front_end.frame_seconds * RATE, found.evidence))

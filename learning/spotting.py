@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .bank import Bank
 from .token_passing import ENTERED, advance
 
 Verdict = TypeVar("Verdict")
+Judge: TypeAlias = Callable[[int, int, Array, bool], Verdict | None]
+"""Given the word, its first frame, its frames, and whether this is a second look. None turns the proposal down."""
 # An unfinished word holds back an ended one while it has this share of its score.
 _RIVAL_SHARE = 0.8
 # No word takes longer than this many times its usual length, which bounds the frames kept.
@@ -63,13 +65,13 @@ def _spot(
 
 
 class Spotter(Generic[Verdict]):
-    def __init__(self, bank: Bank, judge: Callable[[int, int, Array], Verdict | None], now: int = 0) -> None:
-        """`judge(word, first frame, frames)` gives None to turn a proposal down."""
+    def __init__(self, bank: Bank, judge: Judge[Verdict], now: int = 0, second_look: bool = False) -> None:
+        self._second_look = second_look
         self._frames: Array = np.empty((0, bank.background.generic.space.dimensions), np.float32)
         self.now = self.heard_until = now
         self.use(bank, judge)
 
-    def use(self, bank: Bank, judge: Callable[[int, int, Array], Verdict | None]) -> None:
+    def use(self, bank: Bank, judge: Judge[Verdict]) -> None:
         """Change vocabulary, without losing a word that is half said."""
         self._bank, self._judge = bank, judge
         front_end = bank.background.generic.front_end
@@ -84,7 +86,7 @@ class Spotter(Generic[Verdict]):
         self._scores = np.full(self._bank.first[-1], -np.inf)
         self._marks = np.zeros((self._bank.first[-1], 3), np.int64)
         self._best: _Ending | None = None
-        self._judged = self._accepted = False
+        self._looks, self._accepted = 0, False
         self._next = max(frame, self.now - len(self._frames))
 
     def fork(self) -> Spotter[Verdict]:
@@ -127,27 +129,29 @@ class Spotter(Generic[Verdict]):
         if self._best:
             overlapping = endings[:, 1] < self._best.stop - 2 * self._context
             endings[overlapping & (endings[:, 0] <= self._best.score)] = 0
-        word = int(endings[:, 0].argmax())
-        if endings[word, 0] > 0:
+        word, ended = int(endings[:, 0].argmax()), last and self._next == self.now
+        if improved := bool(endings[word, 0] > 0):
             ending = _Ending(endings[word, 0], word, int(endings[word, 1]), int(endings[word, 2]))
             follows = self._best and ending.start >= max(self._best.stop - 2 * self._context, self._best.start + 1)
-            if follows and (verdict := self._verdict()) is not None:
+            if follows and (verdict := self._verdict(settled=True)) is not None:
                 return verdict
-            self._best, self._judged = ending, False
-        return self._verdict() if (last and self._next == self.now) or not self._rival_alive() else None
+            self._best, self._looks = ending, 0
+        return self._verdict(settled=ended or not improved) if ended or not self._rival_alive() else None
 
     def _rival_alive(self) -> bool:
-        if not self._best or self._judged:
+        if not self._best or self._looks > self._second_look:
             return False
         # The word is its own rival while its best token is still short of the end: the ending was then a rushed one.
         needed = np.where(self._owners == self._best.word, 1, _RIVAL_SHARE) * self._best.score
         overlapping = self._marks[:, ENTERED] < self._best.stop - 2 * self._context
         return bool((self._unfinished & overlapping & (self._scores > needed)).any())
 
-    def _verdict(self) -> Verdict | None:
-        if not self._best or self._judged:
+    def _verdict(self, settled: bool) -> Verdict | None:
+        """A proposal is judged at once and, if there are second looks, again when it has stopped improving."""
+        look = 2 if settled and self._second_look else 1
+        if not self._best or self._looks >= look:
             return None
-        self._judged = True
+        self._looks = look
         start = max(self._best.start, self.now - len(self._frames))
         frames = self._between(start, self._best.stop)
-        return self._judge(self._best.word, start, frames) if len(frames) else None
+        return self._judge(self._best.word, start, frames, look == 2) if len(frames) else None

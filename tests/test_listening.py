@@ -88,7 +88,7 @@ def test_a_listener_keeps_to_its_words_or_grammar(taught):
 
 
 @pytest.mark.parametrize(
-    ("gap", "confidences", "passes"), [(0.1, (0.9, 0.2), True), (1.0, (0.9, 0.1), False), (0.1, (0.1, 0.2), False)]
+    ("gap", "confidences", "passes"), [(0.1, (0.9, 0.2), True), (1.0, (0.9, 0.1), False), (0.1, (0.05, 0.1), False)]
 )
 def test_a_sure_word_carries_an_unsure_one_that_follows_fluently(gap, confidences, passes):
     places = {"bring": 0, "cup": 1}

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 import soundfile
@@ -17,11 +18,16 @@ from wordtutor import Tutor
 @contextlib.contextmanager
 def started(room, command, ready):
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    # Under a shell's `&` the interrupt signal is ignored, and children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(list(map(str, command)), env=os.environ | room.env, **options) as process:
+        watchdog = threading.Timer(120, process.kill)  # ends a read that would wait for ever
+        watchdog.start()
         try:
             read_until(process, ready)
             yield process
         finally:
+            watchdog.cancel()
             process.kill()
 
 

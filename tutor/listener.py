@@ -131,17 +131,19 @@ class Listener:
         elif self._spotter:
             self._spotter.use(lexicon.spotting_bank, judge)
         else:
-            self._spotter = Spotter(lexicon.spotting_bank, judge, self._frames_fed)
+            self._spotter = Spotter(lexicon.spotting_bank, judge, self._frames_fed, second_look=bool(self._sentences))
 
     def _seconds(self, frame: int) -> float:
         front_end = self._lexicon.generic.front_end
         return round(max(0, frame - front_end.lookahead) * front_end.frame_seconds, 3)
 
-    def _judge(self, lexicon: Lexicon, word: int, first_frame: int, frames: Array) -> Detection | None:
+    def _judge(
+        self, lexicon: Lexicon, word: int, first_frame: int, frames: Array, second_look: bool
+    ) -> Detection | None:
         found = visit(lexicon, word, frames)
         chance = confidence(found.evidence, lexicon.generic, "stream")
         least = least_confidence(self._sensitivity)
-        if chance < (least_for_a_word(least) if self._sentences else least):
+        if chance < (least_for_a_word(least) if second_look else least):
             return None
         start, end = self._seconds(first_frame + found.start), self._seconds(first_frame + found.stop)
         now = self._frames_fed * lexicon.generic.front_end.frame_seconds

@@ -14,7 +14,7 @@ _PATIENCE_SECONDS = 2.0
 _MOST_WORDS = 100
 # A word is this many times likelier right after its predecessor in a command than at a random moment. Without the
 # allowance a fluent command would be lost to its least distinct word.
-_FLUENT_ODDS = 30.0
+_FLUENT_ODDS = 100.0
 _FLUENT_SECONDS = 0.4
 
 
