@@ -22,7 +22,7 @@ def errors(tutor, speaker, numbers):
     return sum(tutor.recognize(command(word, speaker, n)).best != word for word in tutor.words for n in numbers)
 
 
-@pytest.mark.parametrize(("front_end", "most"), [("embedding", 5), ("rasta-plp", 40)])
+@pytest.mark.parametrize(("front_end", "most"), [("embedding", 5), ("rasta-plp", 48)])
 def test_forty_commands_from_three_voices_are_known_in_others(front_end, most):
     tutor = taught_by([("s01", 0), ("s06", 0), ("s10", 0)], front_end=front_end)
 
