@@ -8,6 +8,8 @@ import numpy as np
 
 from .arrays import Array, kernel
 from .gaussians import Mixtures, Statistics
+from .generic import GenericModel
+from .margin import crowding_offsets
 from .recursions import Topology, log, viterbi
 from .word_model import WordModel
 
@@ -102,10 +104,15 @@ class Adaptation:
     examples: int
     seen: Statistics
 
-    def applied(self, model: WordModel, weight: Array, floor: Array) -> WordModel:
+    def applied(self, model: WordModel, weight: Array, floor: Array, generic: GenericModel) -> WordModel:
         """`weight` is how many frames each of the model's own components counts for."""
         pooled = model.mixtures.updated(model.mixtures.as_statistics(weight) + self.seen)
-        return replace(model, mixtures=replace(pooled, weights=model.mixtures.weights).floored(floor))
+        # A word that has heard a voice fits all that the voice says better, and would draw the errors of words that
+        # have not. Left alone, that makes automatic adaptation feed on its own successes.
+        share = self.seen.counts.sum() / (self.seen.counts.sum() + weight.sum())
+        handicap = share * generic.tuning.adaptation_cost / generic.tuning.acoustic_scale
+        offsets = crowding_offsets(pooled.means, generic) - crowding_offsets(model.mixtures.means, generic) - handicap
+        return replace(model, mixtures=replace(pooled, weights=model.mixtures.weights).offset(offsets).floored(floor))
 
     def carried(self, old: WordModel, new: WordModel) -> Adaptation | None:
         """For a relearned word: each old state hands its statistics to the new state that it aligns with."""

@@ -185,6 +185,10 @@ class Mixtures:
         values, axes = np.linalg.eigh(self.variances / scale)
         return replace(self, variances=(axes * np.maximum(values, 1)[:, None]) @ axes.transpose(0, 2, 1) * scale)
 
+    def offset(self, nats: Array) -> Mixtures:
+        """With these added to the components' log densities."""
+        return replace(self, weights=self.weights * np.exp(nats))
+
     def split(self, states: Array) -> Mixtures:
         """Halve the heaviest component of each of these states, and push the halves apart."""
         copies = np.ones(len(self.weights), int)

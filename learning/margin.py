@@ -81,16 +81,14 @@ def _hinges(shortfalls: Array) -> tuple[float, Array]:
     return float(losses.mean()), np.exp(shortfalls - losses) / len(shortfalls)
 
 
-def with_offsets(mixtures: Mixtures, generic: GenericModel) -> Mixtures:
-    """Set each Gaussian's offset, θ of equation 6.5, for a margin against speech at large.
+def crowding_offsets(means: Array, generic: GenericModel) -> Array:
+    """Each Gaussian's offset, θ of equation 6.5, for a margin against speech at large. In unscaled nats.
 
     A state that lies where sounds are commonplace fits many words fairly well, taught or not, and draws their errors.
     A few takes cannot show that, so it is measured on the generic model's crowd.
     """
-    crowding = np.sort(unit_length(mixtures.means) @ generic.crowd.T)[:, -_NEIGHBOURS:].mean(axis=1)
-    tuning = generic.tuning
-    offsets = tuning.crowding_cost * (_USUAL_CROWDING - crowding) / tuning.acoustic_scale
-    return replace(mixtures, weights=mixtures.weights * np.exp(offsets))
+    crowding = np.sort(unit_length(means) @ generic.crowd.T)[:, -_NEIGHBOURS:].mean(axis=1)
+    return np.asarray(generic.tuning.crowding_cost * (_USUAL_CROWDING - crowding) / generic.tuning.acoustic_scale)
 
 
 def refined(start: Mixtures, tokens: Tokens, floor: Array | None, stiffness: float) -> Mixtures:

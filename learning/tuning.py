@@ -23,6 +23,8 @@ class Tuning:
     """How firmly margin training holds a model to its re-estimated parameters."""
     crowding_cost: float
     """Per frame, for each unit of cosine by which a state is closer than usual to ordinary speech."""
+    adaptation_cost: float
+    """Per frame, for a word made wholly of adaptation examples."""
     unlike: float
     alike: float
     """Takes of one word are seldom less alike than the first, and takes of two words seldom more than the second."""
@@ -37,6 +39,7 @@ EMBEDDING = Tuning(
     margin_target=4.0,
     margin_stiffness=0.25,
     crowding_cost=4.0,
+    adaptation_cost=1.2,
     unlike=0.5,
     alike=0.68,
 )
@@ -49,6 +52,7 @@ CEPSTRAL = Tuning(
     margin_target=2.0,
     margin_stiffness=0.5,
     crowding_cost=1.0,
+    adaptation_cost=0.3,
     unlike=0.5,
     alike=0.66,
 )

@@ -74,7 +74,7 @@ def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab, monkeypa
     for _ in range(8):
         tutor.adapt("misled", stranger)
     monkeypatch.setattr("wordtutor.recognition._ADAPTING_CONFIDENCE", 0)  # so that only the other guard is left
-    assert tutor.recognize(stranger, adapt=True).word == "misled"
+    assert tutor.recognize(stranger, adapt=True, sensitivity=0.8).word == "misled"
     assert tutor.adaptations("misled") == 8
 
 

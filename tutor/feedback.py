@@ -44,7 +44,7 @@ def _odd_takes(table: Array, unlike: float) -> Iterator[Advice]:
     for take in range(len(table) if len(table) > 2 else 0):
         rest = np.delete(np.delete(table, take, axis=0), take, axis=1)
         usual, own = np.median(rest[np.triu_indices(len(rest), 1)]), np.median(np.delete(table[take], take))
-        if own < min(unlike, 0.72 * usual):
+        if own < min(unlike, 0.62 * usual):
             yield Advice("odd-take", f"Take {take + 1} does not sound like the others. Is it another word?", take)
 
 

@@ -45,7 +45,18 @@ def learn(
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
     voice = np.mean([take.precise[take.with_context(0)].mean(axis=0) for take in takes], axis=0)
     word = Word(
-        key, name, tuple(digests), model, model, weight, trained.floor, trained.silence, agreement, voice, report
+        generic,
+        key,
+        name,
+        tuple(digests),
+        model,
+        model,
+        weight,
+        trained.floor,
+        trained.silence,
+        agreement,
+        voice,
+        report,
     )
     if (known := lexicon.by_key.get(key)) and known.adaptation:
         word = replace(word, adaptation=known.adaptation.carried(known.trained, model))

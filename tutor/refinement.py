@@ -124,7 +124,7 @@ class Refinement:
         word, trained = self._words[key], self._words[key].trained.mixtures
         start = replace(trained, variances=trained.variances * scaling)
         if self._settings.background == "broad":
-            start = margin.with_offsets(start, self._lexicon.generic)
+            start = start.offset(margin.crowding_offsets(start.means, self._lexicon.generic))
         self._words[key] = replace(word, refined=replace(word.trained, mixtures=start))
 
     def _refine(self, word: Word) -> None:

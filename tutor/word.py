@@ -15,6 +15,7 @@ from .results import TeachReport, report_from_json
 
 @dataclass(frozen=True, eq=False)
 class Word:
+    generic: GenericModel
     key: int
     """Never reused and unchanged by renaming."""
     name: str
@@ -39,7 +40,11 @@ class Word:
     @cached_property
     def model(self) -> WordModel:
         """What recognition uses."""
-        return self.adaptation.applied(self.refined, self.weight, self.floor) if self.adaptation else self.refined
+        return (
+            self.adaptation.applied(self.refined, self.weight, self.floor, self.generic)
+            if self.adaptation
+            else self.refined
+        )
 
     def adapted_to(self, frames: Array) -> Word:
         return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, frames))
@@ -80,6 +85,7 @@ class Word:
         ):
             raise ValueError(f"the parts of {name!r} do not fit together")
         return Word(
+            generic,
             key,
             name,
             takes,
