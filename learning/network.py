@@ -67,7 +67,7 @@ def _network() -> tuple[Any, dict[str, Array]]:
     options.enable_mem_pattern = False
     session = onnxruntime.InferenceSession(_streaming_graph(), options, providers=["CPUExecutionProvider"])
     empty = {given.name: np.zeros(given.shape, np.float32) for given in session.get_inputs()[1:]}
-    silence = np.full((1, 1, 2 * _CONTEXT_ROWS, _BANDS), np.log(_LOG_FLOOR), np.float32)
+    silence = np.full((1, 1, _BANDS, 2 * _CONTEXT_ROWS), np.log(_LOG_FLOOR), np.float32)
     return session, dict(zip(empty, session.run(None, {"bands": silence, **empty})[1:], strict=True))
 
 
@@ -87,6 +87,6 @@ class NetworkStream:
         self._odd_row = bands[even:]
         if not even:
             return np.empty((0, self.WIDTH), np.float32)
-        frames, *memories = self._session.run(None, {"bands": bands[None, None, :even], **self._memories})
+        frames, *memories = self._session.run(None, {"bands": bands[:even].T[None, None].copy(), **self._memories})
         self._memories = dict(zip(self._memories, memories, strict=True))
         return np.asarray(frames)

@@ -20,7 +20,10 @@ _TAP_DELAYS = {3: 13, 4: 9, 5: 4}
 
 
 class _StreamingGraph:
-    """Builds the ONNX graph a layer at a time. Tensors are (1, channels, time, bands)."""
+    """Builds the ONNX graph a layer at a time.
+
+    Tensors are (1, channels, bands, time): onnxruntime vectorises the last axis, and late layers have few bands.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[onnx.NodeProto] = []
@@ -38,27 +41,27 @@ class _StreamingGraph:
         return str(self.nodes[-1].output[0])
 
     def rows(self, tensor: str, start: int, stop: int) -> str:
-        return self.add("Slice", tensor, np.array([start]), np.array([stop]), np.array([2]))
+        return self.add("Slice", tensor, np.array([start]), np.array([stop]), np.array([3]))
 
     def with_past(self, tensor: str, rows: int) -> str:
         if not rows:
             return tensor
         memory = f"memory{len(self.memories)}"
-        joined = self.add("Concat", memory, tensor, axis=2)
-        self.memories.append((memory, self.rows(joined, -rows, 2**31), [1, self.channels, rows, self.bands]))
+        joined = self.add("Concat", memory, tensor, axis=3)
+        self.memories.append((memory, self.rows(joined, -rows, 2**31), [1, self.channels, self.bands, rows]))
         return joined
 
     def frames(self, tensor: str, delay: int) -> str:
         """(time, channels × bands), `delay` frames late."""
         if delay:
             tensor = self.rows(self.with_past(tensor, delay), 0, -delay)
-        return self.add("Flatten", self.add("Transpose", tensor, perm=[0, 2, 1, 3]), axis=2)
+        return self.add("Flatten", self.add("Transpose", tensor, perm=[0, 3, 1, 2]), axis=2)
 
     def serialized(self, frames: str) -> bytes:
         def described(name: str, shape: Any = None) -> onnx.ValueInfoProto:
             return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape)
 
-        inputs = [described("bands", [1, 1, "rows", _BANDS]), *(described(n, shape) for n, _, shape in self.memories)]
+        inputs = [described("bands", [1, 1, _BANDS, "rows"]), *(described(n, shape) for n, _, shape in self.memories)]
         outputs = [described(frames), *(described(name) for _, name, _ in self.memories)]
         graph = helper.make_graph(self.nodes, "streaming", inputs, outputs, self.constants)
         return bytes(
@@ -76,8 +79,9 @@ def rewired(shipped: bytes) -> bytes:
         constants = [weights[name] for name in node.input[1:]]
         reach = (attributes.get("kernel_shape", [1])[0] - 1) * dilation
         if node.op_type == "Conv":
-            pads = attributes.get("pads", [0] * 4)
-            tensor = graph.add("Conv", graph.with_past(tensor, reach), *constants, pads=pads, dilations=[dilation, 1])
+            pads = [attributes.get("pads", [0] * 4)[at] for at in (1, 0, 3, 2)]
+            constants[0] = constants[0].transpose(0, 1, 3, 2)
+            tensor = graph.add("Conv", graph.with_past(tensor, reach), *constants, pads=pads, dilations=[1, dilation])
             if graph.channels == 1:
                 # The conversion folded a batch norm into this layer and lost the ReLU between the two.
                 tensor = graph.add("Max", tensor, constants[1].reshape(1, -1, 1, 1))
@@ -88,9 +92,9 @@ def rewired(shipped: bytes) -> bytes:
             tensor = graph.add("Clip", tensor, constants[0].reshape(()))
         elif node.op_type == "MaxPool":
             pools += 1
-            source, strides = (tensor, [2, 2]) if pools == 1 else (graph.with_past(tensor, reach), [1, 2])
+            source, strides = (tensor, [2, 2]) if pools == 1 else (graph.with_past(tensor, reach), [2, 1])
             shape = attributes["kernel_shape"]
-            tensor = graph.add("MaxPool", source, kernel_shape=shape, strides=strides, dilations=[dilation, 1])
+            tensor = graph.add("MaxPool", source, kernel_shape=shape[::-1], strides=strides, dilations=[1, dilation])
             graph.bands //= 2
             dilation *= shape[0] if pools > 1 else 1
             if pools in _TAP_DELAYS:
