@@ -28,7 +28,6 @@ class HowPage(Page):
         self._area.setAccessibleName("Pictures of each stage")
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.plots: list[Any] = []
-        self.drawn: WordDetails | None = None
         layout = self.fill(row(label("How it learned", "title", wrap=False), None, self.word), self._area, self._empty)
         layout.setStretchFactor(self._empty, 1)
         self.setFocusProxy(self.word)
@@ -92,4 +91,3 @@ class HowPage(Page):
                 plot.getAxis(side).setPen(theme.line)
                 plot.getAxis(side).setTextPen(theme.muted)
             draw(plot, details, theme)
-        self.drawn = details
