@@ -11,7 +11,7 @@ from ..learning.arrays import Array
 from ..learning.floor import VarianceFloor
 from ..learning.gaussians import Mixtures, Statistics
 from ..learning.generic import GenericModel
-from ..learning.recursions import Topology, viterbi
+from ..learning.recursions import onward_viterbi
 from ..learning.reestimation import prior_moves
 from ..learning.settings import Settings
 from ..learning.word_model import WordModel, normalised_moves
@@ -106,8 +106,7 @@ def _merged(decoded: list[list[int]], costs: Array, emissions: list[Array], sett
 
 def _path_along(chain: Array, log_emission: Array) -> tuple[float, Array]:
     """The best way through the chain, passing by any of its states: a merge holds states that some takes lack."""
-    anywhere = np.ones(len(chain))
-    return viterbi(Topology.of(anywhere, np.triu(np.outer(anywhere, anywhere)), anywhere), log_emission[:, chain])
+    return onward_viterbi(log_emission[:, chain])
 
 
 def _common_places(paths: Sequence[Array], states: int) -> list[Array]:

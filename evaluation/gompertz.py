@@ -32,7 +32,7 @@ _UNFLOORED = dataclasses.replace(_START, floor_scale=1e-6, iterations=1)
 
 
 def mean_variance(generic: GenericModel, takes: list[Utterance]) -> float:
-    spoken = [take.precise[take.with_context(generic.front_end.context)] for take in takes]
+    spoken = [take.spoken(generic.front_end.context) for take in takes]
     floor, no_floor = (VarianceFloor(generic, s, len(takes), np.concatenate(spoken)) for s in (_START, _UNFLOORED))
     start = first_model(generic, spoken, floor, _START, lambda stage: None)
     trained = Trainer(takes, generic.silence, no_floor, _UNFLOORED).train(start.model, lambda: None)

@@ -69,7 +69,7 @@ class Trial:
             utterance = frames_at(place)
             yield (lexicon.words[int(lexicon.bank.word_scores(utterance.frames).argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
-                frames = utterance.precise[utterance.with_context(lexicon.generic.front_end.context)]
+                frames = utterance.spoken(lexicon.generic.front_end.context)
                 lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(frames)])
 
     def _to_adapt(self, lexicon: Lexicon, utterance: Utterance, said: str) -> str:
@@ -79,15 +79,12 @@ class Trial:
         return found.best if recognition.safe_to_adapt(lexicon, utterance, found) else ""
 
     def _discrete(self) -> Callable[[list[Test]], Iterator[Words]]:
-        def spoken(place: Place) -> Any:
-            utterance = frames_at(place)
-            return utterance.precise[utterance.with_context(0)]
-
         assert self.variant.discrete is not None
         recognizer = DiscreteRecognizer(
-            {word: list(map(spoken, places)) for word, places in self.teach.items()}, *self.variant.discrete
+            {word: [frames_at(place).spoken() for place in places] for word, places in self.teach.items()},
+            *self.variant.discrete,
         )
-        return lambda tests: ((recognizer.best(spoken(place)),) for said, place in tests if len(said) == 1)
+        return lambda tests: ((recognizer.best(frames_at(place).spoken()),) for said, place in tests if len(said) == 1)
 
 
 def score(said: Sequence[Words], heard: Sequence[Words]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from .arrays import Array, kernel
 from .gaussians import Mixtures, Statistics
 from .generic import GenericModel
 from .margin import crowding_offsets
-from .recursions import Topology, log, viterbi
+from .recursions import log, onward_viterbi
 from .word_model import WordModel
 
 # Examples may come to outweigh the takes by this much. Past it the older examples fade, so the takes always count.
@@ -118,9 +118,7 @@ class Adaptation:
         """For a relearned word: each old state hands its statistics to the new state that it aligns with."""
         if old.mixtures.full != new.mixtures.full:
             return None
-        anywhere = np.ones(new.states)
-        onwards = Topology.of(anywhere, np.triu(np.outer(anywhere, anywhere)), anywhere)
-        states = viterbi(onwards, old.directions @ new.directions.T)[1][old.mixtures.owners]
+        states = onward_viterbi(old.directions @ new.directions.T)[1][old.mixtures.owners]
         density = np.where(
             states[:, None] == new.mixtures.owners, new.mixtures.component_log_density(old.mixtures.means), -np.inf
         )

@@ -126,6 +126,10 @@ class Mixtures:
         weights = self.weights[:, None]
         return np.asarray(np.add.reduceat(rows * weights, self.first[:-1]) / np.add.reduceat(weights, self.first[:-1]))
 
+    def within_states(self, amounts: Array) -> Array:
+        """Each component's amount as a share of its state's."""
+        return np.asarray(amounts / np.add.reduceat(amounts, self.first[:-1])[self.owners])
+
     def as_full(self) -> Mixtures:
         return self if self.full else replace(self, variances=self.variances[:, None] * np.eye(self.means.shape[1]))
 
@@ -173,8 +177,7 @@ class Mixtures:
         seen = seen + self.as_statistics(np.where(seen.counts < _LEAST_COUNT, _LEAST_COUNT, 0.0))
         means = seen.sums / seen.counts[:, None]
         variances = seen.squares / _per_component(seen.counts, seen.squares) - _squares(means, self.full)
-        weights = np.maximum(seen.counts / np.add.reduceat(seen.counts, self.first[:-1])[self.owners], _LEAST_WEIGHT)
-        weights /= np.add.reduceat(weights, self.first[:-1])[self.owners]
+        weights = self.within_states(np.maximum(self.within_states(seen.counts), _LEAST_WEIGHT))
         return Mixtures(means, variances, weights, self.first)
 
     def floored(self, floor: Array) -> Mixtures:

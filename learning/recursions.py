@@ -57,6 +57,12 @@ def viterbi(topology: Topology, log_emission: Array) -> tuple[float, Array]:
     return _viterbi(_checked(topology, log_emission), *topology.parts)
 
 
+def onward_viterbi(log_emission: Array) -> tuple[float, Array]:
+    """As `viterbi`, for a path that never goes back but may start, end and pass states by anywhere, at no cost."""
+    anywhere = np.ones(log_emission.shape[1])
+    return viterbi(Topology.of(anywhere, np.triu(np.outer(anywhere, anywhere)), anywhere), log_emission)
+
+
 def best_path_posteriors(topology: Topology, log_emission: Array) -> Posteriors:
     """As `forward_backward`, but giving all the probability to the best path."""
     score, path = viterbi(topology, log_emission)

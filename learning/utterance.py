@@ -32,12 +32,9 @@ class Utterance:
         """The frames in double precision, for training."""
         return self.frames.astype(float)
 
-    @property
-    def length(self) -> int:
-        return self.stop - self.start
-
-    def with_context(self, context: int) -> slice:
-        return slice(max(0, self.start - context), min(len(self.frames), self.stop + context))
+    def spoken(self, context: int = 0) -> Array:
+        """The speech and `context` frames either side, in double precision."""
+        return self.precise[max(0, self.start - context) : self.stop + context]
 
 
 class Clip:

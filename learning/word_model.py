@@ -56,7 +56,7 @@ class WordModel:
     @cached_property
     def without_offsets(self) -> WordModel:
         mixtures = self.mixtures
-        weights = mixtures.weights / np.add.reduceat(mixtures.weights, mixtures.first[:-1])[mixtures.owners]
+        weights = mixtures.within_states(mixtures.weights)
         return replace(self, mixtures=replace(mixtures, weights=weights))
 
     def transitions(self) -> Array:

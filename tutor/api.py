@@ -139,7 +139,7 @@ class Tutor:
 
     def _adapt(self, word: str, example: Utterance) -> None:
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            frames = example.precise[example.with_context(lexicon.generic.front_end.context)]
+            frames = example.spoken(lexicon.generic.front_end.context)
             return lexicon.with_words([lexicon.named(word).adapted_to(frames)])
 
         self._vocabulary.change(edit)

@@ -66,9 +66,8 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             raise TutorError(f"{root} is not empty; export into a new folder")
         for word in tutor.words:
             name = folder_for(word)
-            while (
-                name.casefold() in used
-            ):  # "Cup" and "cup" are one folder on many systems; a space is dropped on import
+            # "Cup" and "cup" are one folder on many systems; a space is dropped on import.
+            while name.casefold() in used:
                 name += "%20"
             used.add(name.casefold())
             (root / name).mkdir(parents=True)

@@ -54,9 +54,15 @@ def input_devices() -> list[InputDevice]:
     ]
 
 
-def _chosen(device: int | str | None) -> InputDevice:
+def required_devices() -> list[InputDevice]:
+    """As `input_devices`, but having none is an error."""
     if not (devices := input_devices()):
         raise TutorError("no microphone was found; plug one in or start the sound server. Files still work")
+    return devices
+
+
+def _chosen(device: int | str | None) -> InputDevice:
+    devices = required_devices()
     if device is None:
         return next((found for found in devices if found.is_default), devices[0])
     exact = [found for found in devices if str(device) in (str(found.index), found.name)]

@@ -34,7 +34,7 @@ def learn(
     """`lexicon` with the word learned afresh. `stage` is called often with the stage in hand, and may raise to stop."""
     generic, settings = lexicon.generic, lexicon.settings
     takes = [frames_of(digest) for digest in digests]
-    spoken = [take.precise[take.with_context(generic.front_end.context)] for take in takes]
+    spoken = [take.spoken(generic.front_end.context) for take in takes]
     floor = VarianceFloor(generic, settings, len(takes), np.concatenate(spoken))
     start = first_model(generic, spoken, floor, settings, stage)
     trainer = Trainer(takes, lexicon.background.silence, floor, settings)
@@ -43,7 +43,7 @@ def learn(
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, takes, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
-    voice = np.mean([take.precise[take.with_context(0)].mean(axis=0) for take in takes], axis=0)
+    voice = np.mean([take.spoken().mean(axis=0) for take in takes], axis=0)
     word = Word(
         generic,
         key,

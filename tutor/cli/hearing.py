@@ -15,7 +15,7 @@ import click
 from ..audio_files import AudioFile
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..microphone import Microphone, input_devices
+from ..microphone import Microphone, required_devices
 from ..pcm import PcmDecoder
 from .common import (
     PATH,
@@ -157,9 +157,7 @@ def _watched(microphone: Microphone) -> Iterator[Array]:
 @click.command()
 def devices() -> None:
     """List the microphones. A star marks the default."""
-    if not (found := input_devices()):
-        raise TutorError("no microphone was found; plug one in or start the sound server. Files still work")
-    for device in found:
+    for device in required_devices():
         click.echo(f"{'*' if device.is_default else ' '} {device.index}: {device.name} ({device.rate} Hz)")
 
 
