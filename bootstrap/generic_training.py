@@ -12,11 +12,12 @@ from threadpoolctl import threadpool_limits
 
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
-from ..learning.frontend import FrontEnd
-from ..learning.gaussians import Mixtures, Statistics
-from ..learning.generic import FeatureSpace, GenericModel
-from ..learning.level import levelled, loudness
-from ..learning.spectrum import RATE, spectrum_of
+from ..learning.features.frontend import FrontEnd
+from ..learning.features.level import levelled, loudness
+from ..learning.features.space import FeatureSpace
+from ..learning.features.spectrum import RATE, spectrum_of
+from ..learning.models.gaussians import Mixtures, Statistics
+from ..learning.models.generic import GenericModel
 from . import variation
 from .projection import discriminant_space, voice_axes
 
@@ -46,7 +47,7 @@ def train_generic(
     if seconds < (least := max(_LEAST_SECONDS, 10 * states * front_end.frame_seconds)):
         raise TutorError(f"a generic model needs at least {least:g} s of speech; these recordings hold {seconds:.1f} s")
     speech = np.concatenate([frames[chosen] for frames, chosen in zip(raw, spoken, strict=True)])
-    if front_end.projected:
+    if front_end.directional:
         space = discriminant_space(front_end, spectra, raw, spoken, rng)
     else:
         space = FeatureSpace(front_end, speech.mean(axis=0), np.diag(1 / (speech.std(axis=0) + 1e-6)))

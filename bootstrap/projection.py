@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg
 
 from ..learning.arrays import Array
-from ..learning.frontend import FrontEnd
-from ..learning.generic import FeatureSpace
+from ..learning.features.frontend import FrontEnd
+from ..learning.features.space import FeatureSpace
 from . import variation
 
 _DIMENSIONS = 128

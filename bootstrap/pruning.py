@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.floor import VarianceFloor
-from ..learning.gaussians import Mixtures
-from ..learning.recursions import Topology, forward_backward, viterbi
+from ..learning.models.gaussians import Mixtures
+from ..learning.models.recursions import Topology, forward_backward, viterbi
 from ..learning.settings import Settings
+from ..learning.training.floor import VarianceFloor
 
 _THRESHOLDS = {"frequency": 0.02, "emission": 1e-5}
 _LEAST_STATES = 4

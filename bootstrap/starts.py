@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.floor import VarianceFloor
-from ..learning.gaussians import Mixtures, Statistics
-from ..learning.generic import GenericModel
-from ..learning.recursions import onward_viterbi
-from ..learning.reestimation import prior_moves
+from ..learning.models.gaussians import Mixtures, Statistics
+from ..learning.models.generic import GenericModel
+from ..learning.models.recursions import onward_viterbi
+from ..learning.models.word_model import WordModel, normalised_moves
 from ..learning.settings import Settings
-from ..learning.word_model import WordModel, normalised_moves
+from ..learning.training.floor import VarianceFloor
+from ..learning.training.reestimation import prior_moves
 from . import alignment
 from .pruning import prune
 

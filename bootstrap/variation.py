@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft, signal
 
 from ..learning.arrays import Array
-from ..learning.level import loudness
-from ..learning.spectrum import BINS, FREQUENCIES, HOP, RATE, TOP_HZ
+from ..learning.features.level import loudness
+from ..learning.features.spectrum import BINS, FREQUENCIES, HOP, RATE, TOP_HZ
 
 # Cepstral coefficients below this shape the envelope (formants); the rest are the harmonics (pitch).
 _ENVELOPE_ORDER = 36

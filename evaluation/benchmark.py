@@ -17,10 +17,10 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from ..api import Tutor
-from ..assets import synthetic
+from ..fitting import synthetic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.spectrum import RATE
+from ..learning.features.spectrum import RATE
 
 _TEACHERS = (("awb", 1.1), ("slt", 1.1), ("kal16", 1.1), ("awb", 0.9), ("slt", 0.9))
 _START = """

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal
 
 from ..learning.arrays import Array
-from ..learning.spectrum import RATE
+from ..learning.features.spectrum import RATE
 
 
 def in_condition(samples: Array, condition: str) -> Array:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..learning.adaptation import recursive_em
 from ..learning.arrays import Array
-from ..learning.gaussians import Mixtures
+from ..learning.models.gaussians import Mixtures
+from ..learning.training.adaptation import recursive_em
 
 # The paper's model, less its first state, which nothing reaches.
 _START = np.array([0.8, 0.2, 0, 0])

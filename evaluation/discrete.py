@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..learning.arrays import Array, kernel
-from ..learning.cepstra import POWER_FLOOR, PRE_EMPHASIS, all_pole_cepstra
-from ..learning.frontend import FrontEnd
-from ..learning.generic import FeatureSpace
-from ..learning.recursions import Posteriors, Topology, forward_backward
-from ..learning.viterbi_training import lbg, nearest
+from ..learning.features.cepstra import POWER_FLOOR, PRE_EMPHASIS, all_pole_cepstra
+from ..learning.features.frontend import FrontEnd
+from ..learning.features.space import FeatureSpace
+from ..learning.features.tuning import CEPSTRAL
+from ..learning.models.recursions import Posteriors, Topology, forward_backward
+from ..learning.training.viterbi_training import lbg, nearest
 
 _ORDER = 12
 _CODEBOOK = 64
@@ -32,7 +33,9 @@ class _LpcStream:
 
 _LIFTER = 1 + _ORDER / 2 * np.sin(np.pi * np.arange(1, _ORDER + 1) / _ORDER)
 SPACE = FeatureSpace(
-    FrontEnd("lpcc", _LpcStream, _ORDER, 0, 0), np.zeros(_ORDER, np.float32), np.diag(_LIFTER).astype(np.float32)
+    FrontEnd("lpcc", _LpcStream, _ORDER, 0, 0, CEPSTRAL),
+    np.zeros(_ORDER, np.float32),
+    np.diag(_LIFTER).astype(np.float32),
 )
 
 

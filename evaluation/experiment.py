@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from ..audio import RECORDING_SECONDS, load
+from ..audio.recording import RECORDING_SECONDS, load
 from ..bootstrap.generic_training import train_generic
-from ..folders import audio_files
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.frontend import SHIPPED, front_end_named
-from ..learning.generic import shipped_generic
-from ..learning.spectrum import RATE
+from ..learning.features.frontend import SHIPPED, front_end_named
+from ..learning.features.spectrum import RATE
+from ..learning.models.generic import shipped_generic
+from ..vocabulary.folders import audio_files
 from .convergence import convergence
 from .corpus import Corpus, Item
 from .features import Place, chunks_of, digest, signature, write_whole

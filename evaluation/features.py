@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..audio import RECORDING_SECONDS, load
+from ..audio.recording import RECORDING_SECONDS, load
 from ..learning.arrays import pack, unpack
 from ..learning.errors import TutorError
-from ..learning.generic import FeatureSpace, GenericModel
-from ..learning.utterance import Clip, Utterance
+from ..learning.features.space import FeatureSpace
+from ..learning.features.utterance import Clip, Utterance
+from ..learning.models.generic import GenericModel
 from . import discrete
 from .conditions import in_condition
 from .corpus import Item

@@ -12,10 +12,11 @@ from typing import Any
 
 import jiwer
 
-from .. import pipeline, recognition
-from ..learning.grammar import Grammar
-from ..learning.utterance import Utterance
-from ..lexicon import Lexicon
+from ..hearing import recognition
+from ..learning.decoding.grammar import Grammar
+from ..learning.features.utterance import Utterance
+from ..teaching import pipeline
+from ..vocabulary.lexicon import Lexicon
 from .discrete import DiscreteRecognizer
 from .features import Place, frames_at, generic_at, write_whole
 from .studies import Variant

@@ -15,13 +15,13 @@ from wordtutor import demo_takes
 from wordtutor.demo import HEARD
 
 ROOT = Path(__file__).resolve().parents[1]
-SPEECH = ROOT.parent / "shared" / "speech"
+SPEECH = Path(os.environ.get("WORDTUTOR_SPEECH") or ROOT.parent / "shared" / "speech")
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 DEMO = demo_takes()
 RATE = 16000
 COMMAND = [sys.executable, "-m", "wordtutor"]
 
-real_speech = pytest.mark.skipif(not SPEECH.is_dir(), reason="needs ../shared/speech")
+real_speech = pytest.mark.skipif(not SPEECH.is_dir(), reason="needs the corpora; set WORDTUTOR_SPEECH")
 
 
 @functools.cache

@@ -1,16 +1,16 @@
 """Teach a robot a word from a few takes. The names in `__all__` are public; every module is private."""
 
 from .api import Forgotten, Tutor
-from .audio import Audio, read_audio
-from .cutter import TakeCutter, split_takes
+from .audio.cutter import TakeCutter, split_takes
+from .audio.microphone import InputDevice, Microphone, input_devices
+from .audio.recording import Audio, read_audio
 from .demo import demo_takes
-from .folders import export_recordings, recordings_in
+from .hearing.listener import Listener
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
-from .listener import Listener
-from .locations import default_vocabulary
-from .microphone import InputDevice, Microphone, input_devices
 from .results import Advice, Candidate, Detection, Margin, Recognition, TeachReport
+from .vocabulary.folders import export_recordings, recordings_in
+from .vocabulary.locations import default_vocabulary
 
 __all__ = [
     "Advice",

@@ -9,23 +9,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from . import recognition
-from .audio import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
-from .feedback import sound_alikes
+from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
+from .hearing import recognition
+from .hearing.listener import Listener
 from .learning.arrays import Array
-from .learning.confidence import least_confidence
+from .learning.decoding.confidence import least_confidence
 from .learning.errors import Cancelled, TutorError
-from .learning.generic import GenericModel
+from .learning.features.utterance import Clip, Utterance
+from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
-from .learning.utterance import Clip, Utterance
-from .lexicon import Lexicon
-from .listener import Listener
-from .names import clean_name
-from .pipeline import STAGES
 from .results import Detection, Recognition, TeachReport
-from .takes import Take, analyse
-from .vocabulary import Vocabulary
-from .word import Word
+from .teaching.editor import Editor
+from .teaching.feedback import sound_alikes
+from .teaching.pipeline import STAGES
+from .teaching.takes import Take, analyse
+from .vocabulary.lexicon import Lexicon
+from .vocabulary.names import clean_name
+from .vocabulary.word import Word
 
 MOST_TAKES = 200
 # Words this close to being reported as twins are listed as easily confused.
@@ -74,10 +74,10 @@ class Tutor:
             raise TutorError(f"settings must be a wordtutor.Settings; got {type(settings).__name__}")
         if not isinstance(front_end, str | None):
             raise TutorError(f"front_end must be a name such as 'embedding'; got {front_end!r}")
-        self._vocabulary = Vocabulary(path, front_end, settings, None if generic is None else _read_generic(generic))
+        self._editor = Editor(path, front_end, settings, None if generic is None else _read_generic(generic))
 
     def close(self) -> None:
-        self._vocabulary.store.close()
+        self._editor.database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -88,19 +88,19 @@ class Tutor:
     @property
     def words(self) -> list[str]:
         """In the order they were first taught."""
-        return list(self._vocabulary.current().by_name)
+        return list(self._editor.current().by_name)
 
     @property
     def path(self) -> Path | None:
-        return self._vocabulary.store.path
+        return self._editor.database.path
 
     @property
     def front_end(self) -> str:
-        return self._vocabulary.current().generic.front_end.name
+        return self._editor.current().generic.front_end.name
 
     @property
     def settings(self) -> Settings:
-        return self._vocabulary.current().settings
+        return self._editor.current().settings
 
     def teach(
         self,
@@ -121,9 +121,9 @@ class Tutor:
             known = lexicon.by_name.get(name)
             digests = [*(known.takes if known else ()), *(recording.digest for recording, _ in new)]
             _check_count(name, len(digests))
-            return self._vocabulary.learned(lexicon, known.key if known else unused_key, name, digests, stage)
+            return self._editor.learned(lexicon, known.key if known else unused_key, name, digests, stage)
 
-        return self._vocabulary.change(edit, new).by_name[name].report
+        return self._editor.change(edit, new).by_name[name].report
 
     def check_take(self, audio: Audio) -> None:
         """Raise the error, if any, that teaching from this take would."""
@@ -131,7 +131,7 @@ class Tutor:
 
     def _checked(self, audio: Audio, label: str) -> tuple[Recording, Take]:
         recording = load(audio, TAKE_SECONDS, label)
-        return recording, analyse(recording, self._vocabulary.current().generic.space, check=True)
+        return recording, analyse(recording, self._editor.current().generic.space, check=True)
 
     def adapt(self, word: str, audio: Audio) -> None:
         """Learn online from one confirmed example of a known word. The audio is not kept."""
@@ -142,11 +142,11 @@ class Tutor:
             frames = example.spoken(lexicon.generic.front_end.context)
             return lexicon.with_words([lexicon.named(word).adapted_to(frames)])
 
-        self._vocabulary.change(edit)
+        self._editor.change(edit)
 
     def adaptations(self, word: str) -> int:
         """How many examples the word has adapted to."""
-        adaptation = self._vocabulary.current().named(word).adaptation
+        adaptation = self._editor.current().named(word).adaptation
         return adaptation.examples if adaptation else 0
 
     def reset_adaptation(self, word: str | None = None) -> None:
@@ -159,15 +159,15 @@ class Tutor:
                 else lexicon.with_words([replace(lexicon.named(word), adaptation=None)])
             )
 
-        self._vocabulary.change(edit)
+        self._editor.change(edit)
 
     def report(self, word: str) -> TeachReport:
         """The report from when the word was last taught."""
-        return self._vocabulary.current().named(word).report
+        return self._editor.current().named(word).report
 
     def takes(self, word: str) -> list[tuple[Array, int]]:
         """The word's recordings as mono `(samples, rate)` pairs, oldest first."""
-        recordings = map(self._vocabulary.store.recording, self._vocabulary.current().named(word).takes)
+        recordings = map(self._editor.database.recording, self._editor.current().named(word).takes)
         return [(recording.samples, recording.rate) for recording in recordings]
 
     def remove_take(self, word: str, index: int) -> TeachReport:
@@ -180,9 +180,9 @@ class Tutor:
             )
             if len(known.takes) == 1:
                 raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
-            return self._vocabulary.learned(lexicon, known.key, known.name, known.takes[:at] + known.takes[at + 1 :])
+            return self._editor.learned(lexicon, known.key, known.name, known.takes[:at] + known.takes[at + 1 :])
 
-        return self._vocabulary.change(edit).named(word).report
+        return self._editor.change(edit).named(word).report
 
     def rename(self, word: str, new_name: str) -> None:
         name = clean_name(new_name)
@@ -193,25 +193,25 @@ class Tutor:
                 raise TutorError(f"cannot rename {known.name!r}: there is already a word {name!r}")
             return lexicon.with_words([replace(known, name=name, report=replace(known.report, word=name))])
 
-        self._vocabulary.change(edit)
+        self._editor.change(edit)
 
     def forget(self, word: str) -> Forgotten:
         forgotten: list[Forgotten] = []
 
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
             known = lexicon.named(word)
-            recordings = tuple(map(self._vocabulary.store.recording, known.takes))
+            recordings = tuple(map(self._editor.database.recording, known.takes))
             forgotten.append(Forgotten(known, recordings, lexicon.generic.fingerprint))
             return lexicon.without(known.key)
 
-        self._vocabulary.change(edit)
+        self._editor.change(edit)
         return forgotten[-1]
 
     def restore(self, forgotten: Forgotten) -> None:
         """Put back a forgotten word exactly as it was, at the end of `words`."""
         if not isinstance(forgotten, Forgotten):
             raise TutorError(f"restore takes what forget returned; got {type(forgotten).__name__}")
-        word, generic = forgotten._word, self._vocabulary.current().generic
+        word, generic = forgotten._word, self._editor.current().generic
         if forgotten._fingerprint != generic.fingerprint:
             raise TutorError(f"cannot restore {word.name!r}: it comes from a vocabulary with another front end")
 
@@ -220,22 +220,22 @@ class Tutor:
                 raise TutorError(f"cannot restore {word.name!r}: there is a word of that name again")
             return lexicon.with_words([replace(word, key=unused_key)])
 
-        self._vocabulary.change(edit, [(r, analyse(r, generic.space, check=False)) for r in forgotten._recordings])
+        self._editor.change(edit, [(r, analyse(r, generic.space, check=False)) for r in forgotten._recordings])
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
-        lexicon = self._vocabulary.current()
-        return list(sound_alikes(lexicon, lexicon.named(word), self._vocabulary.take, _CONFUSABLE_SHARE))
+        lexicon = self._editor.current()
+        return list(sound_alikes(lexicon, lexicon.named(word), self._editor.take, _CONFUSABLE_SHARE))
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""
-        self._vocabulary.store.copy_to(_as_path(path, "the copy"))
+        self._editor.database.copy_to(_as_path(path, "the copy"))
 
     def recognize(
         self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False
     ) -> Recognition:
         """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
-        lexicon, least = self._vocabulary.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
+        lexicon, least = self._editor.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
         clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)
         utterance = clip.all_sound()
@@ -255,7 +255,7 @@ class Tutor:
         examples: Iterable[Sequence[str]] | None = None,
     ) -> list[Detection]:
         """The words in a recording that holds only taught words. `examples` are sentences to learn a bigram from."""
-        lexicon = self._vocabulary.current()
+        lexicon = self._editor.current()
         network = recognition.grammar_for(lexicon, words, grammar, examples)
         recording = load(audio, RECORDING_SECONDS)
         clip = Clip(recording.resampled(), lexicon.generic.space)
@@ -267,7 +267,7 @@ class Tutor:
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5
     ) -> Listener:
         """Spots taught words in a stream at `rate`. Words taught later are heard too."""
-        return Listener(self._vocabulary.current, rate, words, grammar, sensitivity)
+        return Listener(self._editor.current, rate, words, grammar, sensitivity)
 
 
 class _StageReporter:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
 
-from ..state.session import Notice
-
-if TYPE_CHECKING:
-    from .window import Window
+from ..state.session import Notice, Session
+from .preferences import Preferences
 
 _VOCABULARY_FILTER = "Vocabularies (*.vocab);;All files (*)"
 _KEYS = """Enter or Space: record, and stop
@@ -45,9 +43,21 @@ def _choices(menu: QMenu, choices: dict[str, str], chosen: str, choose: Callable
         action.setChecked(value == chosen)
 
 
+@dataclass(frozen=True, kw_only=True)
+class WindowActions:
+    """What the menus may ask of their window."""
+
+    go_to: dict[str, Callable[[], None]]
+    """By page title."""
+    find_word: Callable[[], None]
+    listen_live: Callable[[], None]
+    set_theme: Callable[[str], None]
+    set_microphone: Callable[[str], None]
+
+
 class Menus:
-    def __init__(self, window: Window) -> None:
-        self._window, self._session = window, window.session
+    def __init__(self, window: QMainWindow, session: Session, preferences: Preferences, actions: WindowActions) -> None:
+        self._window, self._session, self._preferences, self._actions = window, session, preferences, actions
         file = window.menuBar().addMenu("&File")
         _add(file, "&New vocabulary…", lambda: self._with_new_file("New vocabulary", self._session.open), "Ctrl+N")
         _add(file, "&Open…", self._open, "Ctrl+O")
@@ -61,14 +71,14 @@ class Menus:
         _add(file, "&Quit", window.close, "Ctrl+Q")
         edit = window.menuBar().addMenu("&Edit")
         self.undo = _add(edit, "&Undo forget", self._session.undo, "Ctrl+Z")
-        _add(edit, "&Find a word", window.find_word, "Ctrl+F")
+        _add(edit, "&Find a word", actions.find_word, "Ctrl+F")
         view = window.menuBar().addMenu("&View")
-        for number, (title, page) in enumerate(window.pages.items(), 1):
-            _add(view, title, functools.partial(window.go_to, page), f"Ctrl+{number}")
-        _add(view, "&Listen live", window.listen_live, "Ctrl+L")
+        for number, (title, go) in enumerate(actions.go_to.items(), 1):
+            _add(view, title, go, f"Ctrl+{number}")
+        _add(view, "&Listen live", actions.listen_live, "Ctrl+L")
         view.addSeparator()
         themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
-        _choices(view.addMenu("T&heme"), themes, window.preferences.text("theme", "system"), window.set_theme)
+        _choices(view.addMenu("T&heme"), themes, preferences.text("theme", "system"), actions.set_theme)
         self.microphones = window.menuBar().addMenu("&Microphone")
         about = window.menuBar().addMenu("&Help")
         _add(about, "&Keys", lambda: QMessageBox.information(window, "Keys", _KEYS), "F1")
@@ -80,14 +90,14 @@ class Menus:
 
     def _refresh(self) -> None:
         self.recent.clear()
-        for path in self._window.preferences.recent:
+        for path in self._preferences.recent:
             _add(self.recent, str(path).replace("&", "&&"), functools.partial(self._session.open, path))
         self.recent.setEnabled(not self.recent.isEmpty())
         self.microphones.clear()
         devices = {"": "The system's default"} | {
             device.name: device.name for device in self._session.microphones or ()
         }
-        _choices(self.microphones, devices, self._session.sound.device or "", self._window.set_microphone)
+        _choices(self.microphones, devices, self._session.sound.device or "", self._actions.set_microphone)
 
     def _open(self) -> None:
         if name := QFileDialog.getOpenFileName(self._window, "Open a vocabulary", "", _VOCABULARY_FILTER)[0]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +19,7 @@ from ..state.sound import Sound
 from ..state.teaching import Teaching
 from ..state.testing import Testing
 from .how_page import HowPage
-from .menus import Menus
+from .menus import Menus, WindowActions
 from .parts import Page, column, label, panel, restyle, row, small_button
 from .preferences import Preferences
 from .teach_page import TeachPage
@@ -74,7 +75,14 @@ class Window(QMainWindow):
         }
         self._lay_out()
         session.opened.subscribe(self._opened)  # before the menus, which list the recent files
-        self.menus = Menus(self)
+        actions = WindowActions(
+            go_to={title: functools.partial(self.go_to, page) for title, page in self.pages.items()},
+            find_word=self.find_word,
+            listen_live=self.listen_live,
+            set_theme=self.set_theme,
+            set_microphone=self.set_microphone,
+        )
+        self.menus = Menus(self, session, preferences, actions)
         self.set_theme(preferences.text("theme", "system"))
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
         self.setWindowIcon(QIcon(str(assets.FOLDER / "icon.svg")))

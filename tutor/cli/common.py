@@ -10,8 +10,8 @@ import click
 
 from ..api import Tutor
 from ..learning.errors import TutorError
-from ..locations import default_vocabulary
 from ..results import Detection
+from ..vocabulary.locations import default_vocabulary
 
 PATH = click.Path(path_type=Path, readable=False)
 

@@ -12,11 +12,11 @@ from typing import cast
 
 import click
 
-from ..audio_files import AudioFile
+from ..audio.files import AudioFile
+from ..audio.microphone import Microphone, required_devices
+from ..audio.pcm import PcmDecoder
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..microphone import Microphone, required_devices
-from ..pcm import PcmDecoder
 from .common import (
     PATH,
     described,
@@ -189,7 +189,7 @@ def serve(
 ) -> None:
     """Serve wake words and speech-to-text over the Wyoming protocol. The grammar applies to speech-to-text."""
     try:
-        from .. import server
+        from ..services import wyoming_server as server
     except ImportError as error:
         raise TutorError("serve needs the wyoming extra: pip install wyoming") from error
     tutor = existing(vocab)

@@ -7,14 +7,14 @@ from pathlib import Path
 import click
 
 from ..api import Tutor
-from ..audio import Audio
-from ..cutter import TakeCutter, split_takes
-from ..folders import export_recordings, recordings_in
+from ..audio.cutter import TakeCutter, split_takes
+from ..audio.microphone import Microphone
+from ..audio.recording import Audio
 from ..learning.errors import TutorError
 from ..learning.settings import Settings
-from ..microphone import Microphone
-from ..names import clean_name
 from ..results import TeachReport
+from ..vocabulary.folders import export_recordings, recordings_in
+from ..vocabulary.names import clean_name
 from .common import PATH, device_option, existing, json_option, print_json, say, vocab_option
 
 _PATIENCE_SECONDS = 20

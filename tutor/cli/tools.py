@@ -10,9 +10,9 @@ import click
 
 from ..api import Tutor
 from ..demo import HEARD, demo_takes
-from ..folders import speech_in
 from ..learning.errors import TutorError
-from ..learning.frontend import front_end_named
+from ..learning.features.frontend import front_end_named
+from ..vocabulary.folders import speech_in
 from .common import PATH, say
 
 

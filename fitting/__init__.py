@@ -1,0 +1,1 @@
+"""Makes everything in assets/. Run as: python -m wordtutor.fitting SPEECH"""

@@ -1,0 +1,102 @@
+"""Turns the shipped embedding network, which maps 76 rows to one vector, into one that streams.
+
+Only the first pool strides in time, later layers are dilated instead, and each layer hands its last rows on to the
+next call.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper
+
+from ..arrays import Array
+
+_BANDS = 32
+# Frames by which each tapped pool is held back, so that all are centred on the output's frame.
+_TAP_DELAYS = {3: 13, 4: 9, 5: 4}
+
+
+class _StreamingGraph:
+    """Builds the ONNX graph a layer at a time.
+
+    Tensors are (1, channels, bands, time): onnxruntime vectorises the last axis, and late layers have few bands.
+    """
+
+    def __init__(self) -> None:
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[onnx.TensorProto] = []
+        self.memories: list[tuple[str, str, list[int]]] = []
+        self.channels, self.bands = 1, _BANDS
+
+    def add(self, operation: str, *inputs: str | Array, **attributes: Any) -> str:
+        names = []
+        for given in inputs:
+            if not isinstance(given, str):
+                self.constants.append(numpy_helper.from_array(given, f"constant{len(self.constants)}"))
+            names.append(given if isinstance(given, str) else self.constants[-1].name)
+        self.nodes.append(helper.make_node(operation, names, [f"node{len(self.nodes)}"], **attributes))
+        return str(self.nodes[-1].output[0])
+
+    def rows(self, tensor: str, start: int, stop: int) -> str:
+        return self.add("Slice", tensor, np.array([start]), np.array([stop]), np.array([3]))
+
+    def with_past(self, tensor: str, rows: int) -> str:
+        if not rows:
+            return tensor
+        memory = f"memory{len(self.memories)}"
+        joined = self.add("Concat", memory, tensor, axis=3)
+        self.memories.append((memory, self.rows(joined, -rows, 2**31), [1, self.channels, self.bands, rows]))
+        return joined
+
+    def frames(self, tensor: str, delay: int) -> str:
+        """(time, channels × bands), `delay` frames late."""
+        if delay:
+            tensor = self.rows(self.with_past(tensor, delay), 0, -delay)
+        return self.add("Flatten", self.add("Transpose", tensor, perm=[0, 3, 1, 2]), axis=2)
+
+    def serialized(self, frames: str) -> bytes:
+        def described(name: str, shape: Any = None) -> onnx.ValueInfoProto:
+            return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape)
+
+        inputs = [described("bands", [1, 1, _BANDS, "rows"]), *(described(n, shape) for n, _, shape in self.memories)]
+        outputs = [described(frames), *(described(name) for _, name, _ in self.memories)]
+        graph = helper.make_graph(self.nodes, "streaming", inputs, outputs, self.constants)
+        return bytes(
+            helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=7).SerializeToString()
+        )
+
+
+def rewired(shipped: bytes) -> bytes:
+    """Its inputs are `bands` and the memories; its outputs are the frames and the memories' next values."""
+    original = onnx.load_from_string(shipped)
+    weights = {tensor.name: numpy_helper.to_array(tensor) for tensor in original.graph.initializer}
+    graph, tensor, dilation, pools, taps = _StreamingGraph(), "bands", 1, 0, []
+    for node in original.graph.node:
+        attributes = {a.name: helper.get_attribute_value(a) for a in node.attribute}
+        constants = [weights[name] for name in node.input[1:]]
+        reach = (attributes.get("kernel_shape", [1])[0] - 1) * dilation
+        if node.op_type == "Conv":
+            pads = [attributes.get("pads", [0] * 4)[at] for at in (1, 0, 3, 2)]
+            constants[0] = constants[0].transpose(0, 1, 3, 2)
+            tensor = graph.add("Conv", graph.with_past(tensor, reach), *constants, pads=pads, dilations=[1, dilation])
+            if graph.channels == 1:
+                # The conversion folded a batch norm into this layer and lost the ReLU between the two.
+                tensor = graph.add("Max", tensor, constants[1].reshape(1, -1, 1, 1))
+            graph.channels = len(constants[0])
+        elif node.op_type == "LeakyRelu":
+            tensor = graph.add("LeakyRelu", tensor, **attributes)
+        elif node.op_type == "Max":
+            tensor = graph.add("Clip", tensor, constants[0].reshape(()))
+        elif node.op_type == "MaxPool":
+            pools += 1
+            source, strides = (tensor, [2, 2]) if pools == 1 else (graph.with_past(tensor, reach), [2, 1])
+            shape = attributes["kernel_shape"]
+            tensor = graph.add("MaxPool", source, kernel_shape=shape[::-1], strides=strides, dilations=[1, dilation])
+            graph.bands //= 2
+            dilation *= shape[0] if pools > 1 else 1
+            if pools in _TAP_DELAYS:
+                taps.append(graph.frames(tensor, _TAP_DELAYS[pools]))
+    return graph.serialized(graph.add("Concat", *taps, graph.frames(tensor, 0), axis=1))

@@ -1,0 +1,62 @@
+"""Constants that depend on the kind of feature. Costs are in nats, after `acoustic_scale`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    fitted_on: str
+    """The shipped front end whose Gompertz curve and confidence weights apply."""
+    acoustic_scale: float
+    """Frames overlap and dimensions are not independent, so raw likelihoods would drown the transitions."""
+    generic_floor: float
+    """The default floor, as a multiple of the generic model's variance."""
+    other_speech_cost: float
+    """Per frame that is put down to generic speech, not to a word or silence."""
+    spotting_cost: float
+    """The same while listening, when other speech is to be expected."""
+    word_cost: float
+    """Per word in a transcription. It may be negative: a word taught alone fits less well among others."""
+    margin_target: float
+    """The lead per frame that margin training asks of a take."""
+    margin_stiffness: float
+    """How firmly margin training holds a model to its re-estimated parameters."""
+    crowding_cost: float
+    """Per frame, for each unit of cosine by which a state is closer than usual to ordinary speech."""
+    adaptation_cost: float
+    """Per frame, for a word made wholly of adaptation examples."""
+    unlike: float
+    alike: float
+    """Takes of one word are seldom less alike than the first, and takes of two words seldom more than the second."""
+
+
+EMBEDDING = Tuning(
+    fitted_on="embedding",
+    acoustic_scale=1 / 16,
+    generic_floor=0.9,
+    other_speech_cost=6.0,
+    spotting_cost=0.5,
+    word_cost=-5.0,
+    margin_target=4.0,
+    margin_stiffness=0.25,
+    crowding_cost=4.0,
+    adaptation_cost=1.2,
+    unlike=0.5,
+    alike=0.68,
+)
+CEPSTRAL = Tuning(
+    fitted_on="rasta-plp",
+    acoustic_scale=1 / 4,
+    generic_floor=0.9,
+    other_speech_cost=4.0,
+    spotting_cost=0.5,
+    word_cost=6.0,
+    margin_target=2.0,
+    margin_stiffness=0.5,
+    crowding_cost=1.0,
+    adaptation_cost=0.3,
+    unlike=0.5,
+    alike=0.66,
+)

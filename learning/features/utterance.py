@@ -1,0 +1,74 @@
+"""From a clip's samples to the frames that models see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..arrays import Array
+from .endpoints import Endpoints, find_endpoints
+from .level import levelled, loudness
+from .space import FeatureSpace
+from .spectrum import RATE, spectrum_of
+
+# Sound further than this from the speech is dropped: it costs time, and only tells of the room.
+_KEPT_SECONDS = 0.12
+# Frames beyond a word's context, for the silence model.
+_SILENCE_FRAMES = 3
+
+
+@dataclass(frozen=True)
+class Utterance:
+    frames: Array
+    """(frames, dimensions)"""
+    start: int
+    stop: int
+    """The frames of the speech itself."""
+    offset: int
+    """Where `frames[0]` lies in the clip, in frames; negative if before its start."""
+
+    @cached_property
+    def precise(self) -> Array:
+        """The frames in double precision, for training."""
+        return self.frames.astype(float)
+
+    def spoken(self, context: int = 0) -> Array:
+        """The speech and `context` frames either side, in double precision."""
+        return self.precise[max(0, self.start - context) : self.stop + context]
+
+
+class Clip:
+    """A clip's spectrum, and where its speech is."""
+
+    def __init__(self, samples: Array, space: FeatureSpace) -> None:
+        """`samples` are mono at 16 kHz."""
+        self._space = space
+        self.row_seconds = space.front_end.hop / RATE
+        self.spectrum = spectrum_of(samples, space.front_end.hop)
+        self.endpoints: Endpoints = find_endpoints(self.spectrum, self.row_seconds)
+
+    def word(self) -> Utterance:
+        """The one word or phrase of a take."""
+        return self._utterance(*self.endpoints.word)
+
+    def all_sound(self) -> Utterance:
+        """From the first sound to the last."""
+        return self._utterance(*self.endpoints.all_sound)
+
+    def whole(self) -> Utterance:
+        return self._utterance(0, len(self.spectrum))
+
+    @property
+    def silent(self) -> bool:
+        """Whether nothing rises above the last bit or two of 16-bit audio."""
+        return bool(loudness(self.spectrum).max() < 2e-3)
+
+    def _utterance(self, start_row: int, stop_row: int) -> Utterance:
+        front_end = self._space.front_end
+        step, margin = front_end.rows_per_frame, front_end.context + _SILENCE_FRAMES
+        kept = round(_KEPT_SECONDS / front_end.frame_seconds)
+        start, stop = start_row // step, -(-stop_row // step)
+        cut = max(0, start - kept)
+        rows = levelled(self.spectrum[cut * step : (stop + kept) * step])
+        raw = front_end.extract(rows, start - cut - margin, stop - cut + margin)
+        return Utterance(self._space(raw), margin, margin + stop - start, start - margin)

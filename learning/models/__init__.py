@@ -1,0 +1,1 @@
+"""Gaussians, HMMs and their recursions."""

@@ -1,0 +1,1 @@
+"""The thesis's stages after the bootstrap, and online adaptation."""

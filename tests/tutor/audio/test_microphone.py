@@ -1,0 +1,108 @@
+"""Through a real PulseAudio device. PortAudio finds its devices once, so each test runs in a new process."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+import soundfile
+
+from support import COMMAND, RATE, ROOT, assert_refused, heard, python, run, spaced, take
+from wordtutor import Tutor
+
+
+@contextlib.contextmanager
+def started(room, command, ready):
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    # Under a shell's `&` the interrupt signal is ignored, and children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with subprocess.Popen(list(map(str, command)), env=os.environ | room.env, **options) as process:
+        watchdog = threading.Timer(120, process.kill)  # ends a read that would wait for ever
+        watchdog.start()
+        try:
+            read_until(process, ready)
+            yield process
+        finally:
+            watchdog.cancel()
+            process.kill()
+
+
+def read_until(process, text):
+    seen = []
+    for line in process.stdout:
+        if text in line:
+            return line
+        seen.append(line)
+    pytest.fail(f"{text!r} never came: {seen}")
+
+
+@pytest.fixture
+def say(room, tmp_path):
+    def play(*sounds):
+        soundfile.write(tmp_path / "said.wav", spaced(sounds, 0.5), RATE)
+        room.play(tmp_path / "said.wav")
+
+    return play
+
+
+def test_teaching_hands_free_and_then_listening(room, say, tmp_path):
+    vocab = tmp_path / "v"
+    assert "* " in run("devices", env=room.env).stdout
+
+    with started(room, [*COMMAND, "teach", "please", "--vocab", vocab], "Say “please” 3 times") as teaching:
+        say(*(take("please", number) for number in range(3)))
+        assert "from 3 takes" in read_until(teaching, "Learned")
+        assert teaching.wait(30) == 0
+    with started(room, [*COMMAND, "listen", "--vocab", vocab, "--device", "pulse"], "Listening") as listening:
+        say(heard("window"), heard("please"), take("ball"))
+        found = json.loads(read_until(listening, "word"))
+        listening.send_signal(signal.SIGINT)
+        assert found["word"] == "please" and "word" not in listening.stdout.read()
+        assert listening.wait(30) == 0
+
+    assert Tutor.open(vocab).takes("please")[0][1] in (44100, 48000)
+
+
+@pytest.mark.parametrize("fate", [signal.SIGSTOP, signal.SIGKILL], ids=["stalls", "dies"])
+def test_a_vanished_device_is_reported_and_the_takes_so_far_are_kept(room, say, tmp_path, fate):
+    with started(room, [*COMMAND, "teach", "cup", "--vocab", tmp_path / "v"], "Say") as teaching:
+        say(take("cup"))
+        read_until(teaching, "take 1")
+        room.process.send_signal(fate)
+
+        assert "unplugged" in read_until(teaching, "Error")
+        assert teaching.wait(60) == 1
+
+    assert len(Tutor.open(tmp_path / "v").takes("cup")) == 1
+
+
+def test_a_reader_that_falls_behind_is_told(room):
+    code = """
+import time, wordtutor, wordtutor.audio.microphone
+wordtutor.audio.microphone._MOST_WAITING = 4
+with wordtutor.Microphone() as microphone:
+    while not microphone.overflows: time.sleep(0.05)
+    print(microphone.read().shape == (microphone.rate // 10,))
+print(len(list(microphone)) < 3)
+"""
+    assert python(code, env=os.environ | room.env).stdout.split() == ["True", "True"]
+
+
+def test_missing_devices_are_explained(room, vocab):
+    assert_refused(run("listen", "--vocab", vocab, "--device", "no such thing", env=room.env), "there are:")
+
+
+def test_the_example_robot_asks_for_a_word_and_learns_it(room, say, vocab):
+    with started(room, [sys.executable, ROOT / "examples" / "curious_robot.py", vocab], "listening") as robot:
+        robot.stdin.write("window\n")
+        robot.stdin.flush()
+        say(take("ball"), *[heard("window")] * 4)
+
+        assert "ball" in read_until(robot, "You said")
+        read_until(robot, "don't know")
+        read_until(robot, "Now I know window")
+        assert "window" in read_until(robot, "You said")

@@ -1,0 +1,70 @@
+"""Lets spotted words through only when they make a sentence of a grammar."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+from ..learning.decoding.grammar import Grammar
+from ..results import Detection
+
+# From the end of one word of a command to the end of the next.
+_PATIENCE_SECONDS = 2.0
+# A grammar that repeats could otherwise hold words back for ever.
+_MOST_WORDS = 100
+# A word is this many times likelier right after its predecessor in a command than at a random moment. Without the
+# allowance a fluent command would be lost to its least distinct word.
+_FLUENT_ODDS = 100.0
+_FLUENT_SECONDS = 0.4
+
+
+def _log_odds(chance: float) -> float:
+    return math.log(max(chance, 1e-6) / max(1 - chance, 1e-6))
+
+
+def least_for_a_word(least: float) -> float:
+    """The confidence that one word needs, if its sentence needs `least`."""
+    return least / (least + (1 - least) * _FLUENT_ODDS)
+
+
+def _convincing(sentence: list[Detection], least: float) -> bool:
+    fluent = sum(after.start - before.end < _FLUENT_SECONDS for before, after in itertools.pairwise(sentence))
+    return (
+        sum(_log_odds(word.confidence) - _log_odds(least) for word in sentence) + fluent * math.log(_FLUENT_ODDS) >= 0
+    )
+
+
+class SentenceFilter:
+    def __init__(self, grammar: Grammar, places: dict[str, int]) -> None:
+        self._grammar, self._places = grammar, places
+        self._known = {slot.word for slot in grammar.slots}
+        self._held: list[Detection] = []
+
+    def feed(self, detections: list[Detection], now: float | None, least: float) -> list[Detection]:
+        """Whole sentences, each once it can go no further or the speaker has stopped. `now` is None at a flush."""
+        passed: list[Detection] = []
+        for detection in detections:
+            if self._places.get(detection.word) in self._known:
+                self._held.append(detection)
+                while self._held and (len(self._held) >= _MOST_WORDS or not self._grammar.continues(self._words())):
+                    passed += self._release(least)
+        while self._held and (now is None or now - self._held[-1].end > _PATIENCE_SECONDS):
+            passed += self._release(least)
+        return passed
+
+    def _words(self) -> list[int]:
+        return [self._places[detection.word] for detection in self._held]
+
+    def _release(self, least: float) -> list[Detection]:
+        """The longest sentence that the held words open with; if none, the first word is dropped."""
+        words = self._words()
+        length = next(
+            (
+                n
+                for n in range(len(words), 0, -1)
+                if self._grammar.accepts(words[:n]) and _convincing(self._held[:n], least)
+            ),
+            0,
+        )
+        sentence, self._held = self._held[:length], self._held[max(1, length) :]
+        return sentence

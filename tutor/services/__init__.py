@@ -1,0 +1,1 @@
+"""The vocabulary, offered over other systems' protocols."""

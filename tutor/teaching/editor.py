@@ -1,0 +1,145 @@
+"""Makes each change to a lexicon, and keeps its file in step across threads and processes."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..audio.recording import Recording
+from ..learning.errors import TutorError
+from ..learning.models.generic import GenericModel, shipped_generic
+from ..learning.settings import Settings
+from ..vocabulary.database import Database, Meta, Row
+from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.word import Word
+from . import pipeline
+from .feedback import with_feedback
+from .takes import Take, analyse
+
+_CACHED_TAKES = 1500
+
+
+class Editor:
+    def __init__(
+        self, path: Path | None, front_end: str | None, settings: Settings | None, generic: GenericModel | None
+    ) -> None:
+        """The three choices make a new file. An old file keeps its own, though `settings` replace the saved ones."""
+        if generic and front_end not in (None, generic.front_end.name):
+            raise TutorError(f"the generic model is for the front end {generic.front_end.name!r}, not {front_end!r}")
+        name = generic.front_end.name if generic else front_end or "embedding"
+        if not generic and not (path and path.exists()):
+            shipped_generic(name)  # refuse a wrong name before making a file with it
+        self._chosen_settings: Meta = {} if settings is None else {"settings": _changes_from_default(settings)}
+        own_generic: Meta = {"generic": generic.to_bytes()} if generic else {}
+        self.database = Database(path, {"front_end": name, "settings": "{}", **self._chosen_settings, **own_generic})
+        self._lexicon = self._empty_lexicon(front_end, settings, generic)
+        self._revision, self._reading, self._writing = -1, threading.RLock(), threading.RLock()
+        self._takes: dict[str, Take] = {}
+        self._relearned: set[int] = set()
+        self.current()
+        if self._relearned:
+            with contextlib.suppress(TutorError):  # a read-only file is relearned at each opening
+                self.change(lambda lexicon, key: lexicon)
+
+    def _empty_lexicon(self, front_end: str | None, settings: Settings | None, generic: GenericModel | None) -> Lexicon:
+        meta = self.database.meta()
+        try:
+            own = meta.get("generic")
+            saved = GenericModel.from_bytes(own) if isinstance(own, bytes) else shipped_generic(str(meta["front_end"]))
+            settings = settings or Settings(**json.loads(str(meta["settings"])))
+        except (KeyError, ValueError, TypeError, TutorError) as error:
+            raise self.database.damaged(error) from error
+        if front_end not in (None, saved.front_end.name) or (generic and generic.fingerprint != saved.fingerprint):
+            asked = "another generic model" if front_end in (None, saved.front_end.name) else repr(front_end)
+            raise TutorError(
+                f"{self.database.path} uses the front end {saved.front_end.name!r} and cannot change to {asked}; "
+                "export its recordings and import them into a new vocabulary"
+            )
+        saved.front_end.stream()  # a missing or altered network should fail here, not at the first word
+        return Lexicon(saved, settings)
+
+    def current(self) -> Lexicon:
+        """The words as they are now, whoever changed them."""
+        return self._refreshed()[0]
+
+    def _refreshed(self) -> tuple[Lexicon, int]:
+        with self._reading:
+            if self.database.revision() != self._revision:
+                self._load_changes()
+            return self._lexicon, self._revision
+
+    def _load_changes(self) -> None:
+        revision, keys, rows = self.database.changes_since(self._revision)
+        generic, words = self._lexicon.generic, dict(self._lexicon.by_key)
+        stale = [row for row in rows if row.fingerprint != generic.fingerprint]
+        try:
+            for row in rows:
+                if row.fingerprint == generic.fingerprint:
+                    words[row.key] = Word.from_bytes(row.key, row.name, row.takes, row.model, generic)
+            outdated = {row.key for row in stale}
+            lexicon = replace(self._lexicon, words=tuple(words[key] for key in keys if key not in outdated))
+        except (KeyError, ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
+            raise self.database.damaged(f"a word's model cannot be read: {error}") from error
+        for row in stale:
+            lexicon = self.learned(lexicon, row.key, row.name, row.takes)
+        self._relearned |= outdated
+        self._lexicon, self._revision = replace(lexicon, words=tuple(lexicon.by_key[key] for key in keys)), revision
+
+    def take(self, digest: str) -> Take:
+        if (take := self._takes.get(digest)) is None:
+            take = self._takes[digest] = analyse(
+                self.database.recording(digest), self._lexicon.generic.space, check=False
+            )
+        return take
+
+    def learned(
+        self,
+        lexicon: Lexicon,
+        key: int,
+        name: str,
+        digests: Sequence[str],
+        stage: Callable[[str], None] = lambda name: None,
+    ) -> Lexicon:
+        lexicon = pipeline.learn(lexicon, key, name, digests, lambda digest: self.take(digest).utterance, stage)
+        return lexicon.with_words([with_feedback(lexicon, lexicon.by_key[key], self.take)])
+
+    def change(self, edit: Callable[[Lexicon, int], Lexicon], new: Sequence[tuple[Recording, Take]] = ()) -> Lexicon:
+        """Save what `edit(lexicon, unused key)` returns, along with the `new` recordings.
+
+        The file is not locked while `edit` runs. If another process changes it meanwhile, `edit` runs again.
+        """
+        with self._writing:
+            for digest in list(self._takes)[:-_CACHED_TAKES]:
+                del self._takes[digest]
+            self._takes |= {recording.digest: take for recording, take in new}
+            while True:
+                before, revision = self._refreshed()
+                try:
+                    after = edit(before, revision + 1)
+                except TutorError:
+                    if self.database.revision() == revision:
+                        raise
+                    continue  # a take that it needed may just have been deleted
+                if self._saved(before, after, revision, [recording for recording, _ in new]):
+                    return after
+
+    def _saved(self, before: Lexicon, after: Lexicon, revision: int, recordings: list[Recording]) -> bool:
+        changed = [w for w in after.words if w is not before.by_key.get(w.key) or w.key in self._relearned]
+        rows = [Row(w.key, w.name, w.takes, after.generic.fingerprint, w.to_bytes()) for w in changed]
+        removed = [key for key in before.by_key if key not in after.by_key]
+        with self._reading:
+            if not self.database.commit(revision, rows, removed, recordings, self._chosen_settings):
+                return False
+            self._lexicon, self._revision, self._relearned = after, revision + 1, set()
+        return True
+
+
+def _changes_from_default(settings: Settings) -> str:
+    """Only these are saved, so that a vocabulary follows a later release's better defaults."""
+    default = dataclasses.asdict(Settings())
+    return json.dumps({name: value for name, value in dataclasses.asdict(settings).items() if value != default[name]})

@@ -1,0 +1,94 @@
+"""The teaching pipeline, from a word's frames to a lexicon that holds it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..bootstrap.starts import Start, first_model
+from ..learning.features.likeness import likeness
+from ..learning.features.utterance import Utterance
+from ..learning.training.floor import VarianceFloor, shipped_curve
+from ..learning.training.reestimation import Trained, Trainer
+from ..results import TeachReport
+from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.word import Word
+from .refinement import Refinement
+
+STAGES = ("features", "prune", "align", "re-estimate", "margin", "grammar")
+
+TakeFrames = Callable[[str], Utterance]
+"""Gives the frames of the take with a digest."""
+
+
+def learn(
+    lexicon: Lexicon,
+    key: int,
+    name: str,
+    digests: Sequence[str],
+    frames_of: TakeFrames,
+    stage: Callable[[str], None] = lambda name: None,
+) -> Lexicon:
+    """`lexicon` with the word learned afresh. `stage` is called often with the stage in hand, and may raise to stop."""
+    generic, settings = lexicon.generic, lexicon.settings
+    takes = [frames_of(digest) for digest in digests]
+    spoken = [take.spoken(generic.front_end.context) for take in takes]
+    floor = VarianceFloor(generic, settings, len(takes), np.concatenate(spoken))
+    start = first_model(generic, spoken, floor, settings, stage)
+    trainer = Trainer(takes, lexicon.background.silence, floor, settings)
+    trained = trainer.train(start.model, lambda: stage("re-estimate"))
+
+    agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
+    model, report = trained.model, _report(lexicon, name, takes, start, trained)
+    weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
+    voice = np.mean([take.spoken().mean(axis=0) for take in takes], axis=0)
+    word = Word(
+        generic=generic,
+        key=key,
+        name=name,
+        takes=tuple(digests),
+        trained=model,
+        refined=model,
+        weight=weight,
+        floor=trained.floor,
+        silence=trained.silence,
+        agreement=agreement,
+        voice=voice,
+        report=report,
+    )
+    if (known := lexicon.by_key.get(key)) and known.adaptation:
+        word = replace(word, adaptation=known.adaptation.carried(known.trained, model))
+    stage("margin")
+    changed, margins = Refinement(lexicon, word, frames_of).run(lambda: stage("margin"))
+    changed[key] = replace(changed[key], report=replace(report, margins=margins))
+    stage("grammar")
+    return lexicon.with_words(changed.values())
+
+
+def _report(lexicon: Lexicon, name: str, takes: list[Utterance], start: Start, trained: Trained) -> TeachReport:
+    front_end, model = lexicon.generic.front_end, trained.model
+
+    def seconds(take: Utterance, frames: Sequence[int]) -> list[float]:
+        return [round(float(take.offset + frame) * front_end.frame_seconds, 3) for frame in frames]
+
+    paths = [model.align(lexicon.background.lead_of(model.mixtures, take.frames))[1] for take in takes]
+    starts = [np.searchsorted(path, np.arange(model.states + 1)).tolist() for path in paths]
+    spans = [seconds(take, (take.start, take.stop)) for take in takes]
+    factors = shipped_curve(front_end.tuning.fitted_on).floor_factor(np.arange(1, max(10, len(takes)) + 1))
+    return TeachReport(
+        word=name,
+        takes=len(takes),
+        spans=tuple((begin, end) for begin, end in spans),
+        occupancy=tuple(start.occupancy),
+        kept_states=tuple(start.kept),
+        decoded=tuple(map(tuple, start.decoded)),
+        merged=tuple(start.merged),
+        states=model.states,
+        components=len(model.mixtures.weights),
+        state_starts=tuple(tuple(seconds(take, frames)) for take, frames in zip(takes, starts, strict=True)),
+        log_likelihoods=tuple(trained.log_likelihoods),
+        floor=float(trained.floor.mean()),
+        floor_factors=tuple((factors**lexicon.settings.gompertz).tolist()),
+    )

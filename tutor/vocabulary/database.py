@@ -1,0 +1,222 @@
+"""The vocabulary file: one SQLite database, changed only in whole transactions. docs/vocabulary.md has the format."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sqlite3
+import threading
+import weakref
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..audio.recording import Recording
+from ..learning.errors import TutorError
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"WTUT")
+_SCHEMA = (
+    "CREATE TABLE meta (name TEXT PRIMARY KEY, value NOT NULL)",
+    "CREATE TABLE words (key INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, revision INTEGER NOT NULL,"
+    " fingerprint TEXT NOT NULL, checksum INTEGER NOT NULL, model BLOB NOT NULL)",
+    "CREATE TABLE takes (word INTEGER NOT NULL, position INTEGER NOT NULL, digest TEXT NOT NULL,"
+    " PRIMARY KEY (word, position))",
+    "CREATE TABLE recordings (digest TEXT PRIMARY KEY, rate INTEGER NOT NULL, type TEXT NOT NULL,"
+    " samples BLOB NOT NULL)",
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+_SAMPLE_SCALES = {"<i2": 2**15, "<f4": 1}
+_LOCK_SECONDS = 30
+
+Meta = Mapping[str, str | bytes | int]
+
+
+@dataclass(frozen=True)
+class Row:
+    key: int
+    name: str
+    takes: tuple[str, ...]
+    fingerprint: str
+    model: bytes
+
+
+class Database:
+    def __init__(self, path: Path | None, new_meta: Meta) -> None:
+        """Opens `path`, or memory for None. `new_meta` is written only if there is no vocabulary yet."""
+        self.path, self._lock = path, threading.RLock()
+        self._label = str(path) if path else "the vocabulary"
+        if path and path.is_dir():
+            raise TutorError(f"{path} is a folder; a vocabulary is one file")
+        with self._translated():
+            if path:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self._refuse_other_files(path)
+            target = path.absolute() if path else ":memory:"
+            self._db = sqlite3.connect(target, _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+        self.close = weakref.finalize(self, self._db.close)
+        if self._is_blank():
+            with self._transaction("IMMEDIATE") as db:
+                if self._is_blank():  # unless another process got here first
+                    for statement in _SCHEMA:
+                        db.execute(statement)
+                    db.executemany("INSERT INTO meta VALUES (?, ?)", {**new_meta, "revision": 0}.items())
+        with self._transaction() as db:
+            self._check_format()
+            if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+                raise self.damaged(" ".join(str(verdict).split()))
+
+    def damaged(self, detail: object) -> TutorError:
+        return TutorError(f"{self._label} is damaged ({detail}); it has been left as it is")
+
+    def meta(self) -> Meta:
+        with self._transaction() as db:
+            return dict(db.execute("SELECT name, value FROM meta"))
+
+    def revision(self) -> int:
+        """Rises with every change, by any process."""
+        with self._lock, self._translated():
+            found = self._db.execute("SELECT value FROM meta WHERE name = 'revision'").fetchone()
+        if not found or not isinstance(found[0], int) or not 0 <= found[0] < 2**62:
+            raise self.damaged("no revision number")
+        return found[0]
+
+    def changes_since(self, revision: int) -> tuple[int, list[int], list[Row]]:
+        """The present revision, the keys of all words, and the words that changed after `revision`."""
+        with self._transaction() as db:
+            self._check_format()
+            now, keys, rows = self.revision(), [key for (key,) in db.execute("SELECT key FROM words ORDER BY key")], []
+            query = "SELECT key, name, fingerprint, checksum, model FROM words WHERE revision > ?"
+            for key, name, fingerprint, checksum, model in db.execute(query, (revision,)).fetchall():
+                takes = tuple(
+                    d for (d,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,))
+                )
+                row = Row(key, name, takes, fingerprint, model)
+                if not isinstance(model, bytes) or not isinstance(name, str) or checksum != _checksum(row) or key > now:
+                    raise self.damaged(f"the word {name!r} fails its checksum")
+                rows.append(row)
+            if db.execute("SELECT 1 FROM takes WHERE word NOT IN (SELECT key FROM words)").fetchone():
+                raise self.damaged("it holds takes of a word that is missing")
+            return now, keys, rows
+
+    def recording(self, digest: str) -> Recording:
+        with self._transaction() as db:
+            found = db.execute("SELECT rate, type, samples FROM recordings WHERE digest = ?", (digest,)).fetchone()
+        with contextlib.suppress(TypeError, ValueError, KeyError, zlib.error):
+            rate, kind, packed = found
+            scale = np.float32(_SAMPLE_SCALES[kind])
+            recording = Recording(np.frombuffer(zlib.decompress(packed), kind) / scale, rate, "a saved take")
+            if recording.digest == digest:
+                return recording
+        raise self.damaged(f"the take {digest} is missing or fails its checksum")
+
+    def commit(
+        self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta
+    ) -> bool:
+        """Save one change as revision `after + 1`. False, with nothing saved, if another change came first."""
+        packed = [(recording.digest, recording.rate, *_packed(recording)) for recording in recordings]
+        with self._transaction("IMMEDIATE") as db:
+            if self.revision() != after:
+                return False
+            dropped: set[str] = set()
+            for key in (*removed, *(row.key for row in rows)):
+                dropped.update(digest for (digest,) in db.execute("SELECT digest FROM takes WHERE word = ?", (key,)))
+                db.execute("DELETE FROM takes WHERE word = ?", (key,))
+                db.execute("DELETE FROM words WHERE key = ?", (key,))
+            for row in rows:
+                values = row.key, row.name, after + 1, row.fingerprint, _checksum(row), row.model
+                db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?)", values)
+                db.executemany(
+                    "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
+                )
+                dropped.difference_update(row.takes)
+            db.executemany("INSERT OR REPLACE INTO recordings VALUES (?, ?, ?, ?)", packed)
+            unused = "DELETE FROM recordings WHERE digest = ? AND digest NOT IN (SELECT digest FROM takes)"
+            db.executemany(unused, [(digest,) for digest in dropped])
+            db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": after + 1}.items())
+        return True
+
+    def copy_to(self, path: Path) -> None:
+        """The copy appears whole or not at all."""
+        if path.exists():
+            raise TutorError(f"{path} already exists; choose another name")
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        try:
+            with self._lock, contextlib.closing(sqlite3.connect(partial)) as target:
+                self._db.backup(target)
+            partial.replace(path)
+        except (sqlite3.Error, OSError) as error:
+            with contextlib.suppress(OSError):
+                partial.unlink()
+            raise TutorError(f"cannot write {path}: {error}") from error
+
+    @staticmethod
+    def _refuse_other_files(path: Path) -> None:
+        # SQLite takes a file of one byte for an empty database. The file is not opened here: closing it would drop
+        # the locks that this process holds on it.
+        if path.exists() and (not path.is_file() or path.stat().st_size == 1):
+            raise TutorError(f"{path} is not a wordtutor vocabulary; it has been left as it is")
+
+    def _is_blank(self) -> bool:
+        with self._lock, self._translated():
+            return not self._db.execute("SELECT 1 FROM sqlite_master").fetchone() and not self._pragma("application_id")
+
+    def _pragma(self, name: str) -> int:
+        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
+
+    def _check_format(self) -> None:
+        if self._pragma("application_id") != _APPLICATION_ID:
+            raise TutorError(f"{self._label} is a database but not a wordtutor vocabulary; it has been left as it is")
+        if (version := self._pragma("user_version")) > FORMAT_VERSION:
+            raise TutorError(
+                f"{self._label} has format {version}, from a newer release; this one reads up to {FORMAT_VERSION}. "
+                "Upgrade wordtutor to open it"
+            )
+
+    @contextlib.contextmanager
+    def _transaction(self, kind: str = "DEFERRED") -> Iterator[sqlite3.Connection]:
+        with self._lock, self._translated():
+            self._db.execute(f"BEGIN {kind}")
+            try:
+                yield self._db
+                self._db.execute("COMMIT")
+            finally:
+                if self._db.in_transaction:
+                    self._db.execute("ROLLBACK")
+
+    @contextlib.contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.ProgrammingError as error:
+            raise TutorError(f"{self._label} has been closed") from error
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            kind = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            problems = {
+                sqlite3.SQLITE_NOTADB: "is not a wordtutor vocabulary; it has been left as it is",
+                sqlite3.SQLITE_READONLY: "is read-only, or its folder is, so the change was not made",
+                sqlite3.SQLITE_FULL: "could not be saved because the disk is full; the change was not made",
+                sqlite3.SQLITE_IOERR: f"could not be read or saved ({error}; is the disk full?); nothing was changed",
+                sqlite3.SQLITE_BUSY: f"was locked by another program for {_LOCK_SECONDS} s; nothing was changed",
+                sqlite3.SQLITE_CANTOPEN: "cannot be opened: check that you may read it and write to its folder",
+            }
+            raise TutorError(f"{self._label} {problems[kind]}") if kind in problems else self.damaged(error) from error
+        except (OSError, ValueError) as error:
+            raise TutorError(f"cannot open {self._label}: {error}") from error
+
+
+def _checksum(row: Row) -> int:
+    described = "\n".join(map(str, (row.key, row.name, row.fingerprint, *row.takes)))
+    return zlib.crc32(row.model, zlib.crc32(described.encode()))
+
+
+def _packed(recording: Recording) -> tuple[str, bytes]:
+    """As 16-bit integers if that loses nothing, which is so for most files."""
+    whole = np.clip(recording.samples * 2**15, -(2**15), 2**15 - 1).astype("<i2")
+    if (whole / np.float32(2**15)).tobytes() == recording.samples.tobytes():
+        return "<i2", zlib.compress(whole.tobytes(), 1)
+    return "<f4", zlib.compress(recording.samples.astype("<f4").tobytes(), 1)

@@ -1,0 +1,81 @@
+"""A vocabulary at one moment. It never changes, so any thread may use it while another teaches."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..learning.arrays import Array
+from ..learning.decoding.bank import Background, Bank
+from ..learning.errors import TutorError
+from ..learning.models.generic import GenericModel
+from ..learning.settings import Settings
+from .names import clean_name
+from .word import Word
+
+# A cost that no frame can afford, yet finite, as BLAS needs.
+_NEVER = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    generic: GenericModel
+    settings: Settings
+    words: tuple[Word, ...] = field(default=())
+    """In the order they were first taught."""
+
+    @cached_property
+    def by_name(self) -> dict[str, Word]:
+        return {word.name: word for word in self.words}
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {word.name: place for place, word in enumerate(self.words)}
+
+    @cached_property
+    def by_key(self) -> dict[int, Word]:
+        return {word.key: word for word in self.words}
+
+    @cached_property
+    def background(self) -> Background:
+        broad = self.settings.background == "broad"
+        silence = self.generic.silence_after([word.silence for word in self.words], broad)
+        return Background(self.generic, silence, self.generic.tuning.other_speech_cost if broad else _NEVER)
+
+    @cached_property
+    def voice(self) -> Array:
+        return np.asarray(np.mean([word.voice for word in self.words], axis=0))
+
+    @cached_property
+    def bank(self) -> Bank:
+        return Bank([word.model for word in self.words], self.background)
+
+    @cached_property
+    def string_bank(self) -> Bank:
+        """For connected words. The offsets are measured on sounds said alone, and mislead within a string."""
+        return Bank([word.model.without_offsets for word in self.words], self.background)
+
+    @cached_property
+    def spotting_bank(self) -> Bank:
+        return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
+
+    @cached_property
+    def unadapted(self) -> Lexicon:
+        return replace(self, words=tuple(replace(w, adaptation=None) if w.adaptation else w for w in self.words))
+
+    def named(self, name: str) -> Word:
+        if (word := self.by_name.get(clean_name(name))) is None:
+            close = difflib.get_close_matches(name, self.by_name, n=1)
+            raise TutorError(f"{name!r} has not been taught" + (f"; did you mean {close[0]!r}?" if close else ""))
+        return word
+
+    def with_words(self, changed: Iterable[Word]) -> Lexicon:
+        """Each of `changed` replaces the word with its key, or joins at the end."""
+        return replace(self, words=tuple((self.by_key | {word.key: word for word in changed}).values()))
+
+    def without(self, key: int) -> Lexicon:
+        return replace(self, words=tuple(word for word in self.words if word.key != key))
