@@ -18,14 +18,14 @@ from ..learning.features.space import FeatureSpace
 from ..learning.features.spectrum import RATE, spectrum_of
 from ..learning.models.gaussians import Mixtures, Statistics
 from ..learning.models.generic import GenericModel
-from . import variation
-from .projection import discriminant_space, voice_axes
+from .noise import noise
 
 # About the number of phonemes in English, as in the thesis.
 STATES = 40
 # The thesis's three states of six Gaussians. With uniform transitions between them they act as one state.
 _SILENCE_COMPONENTS = 18
 _CROWD = 256
+_ORDINARY_SECONDS = 120
 _SNIPPET_SECONDS = 0.55
 _SPEECH_LOUDNESS = 0.02
 _LEAST_SECONDS = 20.0
@@ -48,7 +48,9 @@ def train_generic(
         raise TutorError(f"a generic model needs at least {least:g} s of speech; these recordings hold {seconds:.1f} s")
     speech = np.concatenate([frames[chosen] for frames, chosen in zip(raw, spoken, strict=True)])
     if front_end.directional:
-        space = discriminant_space(front_end, spectra, raw, spoken, rng)
+        space = FeatureSpace(
+            front_end, np.zeros(front_end.width, np.float32), np.eye(front_end.width, dtype=np.float32)
+        )
     else:
         space = FeatureSpace(front_end, speech.mean(axis=0), np.diag(1 / (speech.std(axis=0) + 1e-6)))
     speech_states = _clusters(space(speech), states, seed)
@@ -60,9 +62,10 @@ def train_generic(
     snippets = [[space(frames) for frames in _snippets(front_end, spectrum)] for spectrum in spectra]
     sample = unit_length(np.concatenate([frames for some in snippets for frames in some[::3]]))
     crowd = unit_length(_clusters(sample, min(_CROWD, len(sample) // 2), seed).means).astype(np.float32)
-    edge = front_end.context // 2
-    voices = voice_axes([np.array([frames[edge:-edge].mean(axis=0) for frames in some]) for some in snippets if some])
-    return GenericModel(space, speech_states.floored(0.1 * variance), silence.floored(0.05 * variance), crowd, voices)
+    excerpts = np.array_split(speech, round(seconds))
+    ordinary = space(np.concatenate([excerpts[at] for at in rng.permutation(len(excerpts))[:_ORDINARY_SECONDS]]))
+    floored = speech_states.floored(0.1 * variance), silence.floored(0.05 * variance)
+    return GenericModel(space, *floored, crowd, ordinary.astype(np.float16))
 
 
 def _snippets(front_end: FrontEnd, spectrum: Array) -> list[Array]:
@@ -76,7 +79,7 @@ def _snippets(front_end: FrontEnd, spectrum: Array) -> list[Array]:
 def _made_silences(front_end: FrontEnd, rng: np.random.Generator) -> list[Array]:
     """Stretches of steady noise, with the digital silence that clips are padded with on either side."""
     margin = 2 * front_end.context
-    noises = [variation.noise(60, rng.uniform(-70, -24), rng) for _ in range(150)]
+    noises = [noise(60, rng.uniform(-70, -24), rng) for _ in range(150)]
     return [front_end.extract(rows, -margin, len(rows) // front_end.rows_per_frame + margin) for rows in noises]
 
 

@@ -21,8 +21,9 @@ from ..learning.features.frontend import SHIPPED, front_end_named
 from ..learning.features.spectrum import RATE
 from ..learning.models.generic import shipped_generic
 from ..vocabulary.folders import audio_files
+from .acceptance import SENSITIVITIES, taught_half
 from .convergence import convergence
-from .corpus import Corpus, Item
+from .corpora.corpus import Corpus, Item
 from .features import Place, chunks_of, digest, signature, write_whole
 from .folds import Fold, Protocol, make_folds
 from .studies import STUDIES, Variant
@@ -106,6 +107,7 @@ class Experiment:
         self._make_generics(sorted({entry.front_end for entry in entries} - {"lpcc"}))
         folds = self._make_features(entries)
         cases = [(entry, fold, takes) for entry in entries for takes in self._protocol.takes for fold in folds]
+        cases = [case for case in cases if self._lessons(*case)]
         trials = [self._trial(*case) for case in cases]
         distinct = {trial.result: trial for trial in trials}
         waiting = [trial for path, trial in distinct.items() if not path.exists()]
@@ -134,7 +136,9 @@ class Experiment:
                 for e in entries
             ],
             "speakers": [_speakers(fold) for fold in folds],
-            "results": results,
+            "results": [row for row in results if "wer" in row],
+            "sensitivities": SENSITIVITIES,
+            "acceptance": [row for row in results if "missed" in row],
             "convergence": convergence(self._protocol.seed) if "convergence" in studies else [],
         }
 
@@ -154,6 +158,8 @@ class Experiment:
         while True:
             folds = make_folds(self._corpus, self._protocol)
             used = {item for fold in folds for items in (*fold.teach.values(), *fold.tests.values()) for item in items}
+            if any(entry.variant.accepting == "one teacher" for entry in entries):
+                used |= {item for fold in folds for items in fold.one_teacher.values() for item in items}
             if not (new := [item for item in self._corpus.items if item in used and item not in tried]):
                 return folds
             tried.update(new)
@@ -175,10 +181,21 @@ class Experiment:
                     unreadable |= set(chunk.items) - set(readable)
             self._corpus.items = [item for item in self._corpus.items if item not in unreadable]
 
+    def _lessons(self, entry: Entry, fold: Fold, takes: int) -> dict[str, list[Item]]:
+        """Empty where the corpus cannot give them, such as five takes from a teacher who has three."""
+        accepting = entry.variant.accepting
+        if accepting == "no":
+            return {word: items[:takes] for word, items in fold.teach.items()}
+        if accepting == "several teachers" and (takes == 1 or self._protocol.same_speaker):
+            return {}
+        said = fold.one_teacher if accepting == "one teacher" else fold.teach
+        words = taught_half((word for word in said if len(said[word]) >= takes), self._protocol.seed, fold.number)
+        return {word: said[word][:takes] for word in words}
+
     def _trial(self, entry: Entry, fold: Fold, takes: int) -> Trial:
         variant = replace(entry.variant, front_end=entry.front_end)
         taught, tested = (self._places[entry.front_end, place] for place in (variant.taught_in, variant.tested_in))
-        teach = {word: [taught[item] for item in items[:takes]] for word, items in fold.teach.items()}
+        teach = {word: [taught[item] for item in items] for word, items in self._lessons(entry, fold, takes).items()}
         key = fold.number, entry.front_end, variant.tested_in
         if key not in self._tests:  # shared between trials: TIDIGITS has thousands a fold
             tests = {name: [(item.words, tested[item]) for item in items] for name, items in fold.tests.items()}

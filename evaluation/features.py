@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from ..audio.recording import RECORDING_SECONDS, load
-from ..learning.arrays import pack, unpack
+from ..learning.arrays import Array, pack, unpack
 from ..learning.errors import TutorError
 from ..learning.features.space import FeatureSpace
 from ..learning.features.utterance import Clip, Utterance
 from ..learning.models.generic import GenericModel
 from . import discrete
 from .conditions import in_condition
-from .corpus import Item
+from .corpora.corpus import Item
 
 _FILES_PER_CHUNK = 100
 
@@ -59,7 +59,7 @@ class Chunk:
 
     def compute(self) -> None:
         space = generic_at(self.generic).space if self.generic else discrete.SPACE
-        arrays, places, problems = {}, {}, {}
+        arrays, places, problems = dict[str, Array](), {}, {}
         for path, numbered in itertools.groupby(enumerate(self.items), lambda pair: pair[1].path):
             try:
                 clip = Clip(in_condition(load(path, RECORDING_SECONDS).resampled(), self.condition), space)
@@ -76,10 +76,8 @@ class Chunk:
                     else clip.word()
                 )
                 if len(utterance.frames):
-                    arrays[str(number)], places[str(number)] = (
-                        utterance.frames,
-                        (utterance.start, utterance.stop, utterance.offset),
-                    )
+                    arrays |= {str(number): utterance.frames, f"cues{number}": utterance.cues}
+                    places[str(number)] = utterance.start, utterance.stop, utterance.offset
                 else:
                     problems[f"{path} {item.span}"] = "the segment lies outside the recording"
         write_whole(self.path, pack(arrays, {"places": places, "problems": problems}))
@@ -92,8 +90,8 @@ class Chunk:
 
 def _segment(whole: Utterance, span: tuple[float, float], space: FeatureSpace) -> Utterance:
     start, stop = (round(min(at, RECORDING_SECONDS) / space.front_end.frame_seconds) for at in span)
-    frames = whole.frames[whole.start : whole.stop][start : max(stop, start + 1)]
-    return Utterance(frames, 0, len(frames), start)
+    frames, cues = (rows[whole.start : whole.stop][start : max(stop, start + 1)] for rows in (whole.frames, whole.cues))
+    return Utterance(frames, 0, len(frames), start, cues)
 
 
 def chunks_of(items: list[Item], folder: Path, version: str, generic: Path | None, condition: str) -> Iterator[Chunk]:
@@ -113,7 +111,10 @@ Place = tuple[Path, int]
 @functools.lru_cache(128)
 def _chunk_at(path: Path) -> dict[int, Utterance]:
     arrays, facts = unpack(path.read_bytes())
-    return {int(number): Utterance(np.asarray(arrays[number]), *place) for number, place in facts["places"].items()}
+    return {
+        int(number): Utterance(np.asarray(arrays[number]), start, stop, offset, arrays[f"cues{number}"])
+        for number, (start, stop, offset) in facts["places"].items()
+    }
 
 
 def frames_at(place: Place) -> Utterance:

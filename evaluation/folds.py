@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..learning.errors import TutorError
-from .corpus import Corpus, Item
+from .corpora.corpus import Corpus, Item
 
 _THESIS_SETS = ("isolated men", "isolated women", "connected men")
 _HELD_OUT_SHARE = 0.3
@@ -34,6 +34,8 @@ class Fold:
     tests: dict[str, list[Item]]
     sentences: list[tuple[str, ...]]
     """What speakers outside the tests said, to learn a bigram from."""
+    one_teacher: dict[str, list[Item]]
+    """As `teach`, from the one teacher who has most takes to give. Some words may have too few."""
 
 
 def make_folds(corpus: Corpus, protocol: Protocol) -> list[Fold]:
@@ -81,6 +83,8 @@ def _other_speakers(corpus: Corpus, takes: list[Item], protocol: Protocol, numbe
                 f"{max(protocol.takes)} takes were asked for, "
                 f"but the teachers of fold {number + 1} say {word!r} {len(items)} times"
             )
+    counts = collections.Counter((item.speaker, item.words[0]) for item in takes)
+    ablest = max(speakers, key=lambda speaker: sum(min(counts[speaker, word], max(protocol.takes)) for word in teach))
     teachers = set(speakers)
     tested = [item for item in corpus.items if item.speaker not in teachers and item.part != "train"]
     sentences = [
@@ -88,7 +92,13 @@ def _other_speakers(corpus: Corpus, takes: list[Item], protocol: Protocol, numbe
         for item in corpus.items
         if len(item.words) > 1 and (item.part == "train" or item.speaker in teachers)
     ]
-    return Fold(number, teach, _test_sets(corpus, tested, protocol, number), sentences)
+    return Fold(
+        number,
+        teach,
+        _test_sets(corpus, tested, protocol, number),
+        sentences,
+        _by_word(takes, [ablest], protocol, number),
+    )
 
 
 def _same_speaker(corpus: Corpus, takes: list[Item], protocol: Protocol, number: int) -> Fold:
@@ -107,7 +117,7 @@ def _same_speaker(corpus: Corpus, takes: list[Item], protocol: Protocol, number:
     teach = _by_word(takes, [speaker], protocol, number)
     used = {item for items in teach.values() for item in items}
     tested = [item for item in corpus.items if item.speaker == speaker and item not in used]
-    return Fold(number, teach, _test_sets(corpus, tested, protocol, number), [])
+    return Fold(number, teach, _test_sets(corpus, tested, protocol, number), [], teach)
 
 
 def _test_sets(corpus: Corpus, items: list[Item], protocol: Protocol, number: int) -> dict[str, list[Item]]:

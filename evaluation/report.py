@@ -6,6 +6,7 @@ import collections
 import csv
 import io
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,10 @@ from typing import Any
 import jinja2
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .acceptance import DEFAULT, SENSITIVITIES, Curve, curves_of
 from .features import write_whole
 from .studies import STUDIES
 
@@ -65,14 +68,23 @@ def tables_of(results: dict[str, Any]) -> dict[tuple[str, str], Table]:
 
 
 def write_outputs(results: dict[str, Any], out: Path) -> None:
-    tables = tables_of(results)
+    tables, curves = tables_of(results), curves_of(results)
     write_whole(out / "results.json", json.dumps(results, indent=1).encode())
     write_whole(out / "results.csv", _csv(tables).encode("utf-8-sig"))
+    if curves:
+        write_whole(out / "acceptance.csv", _curves_csv(curves).encode("utf-8-sig"))
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     page = templates.get_template("report.jinja").render(
-        results=results, tables=tables, studies=STUDIES, plot=_plot, confusions=_confusions
+        results=results,
+        tables=tables,
+        studies=STUDIES,
+        plot=_plot,
+        confusions=_confusions,
+        curves=curves,
+        plot_curves=_plot_curves,
+        default=DEFAULT,
     )
     write_whole(out / "report.html", page.encode(errors="backslashreplace"))
 
@@ -100,34 +112,58 @@ def _csv(tables: dict[tuple[str, str], Table]) -> str:
     for (study, front_end), table in tables.items():
         for test, variants in table.items():
             for variant, cells in variants.items():
-                # A spreadsheet would take these openings for a formula.
-                names = [
-                    "'" * name.startswith(("=", "+", "-", "@")) + name for name in (study, front_end, variant, test)
-                ]
+                names = _as_text(study, front_end, variant, test)
                 writer.writerows(
                     [*names, takes, *cell.summary.values(), cell.published] for takes, cell in cells.items()
                 )
     return text.getvalue()
 
 
+def _curves_csv(curves: list[Curve]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    rates = ("missed", "misheard", "accepted")
+    writer.writerow(["front_end", "variant", "test", "takes", "taught", "untaught", "sensitivity", *rates])
+    for curve in curves:
+        names = [*_as_text(curve.front_end, curve.variant, curve.test), curve.takes, curve.taught, curve.untaught]
+        points = np.round([SENSITIVITIES, *(getattr(curve, rate) for rate in rates)], 2).T.tolist()
+        writer.writerows(names + point for point in points)
+    return text.getvalue()
+
+
+def _as_text(*names: str) -> list[str]:
+    """A spreadsheet would take these openings for a formula."""
+    return ["'" * name.startswith(("=", "+", "-", "@")) + name for name in names]
+
+
 def _plot(variants: dict[str, dict[int, Cell]]) -> str:
-    """Error against takes, as SVG. Only our own variant names are drawn in it."""
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "wordtutor", "font.size": 9}):
-        figure = Figure(figsize=(7.5, 2.8), layout="constrained")
-        axes = figure.add_subplot(xlabel="Takes a word", ylabel="Word error rate, %")
+    def draw(axes: Axes) -> None:
         for number, (name, cells) in enumerate(variants.items()):
             rates, spreads = ([cell.summary[key] for cell in cells.values()] for key in ("wer", "wer_sd"))
+            marker = "os"[number // 10 % 2]
             axes.errorbar(
-                list(cells),
-                rates,
-                spreads,
-                marker="os"[number // 10 % 2],
-                markersize=4,
-                capsize=2,
-                elinewidth=0.6,
-                label=name,
+                list(cells), rates, spreads, marker=marker, markersize=4, capsize=2, elinewidth=0.6, label=name
             )
             axes.set_xticks(list(cells))
+
+    return _svg("Takes a word", "Word error rate, %", draw)
+
+
+def _plot_curves(curves: list[Curve]) -> str:
+    def draw(axes: Axes) -> None:
+        for curve in curves:
+            line, name = "o-" if curve.variant == "one teacher" else "s--", f"{curve.variant}, takes: {curve.takes}"
+            axes.plot(curve.accepted, curve.missed, line, markevery=[DEFAULT], label=name)
+        axes.set_xlim(left=0)
+
+    return _svg("Untaught words accepted, %", "Taught words missed, %", draw)
+
+
+def _svg(across: str, up: str, draw: Callable[[Axes], None]) -> str:
+    """Only our own variant names are drawn in it."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "wordtutor", "font.size": 9}):
+        figure = Figure(figsize=(7.5, 2.8), layout="constrained")
+        draw(axes := figure.add_subplot(xlabel=across, ylabel=up))
         axes.set_ylim(bottom=0)
         axes.spines[["top", "right"]].set_visible(False)
         figure.legend(loc="outside right upper", frameon=False)

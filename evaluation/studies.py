@@ -18,6 +18,8 @@ class Variant:
     bigram: bool = False
     discrete: tuple[int, bool] | None = None
     """For the discrete method: its states, and whether its passes are scaled."""
+    accepting: Literal["no", "one teacher", "several teachers"] = "no"
+    """Whether half of the words are left untaught, and acceptance counted in place of errors."""
     taught_in: str = "clean"
     tested_in: str = "clean"
 
@@ -71,6 +73,14 @@ _spirit = _over(
 
 STUDIES = {
     "product": Study("The default product", "embedding", {"default": _product()}),
+    "acceptance": Study(
+        "Taught words missed, and untaught words accepted",
+        "embedding",
+        {
+            "one teacher": Variant(accepting="one teacher"),
+            "several teachers": Variant(accepting="several teachers"),
+        },
+    ),
     "product-stages": Study(
         "The default product's stages, added one by one",
         "embedding",

@@ -12,11 +12,12 @@ from typing import Any
 
 import jiwer
 
-from ..hearing import recognition
+from ..hearing import recognition, transcription
 from ..learning.decoding.grammar import Grammar
 from ..learning.features.utterance import Utterance
 from ..teaching import pipeline
 from ..vocabulary.lexicon import Lexicon
+from . import acceptance
 from .discrete import DiscreteRecognizer
 from .features import Place, frames_at, generic_at, write_whole
 from .studies import Variant
@@ -35,12 +36,24 @@ class Trial:
     sentences: list[Words]
 
     def compute(self) -> None:
+        scores = self._errors() if self.variant.accepting == "no" else self._acceptance()
+        write_whole(self.result, json.dumps(scores).encode())
+
+    def _acceptance(self) -> dict[str, Any]:
+        lexicon = self._taught()
+        return {
+            name: acceptance.counted(lexicon, [(said[0], frames_at(place)) for said, place in tests])
+            for name, tests in self.tests.items()
+            if len(tests[0][0]) == 1
+        }
+
+    def _errors(self) -> dict[str, Any]:
         hear = self._discrete() if self.variant.discrete else functools.partial(self._hear, self._taught())
         scores = {}
         for name, tests in self.tests.items():
             if heard := list(hear(tests)):
                 scores[name] = score([said for said, _ in tests], heard)
-        write_whole(self.result, json.dumps(scores).encode())
+        return scores
 
     def _taught(self) -> Lexicon:
         assert self.generic is not None
@@ -56,7 +69,7 @@ class Trial:
             return
         grammars = [self._grammar(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
         for number, (_, place) in enumerate(tests):
-            segments = recognition.segments(lexicon, frames_at(place), grammars[number % 2])
+            segments = transcription.segments(lexicon, frames_at(place), grammars[number % 2])
             yield tuple(lexicon.words[segment.word].name for segment in segments)
 
     def _grammar(self, lexicon: Lexicon, other_half: list[Words]) -> Grammar:
@@ -70,8 +83,7 @@ class Trial:
             utterance = frames_at(place)
             yield (lexicon.words[int(lexicon.bank.word_scores(utterance.frames).argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
-                frames = utterance.spoken(lexicon.generic.front_end.context)
-                lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(frames)])
+                lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(utterance)])
 
     def _to_adapt(self, lexicon: Lexicon, utterance: Utterance, said: str) -> str:
         if self.variant.adapting != "automatic":

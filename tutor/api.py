@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
-from .hearing import recognition
+from .hearing import recognition, transcription
 from .hearing.listener import Listener
 from .learning.arrays import Array
 from .learning.decoding.confidence import least_confidence
@@ -139,8 +139,7 @@ class Tutor:
 
     def _adapt(self, word: str, example: Utterance) -> None:
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            frames = example.spoken(lexicon.generic.front_end.context)
-            return lexicon.with_words([lexicon.named(word).adapted_to(frames)])
+            return lexicon.with_words([lexicon.named(word).adapted_to(example)])
 
         self._editor.change(edit)
 
@@ -243,7 +242,7 @@ class Tutor:
             lexicon, utterance, allowed, least, speech=not (clip.silent or clip.endpoints.steady)
         )
         if adapt and recognition.safe_to_adapt(lexicon, utterance, found):
-            self._adapt(found.best, clip.word())
+            self._adapt(found.best, recognition.narrowed(lexicon, utterance, found.best))
         return found
 
     def transcribe(
@@ -253,15 +252,20 @@ class Tutor:
         words: Iterable[str] | None = None,
         grammar: str | None = None,
         examples: Iterable[Sequence[str]] | None = None,
+        sensitivity: float | None = None,
     ) -> list[Detection]:
-        """The words in a recording that holds only taught words. `examples` are sentences to learn a bigram from."""
+        """The words in a recording of taught words. `examples` are sentences to learn a bigram from.
+
+        With a `sensitivity`, anything that is not a string of taught words gives an empty list.
+        """
+        least = None if sensitivity is None else least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         lexicon = self._editor.current()
         network = recognition.grammar_for(lexicon, words, grammar, examples)
         recording = load(audio, RECORDING_SECONDS)
         clip = Clip(recording.resampled(), lexicon.generic.space)
         if clip.silent or clip.endpoints.steady:
             return []
-        return recognition.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate)
+        return transcription.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate, least)
 
     def listener(
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5

@@ -1,157 +1,156 @@
 """Finds taught words in a stream of frames that is mostly something else.
 
-Every word may start at every frame and is scored against the background. The best word end is proposed as soon as no
-longer word that shares its start is still doing as well.
+Every word may start at every frame and is scored against the background. A word's best ending is proposed once it has
+stopped improving, and no longer word that shares its sound is still doing as well.
 """
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..arrays import Array, kernel
+from ..features.cues import no_cues
+from ..features.utterance import Stretch
 from .bank import Bank
 from .token_passing import ENTERED, advance
 
-Verdict = TypeVar("Verdict")
-Judge: TypeAlias = Callable[[int, int, Array, bool], Verdict | None]
-"""Given the word, its first frame, its frames, and whether this is a second look. None turns the proposal down."""
+Judge = Callable[[int, int, Stretch], bool]
+"""Given the word, its first frame and its sound. True gives it those frames; False leaves them to other words."""
+
 # An unfinished word holds back an ended one while it has this share of its score.
 _RIVAL_SHARE = 0.8
 # No word takes longer than this many times its usual length, which bounds the frames kept.
 _MOST_STRETCH = 3
+_PATIENCE_SECONDS = 0.04
+# Neighbours in fluent speech may share this much.
+_OVERLAP_SECONDS = 0.1
+# How far back the frames are gone over when the vocabulary changes, and how much is kept beyond the longest word.
+_RECALL_SECONDS = 1.0
+# The columns of an ending. A score of zero is none.
+_SCORE, _START, _STOP = range(3)
 
 
-class _Ending(NamedTuple):
-    score: float
-    word: int
-    start: int
-    stop: int
+@kernel
+def _held_back(word: int, words: tuple[Array, Array, Array, Array], state: tuple[Array, ...], overlap: int) -> bool:
+    """Whether a better ending, or a word in mid-course, lays claim to this ending's frames."""
+    (first, core), (scores, marks, endings, refused) = words[:2], state
+    own = endings[word]
+    for other in range(len(core)):
+        rival = endings[other]
+        shared = min(own[_STOP], rival[_STOP]) - max(own[_START], rival[_START])
+        if rival[_SCORE] > own[_SCORE] and shared > overlap:
+            if shared > 0.6 * max(own[_STOP] - own[_START], rival[_STOP] - rival[_START]):
+                for column in range(3):  # much the same sound, and it has a better name
+                    refused[word, column], own[column] = own[column], 0.0
+            return True
+    for other in range(len(core)):
+        # The word is its own rival while its best token is short of the end: the ending was then a rushed one.
+        needed = own[_SCORE] * (1.0 if other == word else _RIVAL_SHARE)
+        for token in range(first[other], core[other, 1] - 1):
+            if scores[token] > needed and marks[token, ENTERED] < own[_STOP] - overlap:
+                return True
+    return False
 
 
 @kernel
 def _spot(
-    lead: Array,
-    start_frame: int,
-    first: Array,
-    core: Array,
-    arrivals: Array,
-    longest: Array,
-    scores: Array,
-    marks: Array,
-) -> Array:
-    """For each word, its best ending in these frames: score, start and stop."""
-    endings = np.zeros((len(core), 3))
+    lead: Array, frame: int, words: tuple[Array, Array, Array, Array], state: tuple[Array, ...], patience: int,
+    overlap: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Runs until a word's ending is ripe. Returns the frames used, and that word or -1."""
+    (first, core, arrivals, longest), (scores, marks, endings, refused) = words, state
     for t in range(len(lead)):
-        frame = start_frame + t
+        now, ripe = frame + t + 1, -1
         for word in range(len(core)):
-            begin, stop = first[word], first[word + 1]
-            advance(
-                scores, marks, begin, lead[t], arrivals, begin, stop, core[word, 0], core[word, 1] - 1, 0.0, frame, 0
-            )
-            for state in range(begin, stop):
-                if frame - marks[state, ENTERED] >= longest[word]:
-                    scores[state] = -np.inf
-                elif state >= core[word, 1] - 1 and scores[state] > endings[word, 0]:
-                    endings[word, 0], endings[word, 1], endings[word, 2] = (
-                        scores[state],
-                        marks[state, ENTERED],
-                        frame + 1,
-                    )
-    return endings
+            begin, stop, last = first[word], first[word + 1], core[word, 1] - 1
+            advance(scores, marks, begin, lead[t], arrivals, begin, stop, core[word, 0], last, 0.0, now - 1, 0)
+            for token in range(begin, stop):
+                if now - marks[token, ENTERED] > longest[word]:
+                    scores[token] = -np.inf
+            own, old, start = endings[word], refused[word], marks[last, ENTERED]
+            if scores[last] <= 0 or (scores[last] <= old[_SCORE] and 2 * start < old[_START] + old[_STOP]):
+                continue
+            if own[_SCORE] > 0 and start >= max(own[_STOP] - overlap, own[_START] + 1):
+                ripe = word  # said again, so the first time can wait no longer
+            elif scores[last] > own[_SCORE]:
+                own[_SCORE], own[_START], own[_STOP] = scores[last], start, now
+        for word in range(len(core)):
+            settled = ripe < 0 and endings[word, _SCORE] > 0 and now - endings[word, _STOP] >= patience
+            if settled and not _held_back(word, words, state, overlap):
+                ripe = word
+        if ripe >= 0:
+            return t + 1, ripe
+    return len(lead), -1
 
 
-class Spotter(Generic[Verdict]):
-    def __init__(self, bank: Bank, judge: Judge[Verdict], now: int = 0, second_look: bool = False) -> None:
-        self._second_look = second_look
+class Spotter:
+    def __init__(self, bank: Bank, now: int = 0) -> None:
         self._frames: Array = np.empty((0, bank.background.generic.space.dimensions), np.float32)
-        self.now = self.heard_until = now
-        self.use(bank, judge)
+        self._cues = no_cues(bank.background.generic.front_end.lookahead)
+        self._now = self._heard_until = now
+        self.use(bank)
 
-    def use(self, bank: Bank, judge: Judge[Verdict]) -> None:
+    def use(self, bank: Bank) -> None:
         """Change vocabulary, without losing a word that is half said."""
-        self._bank, self._judge = bank, judge
         front_end = bank.background.generic.front_end
-        self._context = front_end.context
-        self._longest = (_MOST_STRETCH * (bank.durations[:, 0] + 2 * self._context) + np.diff(bank.first)).astype(int)
-        self._owners = np.repeat(np.arange(len(bank.core)), np.diff(bank.first))
-        self._unfinished = np.arange(bank.first[-1]) < bank.core[self._owners, 1] - 1
-        self.restart(max(self.heard_until, self.now - round(1 / front_end.frame_seconds)))
+        self._bank, self._context = bank, front_end.context
+        self._patience, self._overlap, self._recall = (
+            round(seconds / front_end.frame_seconds)
+            for seconds in (_PATIENCE_SECONDS, _OVERLAP_SECONDS, _RECALL_SECONDS)
+        )
+        longest = (_MOST_STRETCH * (bank.durations[:, 0] + self._context) + np.diff(bank.first)).astype(int)
+        self._words, self._kept = (bank.first, bank.core, bank.arrivals, longest), 2 * int(longest.max()) + self._recall
+        tokens = np.full(bank.first[-1], -np.inf), np.zeros((bank.first[-1], 3), np.int64)
+        self._state = (*tokens, np.zeros((len(longest), 3)), np.zeros((len(longest), 3)))
+        self._next = max(self._heard_until, self._now - min(self._recall, len(self._frames)))
 
-    def restart(self, frame: int) -> None:
-        """Drop every hypothesis, and go over the frames again from `frame`."""
-        self._scores = np.full(self._bank.first[-1], -np.inf)
-        self._marks = np.zeros((self._bank.first[-1], 3), np.int64)
-        self._best: _Ending | None = None
-        self._looks, self._accepted = 0, False
-        self._next = max(frame, self.now - len(self._frames))
-
-    def fork(self) -> Spotter[Verdict]:
+    def fork(self) -> Spotter:
         other = copy.copy(self)
-        other._scores, other._marks = self._scores.copy(), self._marks.copy()
+        other._state = copy.deepcopy(self._state)
         return other
 
-    def feed(self, frames: Array, last: bool = False) -> list[Verdict]:
-        self._frames = np.concatenate([self._frames[-2 * self._longest.max() :], frames])
-        self.now += len(frames)
-        verdicts = []
-        while self._next < self.now:
-            endings = self._advance()
-            if self._best and self._accepted:
-                self._see_out(self._best, endings)
-            elif (verdict := self._propose(endings, last)) is not None and self._best:
-                verdicts.append(verdict)
-                self._accepted, self.heard_until = True, self._best.stop
-        return verdicts
+    def feed(self, frames: Array, cues: Array, judge: Judge, last: bool = False) -> None:
+        """`cues` are those of the sound that has just come in, which the frames lag."""
+        lookahead = self._bank.background.generic.front_end.lookahead
+        self._frames = np.concatenate([self._frames[-self._kept :], frames])
+        self._cues = np.concatenate([self._cues[-self._kept - lookahead :], cues])
+        self._now += len(frames)
+        lead = self._bank.lead(self._frames[len(self._frames) - (self._now - self._next) :])
+        while len(lead):
+            used, word = _spot(lead, self._next, self._words, self._state, self._patience, self._overlap)
+            lead, self._next = lead[used:], self._next + used
+            if word >= 0:
+                self._propose_up_to(word, judge)
+        endings = self._state[2]
+        while last and endings[:, _SCORE].any():
+            self._propose_up_to(int(endings[:, _SCORE].argmax()), judge)
 
-    def _between(self, start: int, stop: int) -> Array:
-        kept_from = self.now - len(self._frames)
-        return self._frames[max(0, start - kept_from) : stop - kept_from]
+    def _propose_up_to(self, word: int, judge: Judge) -> None:
+        """Endings that lie before this word's go first, so that words come out in the order said."""
+        endings = self._state[2]
+        start = endings[word, _START]
+        earlier = (endings[:, _SCORE] > 0) & (endings[:, _STOP] <= start + self._overlap) & (endings[:, _START] < start)
+        if earlier.any():
+            self._propose_up_to(int((endings[:, _SCORE] * earlier).argmax()), judge)
+            if endings[word, _SCORE]:
+                self._propose_up_to(word, judge)
+        else:
+            self._propose(word, judge)
 
-    def _advance(self) -> Array:
-        bank, start = self._bank, self._next
-        self._next = min(self.now, start + 2 * self._context)
-        lead = bank.lead(self._between(start, self._next))
-        return _spot(lead, start, bank.first, bank.core, bank.arrivals, self._longest, self._scores, self._marks)
-
-    def _see_out(self, heard: _Ending, endings: Array) -> None:
-        """A word is reported early. It keeps the frames that it goes on to fit, or they would be heard again."""
-        score, start, stop = endings[heard.word]
-        if score > heard.score and start < heard.stop - 2 * self._context:
-            self._best, self.heard_until = heard._replace(score=score, stop=int(stop)), int(stop)
-        else:  # a neighbour's opening context overlaps this word's end
-            self.restart(max(heard.stop - self._context // 2, heard.start + 1))
-
-    def _propose(self, endings: Array, last: bool) -> Verdict | None:
-        if self._best:
-            overlapping = endings[:, 1] < self._best.stop - 2 * self._context
-            endings[overlapping & (endings[:, 0] <= self._best.score)] = 0
-        word, ended = int(endings[:, 0].argmax()), last and self._next == self.now
-        if improved := bool(endings[word, 0] > 0):
-            ending = _Ending(endings[word, 0], word, int(endings[word, 1]), int(endings[word, 2]))
-            follows = self._best and ending.start >= max(self._best.stop - 2 * self._context, self._best.start + 1)
-            if follows and (verdict := self._verdict(settled=True)) is not None:
-                return verdict
-            self._best, self._looks = ending, 0
-        return self._verdict(settled=ended or not improved) if ended or not self._rival_alive() else None
-
-    def _rival_alive(self) -> bool:
-        if not self._best or self._looks > self._second_look:
-            return False
-        # The word is its own rival while its best token is still short of the end: the ending was then a rushed one.
-        needed = np.where(self._owners == self._best.word, 1, _RIVAL_SHARE) * self._best.score
-        overlapping = self._marks[:, ENTERED] < self._best.stop - 2 * self._context
-        return bool((self._unfinished & overlapping & (self._scores > needed)).any())
-
-    def _verdict(self, settled: bool) -> Verdict | None:
-        """A proposal is judged at once and, if there are second looks, again when it has stopped improving."""
-        look = 2 if settled and self._second_look else 1
-        if not self._best or self._looks >= look:
-            return None
-        self._looks = look
-        start = max(self._best.start, self.now - len(self._frames))
-        frames = self._between(start, self._best.stop)
-        return self._judge(self._best.word, start, frames, look == 2) if len(frames) else None
+    def _propose(self, word: int, judge: Judge) -> None:
+        scores, marks, endings, refused = self._state
+        entered, stop, kept_from = int(endings[word, _START]), int(endings[word, _STOP]), self._now - len(self._frames)
+        start, cues = max(entered - self._context - 1, kept_from), self._cues
+        frames = self._frames[start - kept_from : max(0, min(stop + self._context, self._next) - kept_from)]
+        at = len(cues) - self._bank.background.generic.front_end.lookahead - (self._now - start)
+        refused[word], endings[word] = endings[word], 0
+        if len(frames) and judge(word, start, Stretch(frames, cues, at)):
+            self._heard_until, free_from = stop, max(stop - self._overlap, (entered + stop + 1) // 2)
+            scores[marks[:, ENTERED] < free_from] = -np.inf
+            endings[endings[:, _START] < free_from] = 0
+        else:
+            own = slice(*self._bank.first[word : word + 2])
+            scores[own][marks[own, ENTERED] == entered] = -np.inf

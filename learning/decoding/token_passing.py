@@ -98,16 +98,20 @@ def _pass_tokens(
 
 
 def decode(
-    bank: Bank, grammar: Grammar, frames: Array, word_cost: float, duration_weight: float, beam: float
+    bank: Bank, grammar: Grammar, frames: Array, word_cost: float | Array, duration_weight: float, beam: float
 ) -> tuple[float, list[Segment]]:
-    """The best sentence and its score. It is empty, at minus infinity, if the frames are too few for any."""
+    """The best sentence and its score. It is empty, at minus infinity, if the frames are too few for any.
+
+    `word_cost` is one for all words, or one for each.
+    """
+    costs = np.broadcast_to(word_cost, len(bank.models))
     slot_words = np.array([slot.word for slot in grammar.slots])
     slot_tokens = np.concatenate([[0], np.cumsum(np.diff(bank.first)[slot_words])])
     slots = slot_words, np.array([slot.target for slot in grammar.slots]), slot_tokens
     links = (
         np.cumsum([0, *(len(slot.sources) for slot in grammar.slots)]),
         np.array([node for slot in grammar.slots for node in slot.sources]),
-        np.array([log for slot in grammar.slots for log in slot.sources.values()]) - word_cost,
+        np.array([log - costs[slot.word] for slot in grammar.slots for log in slot.sources.values()]),
     )
     node_scores, node_records = np.full(grammar.nodes, -np.inf), np.full(grammar.nodes, -1)
     node_scores[0] = 0.0

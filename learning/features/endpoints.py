@@ -22,8 +22,15 @@ _SYLLABLE_DB = 12.0
 # Faint sound further than this from the strong part of a word is breath or echo.
 _FAINT_SECONDS = 0.12
 _STRONG_DB = 15.0
+# Over a background, the word is what rises above that, or at least comes this close to the peak.
+_CREST_DB = 9.0
+_BACKGROUND_SECONDS, _OVER_BACKGROUND_DB = 0.45, 12.0
+# A shorter clip may be all word, and so shows nothing of its background.
+ROOMY_SECONDS = 0.9
 # Seconds, and the change below which a sound that long is steady: a short word may be little but one vowel.
 _STEADY_DB = ((0.5, 0.95), (0.3, 2.0))
+# A tone glides if it moves by about 200 Hz, and by a tenth.
+_GLIDE_BINS, _GLIDE_SHARE = 6, 0.1
 
 
 def decibels(spectrum: Array) -> Array:
@@ -49,19 +56,50 @@ def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
     energy = decibels(spectrum)
     peak, noise = energy.max(), np.sort(energy)[len(energy) // 10]
     threshold = max(peak - _RANGE_DB, min(noise + _ABOVE_NOISE_DB, peak - _LEAST_RANGE_DB))
-    changes = np.flatnonzero(np.diff(energy > threshold, prepend=False, append=False)).reshape(-1, 2)
-    sounds = _joined([(int(a), int(b)) for a, b in changes], _CLOSURE_SECONDS / row_seconds)
+    sounds = _sounds(energy > threshold, _CLOSURE_SECONDS / row_seconds)
+    phrase = _phrase(sounds, energy - threshold, peak - _SYLLABLE_DB - threshold, row_seconds)
+    word = _trimmed(phrase, energy > peak - _STRONG_DB, row_seconds)
+    if (crest := _background_crest(energy, row_seconds)) > peak - _STRONG_DB:
+        word = _above_background(word, energy - crest, row_seconds)
+    change = _change_db(spectrum[phrase[0] : phrase[1]], row_seconds)
+    steady = change < float(np.interp((phrase[1] - phrase[0]) * row_seconds, *_STEADY_DB))
+    steady = steady and not _glides(spectrum[phrase[0] : phrase[1]])
+    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise), change, steady)
+
+
+def _sounds(audible: Array, longest_gap: float) -> list[tuple[int, int]]:
+    changes = np.flatnonzero(np.diff(audible, prepend=False, append=False)).reshape(-1, 2)
+    return _joined([(int(a), int(b)) for a, b in changes], longest_gap)
+
+
+def _phrase(
+    sounds: list[tuple[int, int]], height: Array, syllable_height: float, row_seconds: float
+) -> tuple[int, int]:
+    """The strongest run of syllables. `height` is in decibels above what counts as a sound."""
     syllables = [
-        (a, b)
-        for a, b in sounds
-        if (b - a) * row_seconds >= _SYLLABLE_SECONDS and energy[a:b].max() > peak - _SYLLABLE_DB
+        (a, b) for a, b in sounds if (b - a) * row_seconds >= _SYLLABLE_SECONDS and height[a:b].max() > syllable_height
     ]
     phrases = _joined(syllables, _PAUSE_SECONDS / row_seconds) or sounds
-    word = max(phrases, key=lambda rows: np.maximum(energy[rows[0] : rows[1]] - threshold, 0).sum())
-    strong, reach = energy > peak - _STRONG_DB, round(_FAINT_SECONDS / row_seconds)
-    change = _change_db(spectrum[word[0] : word[1]], row_seconds)
-    steady = change < float(np.interp((word[1] - word[0]) * row_seconds, *_STEADY_DB))
-    return Endpoints(_trimmed(word, strong, reach), (sounds[0][0], sounds[-1][1]), float(peak - noise), change, steady)
+    return max(phrases, key=lambda rows: np.maximum(height[rows[0] : rows[1]], 0).sum())
+
+
+def _background_crest(energy: Array, row_seconds: float) -> float:
+    """How high the background may rise, going by the sound well away from the peaks, if there is enough of that."""
+    reach = round(_CLOSURE_SECONDS / row_seconds)
+    near = np.convolve(energy > energy.max() - _CREST_DB, np.ones(2 * reach + 1))[reach:-reach]
+    away = energy[near == 0]
+    if len(away) * row_seconds < _BACKGROUND_SECONDS:
+        return -np.inf
+    return float(min(np.sort(away)[4 * len(away) // 5] + _OVER_BACKGROUND_DB, energy.max() - _CREST_DB))
+
+
+def _above_background(word: tuple[int, int], over_crest: Array, row_seconds: float) -> tuple[int, int]:
+    """A weak stretch at the very edge of the clip is kept: there it may be a syllable of a tightly cut phrase."""
+    height = over_crest + _ABOVE_NOISE_DB
+    sounds = _sounds(height > 0, _FAINT_SECONDS / row_seconds)
+    start, stop = _trimmed(_phrase(sounds, height, _ABOVE_NOISE_DB, row_seconds), over_crest > 0, row_seconds)
+    edge = _CLOSURE_SECONDS / row_seconds
+    return start if start >= edge else min(start, word[0]), stop if len(height) - stop >= edge else max(stop, word[1])
 
 
 def _change_db(spectrum: Array, row_seconds: float) -> float:
@@ -74,7 +112,17 @@ def _change_db(spectrum: Array, row_seconds: float) -> float:
     return float((10 * np.log10(wide + wide.max() * 1e-3 + 1e-20)).std(axis=0).mean())
 
 
-def _trimmed(rows: tuple[int, int], strong: Array, reach: int) -> tuple[int, int]:
+def _glides(spectrum: Array) -> bool:
+    """Whether it is one tone whose pitch moves, as in a whistle. Wide bands would not show that."""
+    power = spectrum[len(spectrum) // 10 : len(spectrum) - len(spectrum) // 10].astype(float) ** 2
+    peaks = power.argmax(axis=1)
+    near_peak = np.abs(np.arange(power.shape[1]) - peaks[:, None]) <= 3
+    low, high = np.quantile(peaks, [0.1, 0.9])
+    return bool((power * near_peak).sum() > 0.8 * power.sum() and high - low > max(_GLIDE_BINS, _GLIDE_SHARE * low))
+
+
+def _trimmed(rows: tuple[int, int], strong: Array, row_seconds: float) -> tuple[int, int]:
+    reach = round(_FAINT_SECONDS / row_seconds)
     inside = rows[0] + np.flatnonzero(strong[rows[0] : rows[1]])
     return (max(rows[0], int(inside[0]) - reach), min(rows[1], int(inside[-1]) + 1 + reach)) if inside.size else rows
 

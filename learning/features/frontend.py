@@ -13,7 +13,9 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TutorError
 from .cepstra import CepstralRecipe, CepstralStream
+from .head import shipped_head
 from .spectrum import BINS, HOP, RATE, WINDOW
+from .taps import lookahead
 from .tuning import CEPSTRAL, EMBEDDING, Tuning
 
 SHIPPED = ("embedding", "rasta-plp")
@@ -39,6 +41,8 @@ class FrontEnd:
     rows_per_frame: int = 1
     directional: bool = False
     """Whether only a frame's direction counts, so that frames are scaled to one length."""
+    edition: str = ""
+    """Tells apart the frames of differently trained networks."""
 
     @property
     def frame_seconds(self) -> float:
@@ -62,7 +66,9 @@ def front_end_named(name: str) -> FrontEnd:
     if name == "embedding":
         from .network import NetworkStream  # the other front ends never load onnxruntime
 
-        return FrontEnd(name, NetworkStream, NetworkStream.WIDTH, 18, 6, EMBEDDING, rows_per_frame=2, directional=True)
+        head = shipped_head()
+        stream, lag = functools.partial(NetworkStream, head.taps, head), lookahead(head.taps)
+        return FrontEnd(name, stream, head.dimensions, lag, 3, EMBEDDING, HOP, 2, directional=True, edition=head.digest)
     recipe, hop = CepstralRecipe("rasta-plp", 14, c0=True, energy=False, derivatives=2), HOP
     if name != "rasta-plp":
         parts = _HTK_NAME.fullmatch(name)

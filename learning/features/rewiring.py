@@ -6,6 +6,7 @@ next call.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,9 @@ import onnx
 from onnx import helper, numpy_helper
 
 from ..arrays import Array
+from .head import Head
 
 _BANDS = 32
-# Frames by which each tapped pool is held back, so that all are centred on the output's frame.
-_TAP_DELAYS = {3: 13, 4: 9, 5: 4}
 
 
 class _StreamingGraph:
@@ -57,6 +57,13 @@ class _StreamingGraph:
             tensor = self.rows(self.with_past(tensor, delay), 0, -delay)
         return self.add("Flatten", self.add("Transpose", tensor, perm=[0, 3, 1, 2]), axis=2)
 
+    def through(self, head: Head, tapped: str) -> str:
+        """In the graph its weights are packed once. BLAS would pack them again for every five frames of a stream."""
+        hidden = values = self.add("Div", self.add("Sub", tapped, head.centre), head.deviation)
+        for number, (weight, bias) in enumerate(zip(head.layers.weights, head.layers.biases, strict=True)):
+            hidden = self.add("Gemm", self.add("Relu", hidden) if number else hidden, weight, bias)
+        return self.add("Add", hidden, self.add("MatMul", values, head.around))
+
     def serialized(self, frames: str) -> bytes:
         def described(name: str, shape: Any = None) -> onnx.ValueInfoProto:
             return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape)
@@ -69,11 +76,14 @@ class _StreamingGraph:
         )
 
 
-def rewired(shipped: bytes) -> bytes:
-    """Its inputs are `bands` and the memories; its outputs are the frames and the memories' next values."""
+def rewired(shipped: bytes, delays: Sequence[tuple[str, int]], head: Head | None) -> bytes:
+    """Its inputs are `bands` and the memories; its outputs are the frames and the memories' next values.
+
+    A frame is made of the named layers, each held back by so many frames, and then put through the `head`.
+    """
     original = onnx.load_from_string(shipped)
     weights = {tensor.name: numpy_helper.to_array(tensor) for tensor in original.graph.initializer}
-    graph, tensor, dilation, pools, taps = _StreamingGraph(), "bands", 1, 0, []
+    graph, tensor, dilation, pools, taps = _StreamingGraph(), "bands", 1, 0, dict[tuple[str, int], str]()
     for node in original.graph.node:
         attributes = {a.name: helper.get_attribute_value(a) for a in node.attribute}
         constants = [weights[name] for name in node.input[1:]]
@@ -97,6 +107,7 @@ def rewired(shipped: bytes) -> bytes:
             tensor = graph.add("MaxPool", source, kernel_shape=shape[::-1], strides=strides, dilations=[1, dilation])
             graph.bands //= 2
             dilation *= shape[0] if pools > 1 else 1
-            if pools in _TAP_DELAYS:
-                taps.append(graph.frames(tensor, _TAP_DELAYS[pools]))
-    return graph.serialized(graph.add("Concat", *taps, graph.frames(tensor, 0), axis=1))
+            taps |= {tap: graph.frames(tensor, tap[1]) for tap in delays if tap[0] == f"pool{pools}"}
+    taps |= {tap: graph.frames(tensor, tap[1]) for tap in delays if tap[0] == "output"}
+    tapped = graph.add("Concat", *(taps[tap] for tap in delays), axis=1)
+    return graph.serialized(graph.through(head, tapped) if head else tapped)

@@ -8,17 +8,20 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     fitted_on: str
-    """The shipped front end whose Gompertz curve and confidence weights apply."""
+    """The shipped front end whose Gompertz curve and verdict apply."""
     acoustic_scale: float
     """Frames overlap and dimensions are not independent, so raw likelihoods would drown the transitions."""
     generic_floor: float
     """The default floor, as a multiple of the generic model's variance."""
     other_speech_cost: float
     """Per frame that is put down to generic speech, not to a word or silence."""
+    string_cost: float
+    """The same in a transcription, where all is taken to be taught words."""
     spotting_cost: float
     """The same while listening, when other speech is to be expected."""
     word_cost: float
-    """Per word in a transcription. It may be negative: a word taught alone fits less well among others."""
+    state_reward: float
+    """Per word in a transcription, and per state of it: a word taught alone fits less well among others."""
     margin_target: float
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
@@ -36,12 +39,14 @@ EMBEDDING = Tuning(
     fitted_on="embedding",
     acoustic_scale=1 / 16,
     generic_floor=0.9,
-    other_speech_cost=6.0,
-    spotting_cost=0.5,
-    word_cost=-5.0,
+    other_speech_cost=3.0,
+    string_cost=6.0,
+    spotting_cost=2.2,
+    word_cost=2.0,
+    state_reward=0.6,
     margin_target=4.0,
     margin_stiffness=0.25,
-    crowding_cost=4.0,
+    crowding_cost=2.0,
     adaptation_cost=1.2,
     unlike=0.5,
     alike=0.68,
@@ -51,8 +56,10 @@ CEPSTRAL = Tuning(
     acoustic_scale=1 / 4,
     generic_floor=0.9,
     other_speech_cost=4.0,
+    string_cost=4.0,
     spotting_cost=0.5,
     word_cost=6.0,
+    state_reward=0.0,
     margin_target=2.0,
     margin_stiffness=0.5,
     crowding_cost=1.0,

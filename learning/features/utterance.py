@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from ..arrays import Array
+from .cues import cues_of, levels_of, no_cues, voice_of
 from .endpoints import Endpoints, find_endpoints
 from .level import levelled, loudness
 from .space import FeatureSpace
@@ -17,6 +19,14 @@ _KEPT_SECONDS = 0.12
 _SILENCE_FRAMES = 3
 
 
+class Stretch(NamedTuple):
+    """Some frames, with the cues of their surroundings too: `cues[at]` is that of `frames[0]`."""
+
+    frames: Array
+    cues: Array
+    at: int
+
+
 @dataclass(frozen=True)
 class Utterance:
     frames: Array
@@ -26,11 +36,24 @@ class Utterance:
     """The frames of the speech itself."""
     offset: int
     """Where `frames[0]` lies in the clip, in frames; negative if before its start."""
+    cues: Array
+    """One for each frame."""
 
     @cached_property
     def precise(self) -> Array:
         """The frames in double precision, for training."""
         return self.frames.astype(float)
+
+    def stretch(self, start: int = 0, stop: int | None = None) -> Stretch:
+        return Stretch(self.frames[start:stop], self.cues, start)
+
+    @cached_property
+    def voice(self) -> Array:
+        return voice_of(self.cues[self.start : self.stop])
+
+    @property
+    def levels(self) -> Array:
+        return levels_of(self.cues, slice(self.start, self.stop))
 
     def spoken(self, context: int = 0) -> Array:
         """The speech and `context` frames either side, in double precision."""
@@ -71,4 +94,7 @@ class Clip:
         cut = max(0, start - kept)
         rows = levelled(self.spectrum[cut * step : (stop + kept) * step])
         raw = front_end.extract(rows, start - cut - margin, stop - cut + margin)
-        return Utterance(self._space(raw), margin, margin + stop - start, start - margin)
+        cues, first = no_cues(len(raw)), max(0, start - margin)
+        heard = cues_of(self.spectrum[first * step : (stop + margin) * step], step)
+        cues[first - (start - margin) :][: len(heard)] = heard
+        return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues)

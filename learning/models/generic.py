@@ -15,10 +15,11 @@ from ..errors import TutorError
 from ..features.frontend import SHIPPED, FrontEnd, front_end_named
 from ..features.space import FeatureSpace
 from ..features.tuning import Tuning
+from . import format_one
 from .gaussians import Mixtures, Statistics
 
 # Raise this with any change that alters frames or word models: saved words are then relearned from their takes.
-_METHOD_VERSION = 1
+_METHOD_VERSION = 2
 # The shipped silence counts for this many frames a component against those gathered from takes.
 _SILENCE_PRIOR_FRAMES = 200.0
 
@@ -32,8 +33,10 @@ class GenericModel:
     """One state, shared by long silences and short pauses."""
     crowd: Array
     """Unit vectors spread as word-sized stretches of speech are, which show where sounds are commonplace."""
-    voice_axes: Array
-    """(dimensions + 1, axes): maps a stretch's mean frame, followed by a one, to what tells its speaker from others."""
+    ordinary: Array
+    """(frames, dimensions): excerpts of running speech, which show how well a word fits by chance."""
+    saved_as: bytes | None = None
+    """The file that it was upgraded from, if any. That is what a vocabulary keeps, so nothing of it is lost."""
 
     @property
     def front_end(self) -> FrontEnd:
@@ -49,18 +52,15 @@ class GenericModel:
         return np.asarray(self.speech.variances.mean(axis=0))
 
     @cached_property
-    def directions(self) -> Array:
-        """The speech states' means at unit length."""
-        return unit_length(self.speech.means).astype(np.float32)
-
-    def voice_likeness(self, mean_frame: Array, other: Array) -> float:
-        voices = unit_length(np.array([mean_frame, other]) @ self.voice_axes[:-1] + self.voice_axes[-1])
-        return float(voices[0] @ voices[1])
+    def ordinary_directions(self) -> Array:
+        """(dimensions, frames), at unit length."""
+        return np.ascontiguousarray(unit_length(self.ordinary.astype(np.float32)).T)
 
     @cached_property
     def fingerprint(self) -> str:
         """Words made under another fingerprint cannot be used with this model."""
-        return f"{self.front_end.name}/{_METHOD_VERSION}/{hashlib.sha256(self.to_bytes()).hexdigest()[:16]}"
+        digest = hashlib.sha256(self.to_bytes()).hexdigest()[:16]
+        return f"{self.front_end.name}/{_METHOD_VERSION}/{self.front_end.edition}/{digest}"
 
     def silence_after(self, accumulators: list[Statistics], broad: bool) -> Mixtures:
         """The silence model, updated with the silence that each word's takes held (thesis 3.4.3).
@@ -72,8 +72,10 @@ class GenericModel:
         return replace(updated, weights=self.silence.weights).floored(self.variance * (1 if broad else 0.05))
 
     def to_bytes(self) -> bytes:
+        if self.saved_as:
+            return self.saved_as
         arrays = {"centre": self.space.centre, "projection": self.space.projection, "crowd": self.crowd}
-        arrays["voice_axes"] = self.voice_axes
+        arrays["ordinary"] = self.ordinary
         arrays |= self.speech.arrays("speech") | self.silence.arrays("silence")
         return pack(arrays, {"front_end": self.front_end.name})
 
@@ -85,13 +87,18 @@ class GenericModel:
             centre, projection = arrays["centre"].astype(np.float32), arrays["projection"].astype(np.float32)
             space = FeatureSpace(front_end_named(facts["front_end"]), centre, projection)
             speech, silence = (Mixtures.from_arrays(arrays, part, space.dimensions) for part in ("speech", "silence"))
-            crowd = arrays["crowd"].reshape(-1, space.dimensions)
-            voice_axes = arrays["voice_axes"].reshape(space.dimensions + 1, -1)
+            crowd, older = arrays["crowd"].reshape(-1, space.dimensions), "ordinary" not in arrays
+            if older and space.front_end.edition:
+                shipped = shipped_generic(space.front_end.name)
+                return replace(
+                    shipped, speech=format_one.carried_states(speech, projection, shipped.speech), saved_as=data
+                )
+            ordinary = format_one.made_up_speech(speech) if older else arrays["ordinary"].reshape(-1, space.dimensions)
         except (KeyError, IndexError, TypeError, TutorError) as error:
             raise ValueError(f"a part is missing or wrong: {error}") from error
         if (centre.shape, projection.shape[:-1], silence.states) != ((space.front_end.width,),) * 2 + (1,):
             raise ValueError(f"its arrays do not fit the front end {space.front_end.name}")
-        return GenericModel(space, speech, silence, crowd, voice_axes)
+        return GenericModel(space, speech, silence, crowd, ordinary, data if older else None)
 
 
 @functools.cache

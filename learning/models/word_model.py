@@ -12,6 +12,8 @@ from ..arrays import Array, unit_length
 from .gaussians import Mixtures
 from .recursions import Topology, log, viterbi
 
+_OPTIONAL_IN_STRINGS = 1
+
 
 def allowed_moves(states: int, skips: int) -> Array:
     """(states, 2 + skips): whether state `s` may move `k` ahead. Moving on from the last state leaves the word."""
@@ -54,10 +56,15 @@ class WordModel:
         return log(arrivals)
 
     @cached_property
-    def without_offsets(self) -> WordModel:
-        mixtures = self.mixtures
-        weights = mixtures.within_states(mixtures.weights)
-        return replace(self, mixtures=replace(mixtures, weights=weights))
+    def for_strings(self) -> WordModel:
+        """Without the offsets, which are measured on sounds said alone and mislead within a string.
+
+        Its faint edges are needed too: where all is taken to be taught words, a word's loud part alone fits too often.
+        """
+        mixtures = replace(self.mixtures, weights=self.mixtures.within_states(self.mixtures.weights))
+        lead, tail = min(self.lead, _OPTIONAL_IN_STRINGS), min(self.tail, _OPTIONAL_IN_STRINGS)
+        longer = (self.states - lead - tail) / (self.states - self.lead - self.tail)
+        return WordModel(mixtures, self.moves, lead, tail, (self.duration[0] * longer, self.duration[1] * longer))
 
     def transitions(self) -> Array:
         """(states + 2)²: the word's own transitions, with a first and last row for the background left empty."""

@@ -15,6 +15,7 @@ from .margin import crowding_offsets
 
 # Examples may come to outweigh the takes by this much. Past it the older examples fade, so the takes always count.
 _MOST_WEIGHT = 2.0
+_REMEMBERED_VOICES = 6
 
 
 @kernel
@@ -103,14 +104,19 @@ class Adaptation:
 
     examples: int
     seen: Statistics
+    voice: Array
+    """The mean of the examples' voices."""
+
+    def share(self, weight: Array) -> float:
+        """How much of the word is made of its examples."""
+        return float(self.seen.counts.sum() / (self.seen.counts.sum() + weight.sum()))
 
     def applied(self, model: WordModel, weight: Array, floor: Array, generic: GenericModel) -> WordModel:
         """`weight` is how many frames each of the model's own components counts for."""
         pooled = model.mixtures.updated(model.mixtures.as_statistics(weight) + self.seen)
         # A word that has heard a voice fits all that the voice says better, and would draw the errors of words that
         # have not. Left alone, that makes automatic adaptation feed on its own successes.
-        share = self.seen.counts.sum() / (self.seen.counts.sum() + weight.sum())
-        handicap = share * generic.tuning.adaptation_cost / generic.tuning.acoustic_scale
+        handicap = self.share(weight) * generic.tuning.adaptation_cost / generic.tuning.acoustic_scale
         offsets = crowding_offsets(pooled.means, generic) - crowding_offsets(model.mixtures.means, generic) - handicap
         return replace(model, mixtures=replace(pooled, weights=model.mixtures.weights).offset(offsets).floored(floor))
 
@@ -126,7 +132,9 @@ class Adaptation:
         return replace(self, seen=self.seen.mixed(heirs))
 
 
-def adapted(earlier: Adaptation | None, model: WordModel, weight: Array, floor: Array, frames: Array) -> Adaptation:
+def adapted(
+    earlier: Adaptation | None, model: WordModel, weight: Array, floor: Array, frames: Array, voice: Array
+) -> Adaptation:
     """`earlier` with one more example. `model` is the word with `earlier` applied."""
     transitions = model.transitions()[1:-1, 1:-1]
     transitions[-1, -1] = 1
@@ -135,4 +143,6 @@ def adapted(earlier: Adaptation | None, model: WordModel, weight: Array, floor: 
     seen = Statistics.of(frames, shares, model.mixtures.full)
     seen = earlier.seen + seen if earlier else seen
     fading = np.minimum(1, _MOST_WEIGHT * weight / np.maximum(seen.counts, 1e-9))
-    return Adaptation(1 + (earlier.examples if earlier else 0), seen.mixed(np.diag(fading)))
+    examples = 1 + (earlier.examples if earlier else 0)
+    voice = earlier.voice + (voice - earlier.voice) / min(examples, _REMEMBERED_VOICES) if earlier else voice
+    return Adaptation(examples, seen.mixed(np.diag(fading)), voice)

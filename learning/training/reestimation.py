@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from ..features.cues import NO_HISS_DB
 from ..features.utterance import Utterance
 from ..models.gaussians import Mixtures, Statistics
 from ..models.recursions import best_path_posteriors, forward_backward
@@ -20,6 +21,10 @@ from .floor import VarianceFloor
 _PRIOR_MOVES = np.array([1.0, 1.0, 0.25, 0.1, 0.05, 0.02, 0.01])
 # A word's length varies by this share even when its takes happen to agree.
 _DURATION_SPREAD = 0.3
+# Against the mean power of the word.
+_FAINT_DB = -16.0
+# More would be a softly spoken syllable, which must be heard.
+_MOST_FAINT_STATES = 6
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Trained:
     log_likelihoods: list[float]
     """Per frame, before each iteration and after the last."""
     floor: Array
+    levels: Array
+    """(states, 2): the power and the hiss of each, in decibels against the mean power of the word."""
 
 
 @dataclass(frozen=True)
@@ -110,12 +117,8 @@ class Trainer:
 
     def _finished(self, model: WordModel, log_likelihoods: list[float], floor: Array) -> Trained:
         expected = self._expect(model)
-        positions = np.split(expected.occupancy @ np.arange(-1, model.states + 1), self._cuts)
-        first, last = np.mean(
-            [(at[t.start], at[t.stop - 1]) for at, t in zip(positions, self._takes, strict=True)], axis=0
-        )
-        lead = int(np.clip(round(first), 0, model.states // 3))
-        tail = int(np.clip(model.states - 1 - round(last), 0, model.states // 3))
+        levels = _mean_levels(self._takes, expected.word)
+        lead, tail = _faint_edges(levels[:, 0])
         lengths = [part[:, 1 + lead : -1 - tail].sum() for part in np.split(expected.occupancy, self._cuts)]
         mean = max(1.0, float(np.mean(lengths)))
         model = replace(
@@ -123,7 +126,21 @@ class Trainer:
         )
         counts = expected.word.sum(axis=0)[model.mixtures.owners] * model.mixtures.weights
         silence = self._silence.statistics(self._frames, expected.occupancy[:, :1] + expected.occupancy[:, -1:])
-        return Trained(model, counts, silence, [*log_likelihoods, expected.log_likelihood], floor)
+        return Trained(model, counts, silence, [*log_likelihoods, expected.log_likelihood], floor, levels)
+
+
+def _mean_levels(takes: Sequence[Utterance], occupancy: Array) -> Array:
+    """A take at 8 kHz says nothing of the hiss. A state that no take tells of is silent."""
+    levels = [take.levels for take in takes]
+    telling = np.concatenate([np.broadcast_to(own.max(axis=0) > NO_HISS_DB, own.shape) for own in levels])
+    return np.asarray(occupancy.T @ ((np.concatenate(levels) + 60) * telling) / (occupancy.T @ telling + 1e-9) - 60)
+
+
+def _faint_edges(levels: Array) -> tuple[int, int]:
+    """How many states open and close the word so faintly that a radio would drown them, or a neighbour replace them."""
+    loud = levels >= min(_FAINT_DB, levels.max())
+    most = min(len(loud) // 3, _MOST_FAINT_STATES)
+    return min(int(loud.argmax()), most), min(int(loud[::-1].argmax()), most)
 
 
 def _map_means(estimated: Mixtures, takes: int, weight: float) -> Mixtures:

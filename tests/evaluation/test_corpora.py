@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from wordtutor import TutorError
-from wordtutor.evaluation.corpus import Corpus, Item
+from wordtutor.evaluation.corpora.corpus import Corpus, Item
+from wordtutor.evaluation.corpora.layouts import read_corpus
 from wordtutor.evaluation.folds import Protocol, make_folds
-from wordtutor.evaluation.layouts import read_corpus
 
 
 def tree(root, *names):

@@ -71,6 +71,23 @@ def test_a_word_error_rate_known_beforehand(manifest, tmp_path):
     assert "broken.wav" in page and "thesis:" not in page and "src=" not in page
 
 
+def test_acceptance_known_beforehand(manifest, tmp_path):
+    options = "--takes", 1, "--folds", 2, "--jobs", 1, "--study", "acceptance"
+    results, _ = evaluate(manifest, tmp_path / "out", *options)
+
+    # Over two folds each word is taught once. The "bring" under a false label is missed once and accepted once.
+    rows, default = results["acceptance"], results["sensitivities"].index(0.5)
+    assert [row["variant"] for row in rows] == ["one teacher"] * 2 and results["results"] == []
+    assert [sum(row[name] for row in rows) for name in ("taught", "untaught")] == [4, 4]
+    assert sum(row["missed"][default] for row in rows) == 1
+    assert sum(row["accepted"][default] + row["misheard"][default] for row in rows) == 1
+    assert all(row["missed"] == sorted(row["missed"], reverse=True) for row in rows)
+    page = (tmp_path / "out/report.html").read_text()
+    assert "Taught words missed, %" in page and "<script>" not in page.lower()
+    with (tmp_path / "out/acceptance.csv").open(encoding="utf-8-sig") as file:
+        assert [row["missed"] for row in csv.DictReader(file) if row["sensitivity"] == "0.5"] == ["25.0"]
+
+
 def test_a_second_run_does_only_what_is_missing_or_changed(manifest, tmp_path):
     options = manifest, tmp_path / "out", "--takes", 1, "--folds", 1, "--jobs", 1, "--study", "decoders"
     first, _ = evaluate(*options)
@@ -141,7 +158,7 @@ def test_a_dask_cluster_gives_identical_results(tidigits, tmp_path):
 
 @real_speech
 def test_every_other_study_runs(tidigits, tmp_path):
-    studies = [name for name in STUDIES if name not in (*GROUPS["thesis"], "convergence")]
+    studies = [name for name in STUDIES if name not in (*GROUPS["thesis"], "convergence", "acceptance")]
     (tmp_path / "talk").mkdir()
     for path in sorted((SPEECH / "unlabelled").iterdir())[:4]:
         (tmp_path / "talk" / path.name).symlink_to(path)

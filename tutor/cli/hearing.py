@@ -77,15 +77,25 @@ def recognize(
 @vocab_option
 @only_option
 @grammar_option
+@click.option(
+    "--sensitivity",
+    type=click.FloatRange(0, 1),
+    help="Write nothing for sound that is not a string of taught words; 0.5 suits most uses. [default: refuse nothing]",
+)
 @json_option
 def transcribe(
-    files: tuple[Path, ...], vocab: Path, words: tuple[str, ...], grammar: str | None, as_json: bool
+    files: tuple[Path, ...],
+    vocab: Path,
+    words: tuple[str, ...],
+    grammar: str | None,
+    sensitivity: float | None,
+    as_json: bool,
 ) -> None:
     """Write out the string of taught words in each of FILES."""
     tutor = existing(vocab)
 
     def handle(file: Path) -> None:
-        detections = tutor.transcribe(file, words=words or None, grammar=grammar)
+        detections = tutor.transcribe(file, words=words or None, grammar=grammar, sensitivity=sensitivity)
         text = " ".join(found.word for found in detections)
         if as_json:
             print_json({"file": str(file), "text": text, "words": [described(found) for found in detections]})

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -71,7 +73,8 @@ def evaluate(
     scheduler: str | None,
 ) -> None:
     """Measure word error rates over seeded folds of CORPUS, a folder or a CSV or TSV manifest."""
-    from ..evaluation import experiment, layouts, report, workers
+    from ..evaluation import experiment, report, workers
+    from ..evaluation.corpora import layouts
     from ..evaluation.folds import Protocol
 
     found = layouts.read_corpus(corpus, encoding)
@@ -86,9 +89,10 @@ def evaluate(
     for warning in found.warnings:
         say(f"Warning: {warning}.")
     protocol = Protocol(tuple(sorted(set(takes or range(1, 11)))), folds, seed, same_speaker, max_tests)
+    names = _study_names(studies, found.kind)
     try:
         running = experiment.Experiment(found, protocol, out, workers.Workers(jobs or -1, scheduler), unlabelled)
-        results = running.run(_study_names(studies, found.kind), list(dict.fromkeys(front_ends)))
+        results = running.run(names, list(dict.fromkeys(front_ends)))
         report.write_outputs(results, out)
     except OSError as error:
         raise TutorError(f"cannot write the results to {out}: {error}") from error
@@ -100,7 +104,22 @@ def evaluate(
             click.echo(" " * 30 + "".join(f"{count:7}" for count in protocol.takes))
             for name, cells in variants.items():
                 click.echo(f"{name:30}" + "".join(f"{cell.summary['wer']:7.1f}" for cell in cells.values()))
-    say(f"\nWrote results.json, results.csv and report.html in {out}.")
+    if "acceptance" in names:
+        _print_acceptance(results)
+    say(f"\nWrote the results and report.html in {out}.")
+
+
+def _print_acceptance(results: dict[str, Any]) -> None:
+    from ..evaluation.acceptance import DEFAULT, curves_of
+
+    if not (curves := curves_of(results)):
+        raise TutorError("the acceptance study needs two or more words, each said alone by the tested speakers")
+    for (front_end, test), some in itertools.groupby(curves, lambda curve: (curve.front_end, curve.test)):
+        click.echo(f"\nacceptance, {front_end}, {test}: at the default sensitivity, %")
+        click.echo(f"{'':20}{'takes':>7}{'missed':>10}{'misheard':>10}{'accepted':>10}")
+        for curve in some:
+            rates = (curve.missed, curve.misheard, curve.accepted)
+            click.echo(f"{curve.variant:20}{curve.takes:7}" + "".join(f"{rate[DEFAULT]:10.1f}" for rate in rates))
 
 
 def _study_names(asked: tuple[str, ...], kind: str) -> list[str]:

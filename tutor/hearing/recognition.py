@@ -1,23 +1,25 @@
-"""Recognises and transcribes with one lexicon."""
+"""Recognises one word, and says which words may be heard."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding import grammar as grammars
-from ..learning.decoding.confidence import Teaching, Visit, confidence, examine
-from ..learning.decoding.token_passing import Segment, decode
+from ..learning.decoding.confidence import logistic
+from ..learning.decoding.evidence import Teaching, Visit, examine
 from ..learning.errors import TutorError
-from ..learning.features.utterance import Utterance
-from ..results import Candidate, Detection, Recognition
+from ..learning.features.utterance import Stretch, Utterance
+from ..results import Candidate, Recognition
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import normal_form
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
+_CLOSE_LEAD, _MOST_CONTENDERS = 0.6, 3
 _ADAPTING_CONFIDENCE = 0.8
 
 
@@ -58,9 +60,24 @@ def grammar_for(
     return grammars.bigram(allowed, [[word for word in sentence if word in allowed] for sentence in sentences])
 
 
-def visit(lexicon: Lexicon, index: int, frames: Array, scores: Array | None = None) -> Visit:
-    word, scores = lexicon.words[index], lexicon.bank.word_scores(frames) if scores is None else scores
-    return examine(lexicon.bank, index, Teaching(len(word.takes), word.agreement, lexicon.voice), frames, scores)
+def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
+    word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
+    taught = Teaching(len(word.takes), word.agreement, word.levels, word.ordinary, word.known_voice, lexicon.voice)
+    return examine(lexicon.bank, index, taught, heard, scores)
+
+
+def narrowed(lexicon: Lexicon, utterance: Utterance, name: str) -> Utterance:
+    """With only that word as its speech, and not the talk around it."""
+    found = visit(lexicon, lexicon.places[name], utterance.stretch())
+    return replace(utterance, start=found.start, stop=found.stop)
+
+
+def contenders(lexicon: Lexicon, utterance: Utterance, order: Array, scores: Array) -> list[Visit]:
+    """The first word of `order`, and the next ones if they are close. A likelihood alone favours a word's loud part."""
+    first = visit(lexicon, int(order[0]), utterance.stretch(), scores)
+    least = scores[order[0]] - _CLOSE_LEAD * (first.stop - first.start)
+    close = [index for index in order[1:_MOST_CONTENDERS].tolist() if scores[index] > least]
+    return [first, *(visit(lexicon, index, utterance.stretch(), scores) for index in close)]
 
 
 def recognize(
@@ -69,10 +86,13 @@ def recognize(
     """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
     scores = lexicon.bank.word_scores(utterance.frames)
     order = np.array(allowed)[np.argsort(-scores[allowed], kind="stable")]
-    found = visit(lexicon, int(order[0]), utterance.frames, scores)
-    chance = confidence(found.evidence, lexicon.generic, "clip") if speech else 0.0
+    close = contenders(lexicon, utterance, order, scores)
+    odds = lexicon.verdict.log_odds(np.array([found.evidence for found in close]), "clip")
+    best = int(odds.argmax())
+    found, chance = close[best], logistic(float(odds[best])) if speech else 0.0
+    order = np.concatenate([order[[best]], np.delete(order, best)])
     finite = np.maximum(scores[order], -1e9)
-    shares = np.exp(_RUNNER_UP_SLOPE * (finite[1:] - finite[0]) / (found.stop - found.start))
+    shares = np.exp(_RUNNER_UP_SLOPE * np.minimum(finite[1:] - finite[0], 0) / (found.stop - found.start))
     chances = [chance, *(min(chance, 1 - chance) * shares / max(1, shares.sum())).tolist()]
     ranking = tuple(
         Candidate(lexicon.words[index].name, share) for index, share in zip(order.tolist(), chances, strict=True)
@@ -85,23 +105,3 @@ def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, found: Recognition) ->
     if found.word is None or found.confidence < _ADAPTING_CONFIDENCE:
         return False
     return recognize(lexicon.unadapted, utterance, indices_of(lexicon, None), 0.5).word == found.word
-
-
-def segments(lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar) -> list[Segment]:
-    costs = lexicon.generic.tuning.word_cost, lexicon.settings.duration_weight, lexicon.settings.beam
-    return decode(lexicon.string_bank, grammar, utterance.frames, *costs)[1]
-
-
-def transcribe(
-    lexicon: Lexicon, utterance: Utterance, grammar: grammars.Grammar, seconds: float = np.inf
-) -> list[Detection]:
-    """`seconds` is the length of the audio, past which no word ends."""
-    generic, detections = lexicon.generic, []
-    for segment in segments(lexicon, utterance, grammar):
-        found = visit(lexicon, segment.word, utterance.frames[segment.start : segment.stop])
-        frames = utterance.offset + segment.start + np.array([found.start, found.stop])
-        start, end = np.clip(frames * generic.front_end.frame_seconds, 0, seconds).round(3).tolist()
-        detections.append(
-            Detection(lexicon.words[segment.word].name, start, end, confidence(found.evidence, generic, "string"))
-        )
-    return detections

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 
+from ..learning.decoding.confidence import log_odds_of
 from ..learning.decoding.grammar import Grammar
 from ..results import Detection
 
@@ -18,10 +19,6 @@ _FLUENT_ODDS = 100.0
 _FLUENT_SECONDS = 0.4
 
 
-def _log_odds(chance: float) -> float:
-    return math.log(max(chance, 1e-6) / max(1 - chance, 1e-6))
-
-
 def least_for_a_word(least: float) -> float:
     """The confidence that one word needs, if its sentence needs `least`."""
     return least / (least + (1 - least) * _FLUENT_ODDS)
@@ -30,7 +27,8 @@ def least_for_a_word(least: float) -> float:
 def _convincing(sentence: list[Detection], least: float) -> bool:
     fluent = sum(after.start - before.end < _FLUENT_SECONDS for before, after in itertools.pairwise(sentence))
     return (
-        sum(_log_odds(word.confidence) - _log_odds(least) for word in sentence) + fluent * math.log(_FLUENT_ODDS) >= 0
+        sum(log_odds_of(word.confidence) - log_odds_of(least) for word in sentence) + fluent * math.log(_FLUENT_ODDS)
+        >= 0
     )
 
 
@@ -39,11 +37,15 @@ class SentenceFilter:
         self._grammar, self._places = grammar, places
         self._known = {slot.word for slot in grammar.slots}
         self._held: list[Detection] = []
+        self._heard_until = 0.0
 
     def feed(self, detections: list[Detection], now: float | None, least: float) -> list[Detection]:
         """Whole sentences, each once it can go no further or the speaker has stopped. `now` is None at a flush."""
         passed: list[Detection] = []
         for detection in detections:
+            if detection.start < self._heard_until:  # after a flush, the stream proper comes upon the same word again
+                continue
+            self._heard_until = (detection.start + detection.end) / 2
             if self._places.get(detection.word) in self._known:
                 self._held.append(detection)
                 while self._held and (len(self._held) >= _MOST_WORDS or not self._grammar.continues(self._words())):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import json
+import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,8 +20,12 @@ from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback
 from .takes import Take, analyse
+from .upgrade import with_old_adaptation
 
 _CACHED_TAKES = 1500
+# An upgrade reports and saves after this many words, so that one that is killed loses little.
+_UPGRADE_BATCH = 20
+_UNREADABLE = (KeyError, ValueError, TypeError, IndexError, OverflowError, AttributeError)
 
 
 class Editor:
@@ -41,10 +45,8 @@ class Editor:
         self._revision, self._reading, self._writing = -1, threading.RLock(), threading.RLock()
         self._takes: dict[str, Take] = {}
         self._relearned: set[int] = set()
+        """Words that were upgraded but could not be saved, as in a read-only file."""
         self.current()
-        if self._relearned:
-            with contextlib.suppress(TutorError):  # a read-only file is relearned at each opening
-                self.change(lambda lexicon, key: lexicon)
 
     def _empty_lexicon(self, front_end: str | None, settings: Settings | None, generic: GenericModel | None) -> Lexicon:
         meta = self.database.meta()
@@ -69,11 +71,12 @@ class Editor:
 
     def _refreshed(self) -> tuple[Lexicon, int]:
         with self._reading:
-            if self.database.revision() != self._revision:
-                self._load_changes()
+            while self.database.revision() != self._revision and not self._load_changes():
+                pass
             return self._lexicon, self._revision
 
-    def _load_changes(self) -> None:
+    def _load_changes(self) -> bool:
+        """False if it must be done again, because another process changed the file during an upgrade."""
         revision, keys, rows = self.database.changes_since(self._revision)
         generic, words = self._lexicon.generic, dict(self._lexicon.by_key)
         stale = [row for row in rows if row.fingerprint != generic.fingerprint]
@@ -83,12 +86,34 @@ class Editor:
                     words[row.key] = Word.from_bytes(row.key, row.name, row.takes, row.model, generic)
             outdated = {row.key for row in stale}
             lexicon = replace(self._lexicon, words=tuple(words[key] for key in keys if key not in outdated))
-        except (KeyError, ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
+        except _UNREADABLE as error:
             raise self.database.damaged(f"a word's model cannot be read: {error}") from error
-        for row in stale:
-            lexicon = self.learned(lexicon, row.key, row.name, row.takes)
-        self._relearned |= outdated
+        for done in range(0, len(stale), _UPGRADE_BATCH):
+            logging.getLogger("wordtutor").warning("Relearning words for this release: %d of %d.", done + 1, len(stale))
+            before = lexicon
+            try:
+                for row in stale[done : done + _UPGRADE_BATCH]:
+                    lexicon = self._upgraded(lexicon, row)
+            except TutorError:
+                if self.database.revision() == revision:
+                    raise
+                return False  # a take that it needed may just have been deleted
+            changed = [word for word in lexicon.words if word is not before.by_key.get(word.key)]
+            try:
+                if not self.database.commit(revision, _rows(changed), [], [], {}):
+                    return False
+                revision += 1
+            except TutorError:
+                self._relearned |= {word.key for word in changed}
         self._lexicon, self._revision = replace(lexicon, words=tuple(lexicon.by_key[key] for key in keys)), revision
+        return True
+
+    def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
+        lexicon = self.learned(lexicon, row.key, row.name, row.takes)
+        try:
+            return lexicon.with_words([with_old_adaptation(lexicon.by_key[row.key], row)])
+        except _UNREADABLE as error:
+            raise self.database.damaged(f"the old model of {row.name!r} cannot be read: {error}") from error
 
     def take(self, digest: str) -> Take:
         if (take := self._takes.get(digest)) is None:
@@ -130,13 +155,17 @@ class Editor:
 
     def _saved(self, before: Lexicon, after: Lexicon, revision: int, recordings: list[Recording]) -> bool:
         changed = [w for w in after.words if w is not before.by_key.get(w.key) or w.key in self._relearned]
-        rows = [Row(w.key, w.name, w.takes, after.generic.fingerprint, w.to_bytes()) for w in changed]
+        rows = _rows(changed)
         removed = [key for key in before.by_key if key not in after.by_key]
         with self._reading:
             if not self.database.commit(revision, rows, removed, recordings, self._chosen_settings):
                 return False
             self._lexicon, self._revision, self._relearned = after, revision + 1, set()
         return True
+
+
+def _rows(words: Iterable[Word]) -> list[Row]:
+    return [Row(word.key, word.name, word.takes, word.generic.fingerprint, word.to_bytes()) for word in words]
 
 
 def _changes_from_default(settings: Settings) -> str:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..bootstrap.starts import Start, first_model
+from ..learning.decoding.evidence import ordinary_fit
 from ..learning.features.likeness import likeness
 from ..learning.features.utterance import Utterance
 from ..learning.training.floor import VarianceFloor, shipped_curve
@@ -43,7 +44,6 @@ def learn(
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, takes, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
-    voice = np.mean([take.spoken().mean(axis=0) for take in takes], axis=0)
     word = Word(
         generic=generic,
         key=key,
@@ -55,7 +55,9 @@ def learn(
         floor=trained.floor,
         silence=trained.silence,
         agreement=agreement,
-        voice=voice,
+        voice=np.mean([take.voice for take in takes], axis=0),
+        levels=trained.levels,
+        ordinary=ordinary_fit(model, generic),
         report=report,
     )
     if (known := lexicon.by_key.get(key)) and known.adaptation:

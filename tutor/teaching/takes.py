@@ -8,6 +8,7 @@ import numpy as np
 
 from ..audio.recording import WORD_SECONDS, Recording
 from ..learning.errors import TutorError
+from ..learning.features.endpoints import ROOMY_SECONDS
 from ..learning.features.space import FeatureSpace
 from ..learning.features.utterance import Clip, Utterance
 
@@ -40,7 +41,7 @@ def analyse(recording: Recording, space: FeatureSpace, check: bool) -> Take:
     samples = recording.samples
     at_a_rail = (samples >= samples.max() * 0.999) | (samples <= samples.min() * 0.999)
     flat_tops = (at_a_rail[1:] & at_a_rail[:-1]).sum()
-    has_margin = len(clip.spectrum) * clip.row_seconds >= 0.9
+    has_margin = len(clip.spectrum) * clip.row_seconds >= ROOMY_SECONDS
     return Take(
         clip.word(), clip.endpoints.peak_over_noise_db if has_margin else np.inf, flat_tops / (seconds * recording.rate)
     )

@@ -17,7 +17,7 @@ import numpy as np
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"WTUT")
 _SCHEMA = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value NOT NULL)",
@@ -138,6 +138,8 @@ class Database:
             unused = "DELETE FROM recordings WHERE digest = ? AND digest NOT IN (SELECT digest FROM takes)"
             db.executemany(unused, [(digest,) for digest in dropped])
             db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": after + 1}.items())
+            # An earlier release would relearn these words, and so lose their adaptation; this makes it refuse them.
+            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         return True
 
     def copy_to(self, path: Path) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding.bank import Background, Bank
+from ..learning.decoding.confidence import Verdict, shipped_verdict
 from ..learning.errors import TutorError
 from ..learning.models.generic import GenericModel
 from ..learning.settings import Settings
@@ -48,7 +49,11 @@ class Lexicon:
 
     @cached_property
     def voice(self) -> Array:
-        return np.asarray(np.mean([word.voice for word in self.words], axis=0))
+        return np.asarray(np.mean([word.known_voice for word in self.words], axis=0))
+
+    @property
+    def verdict(self) -> Verdict:
+        return shipped_verdict(self.generic.tuning.fitted_on)
 
     @cached_property
     def bank(self) -> Bank:
@@ -56,8 +61,10 @@ class Lexicon:
 
     @cached_property
     def string_bank(self) -> Bank:
-        """For connected words. The offsets are measured on sounds said alone, and mislead within a string."""
-        return Bank([word.model.without_offsets for word in self.words], self.background)
+        background = self.background
+        if self.settings.background == "broad":
+            background = replace(background, other_speech_cost=self.generic.tuning.string_cost)
+        return Bank([word.model.for_strings for word in self.words], background)
 
     @cached_property
     def spotting_bank(self) -> Bank:

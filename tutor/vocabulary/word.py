@@ -5,7 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from ..learning.arrays import Array, pack, unpack
+from ..learning.features.cues import VOICE_DIMENSIONS
+from ..learning.features.utterance import Utterance
 from ..learning.models.gaussians import Statistics
 from ..learning.models.generic import GenericModel
 from ..learning.models.word_model import WordModel
@@ -31,7 +35,11 @@ class Word:
     agreement: float | None
     """The mean likeness between its takes; None with one take."""
     voice: Array
-    """The mean frame of its takes."""
+    """The mean of its takes' voices."""
+    levels: Array
+    """(states, 2): how loud and how hissing each was taught, in decibels against the whole word."""
+    ordinary: float
+    """How well ordinary speech fits it."""
     report: TeachReport
     rivals: dict[int, float] = field(default_factory=dict)
     """The keys of the words it is closest to, with the least margin against each."""
@@ -46,18 +54,27 @@ class Word:
             else self.refined
         )
 
-    def adapted_to(self, frames: Array) -> Word:
-        return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, frames))
+    @cached_property
+    def known_voice(self) -> Array:
+        """That of the takes and the examples, each by its share in the model."""
+        if not self.adaptation:
+            return self.voice
+        return np.asarray(self.voice + self.adaptation.share(self.weight) * (self.adaptation.voice - self.voice))
+
+    def adapted_to(self, example: Utterance) -> Word:
+        heard = example.spoken(self.generic.front_end.context), example.voice
+        return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, *heard))
 
     def to_bytes(self) -> bytes:
         arrays = {"weight": self.weight, "floor": self.floor, "voice": self.voice, **self.silence.arrays("silence")}
         facts = {"agreement": self.agreement, "rivals": list(self.rivals.items()), "report": asdict(self.report)}
+        arrays["levels"], facts["ordinary"] = self.levels, self.ordinary
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
         if self.adaptation:
             arrays, facts = (
-                arrays | self.adaptation.seen.arrays("adaptation"),
+                arrays | self.adaptation.seen.arrays("adaptation") | {"adaptation.voice": self.adaptation.voice},
                 facts | {"examples": self.adaptation.examples},
             )
         return pack(arrays, facts)
@@ -76,10 +93,14 @@ class Word:
         adaptation = None
         if "examples" in facts:
             adaptation = Adaptation(
-                int(facts["examples"]), Statistics.from_arrays(arrays, "adaptation", refined.mixtures)
+                int(facts["examples"]),
+                Statistics.from_arrays(arrays, "adaptation", refined.mixtures),
+                arrays["adaptation.voice"].reshape(VOICE_DIMENSIONS),
             )
         if (
             not takes
+            or abs(facts["ordinary"]) > 2
+            or (np.abs(arrays["levels"]) > 200).any()
             or min(weight.min(), floor.min()) <= 0
             or refined.mixtures.variances.shape != trained.mixtures.variances.shape
         ):
@@ -95,7 +116,9 @@ class Word:
             floor=floor,
             silence=Statistics.from_arrays(arrays, "silence", generic.silence),
             agreement=None if facts["agreement"] is None else float(facts["agreement"]),
-            voice=arrays["voice"].reshape(floor.shape),
+            voice=arrays["voice"].reshape(VOICE_DIMENSIONS),
+            levels=arrays["levels"].reshape(trained.states, 2),
+            ordinary=float(facts["ordinary"]),
             report=report_from_json(facts["report"]),
             rivals={int(other): float(lead) for other, lead in facts["rivals"]},
             adaptation=adaptation,

@@ -8,8 +8,10 @@ from support import RATE, heard
 from wordtutor import TutorError
 from wordtutor.learning.features import cepstra, network
 from wordtutor.learning.features.frontend import front_end_named
+from wordtutor.learning.features.head import shipped_head
 from wordtutor.learning.features.level import levelled, running_median
 from wordtutor.learning.features.spectrum import MEL, SpectrumStream, spectrum_of
+from wordtutor.learning.features.taps import LAYERS, Tap, lookahead
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +44,21 @@ def test_dense_network_equals_the_original_run_window_by_window(spectrum):
 
     expected = onnxruntime.InferenceSession(original.SerializeToString()).run(None, {"input_1": windows})[0]
 
-    np.testing.assert_allclose(network.NetworkStream().feed(spectrum)[37:57, -96:], expected[:, 0, 0], atol=2e-3)
+    np.testing.assert_allclose(
+        network.NetworkStream((Tap("output", 0),)).feed(spectrum)[37:57], expected[:, 0, 0], atol=2e-3
+    )
+
+
+def test_the_head_in_the_graph_equals_plain_arithmetic_on_the_centred_layers(spectrum):
+    head, centred = shipped_head(), tuple(Tap(layer, 0) for layer in LAYERS)
+    edges = np.cumsum([width for width, _ in LAYERS.values()])[:-1]
+    layers = network.NetworkStream(centred).feed(spectrum)[lookahead(centred) :]
+    layers, frames = dict(zip(LAYERS, np.split(layers, edges, axis=1), strict=True)), np.arange(10, 40)
+    values = (np.hstack([layers[tap.layer][frames + tap.offset] for tap in head.taps]) - head.centre) / head.deviation
+
+    found = front_end_named("embedding").extract(spectrum)[frames]
+
+    np.testing.assert_allclose(found, head.layers(values) + values @ head.around, atol=2e-3)
 
 
 def test_altered_weights_are_refused(tmp_path, monkeypatch):
@@ -56,11 +72,11 @@ def test_altered_weights_are_refused(tmp_path, monkeypatch):
 
 def test_a_damaged_cached_graph_is_rebuilt(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    graph = network._streaming_graph()
+    graph = network._streaming_graph((Tap("output", 0),), None)
     (cached,) = tmp_path.rglob("*.graph")
     cached.write_bytes(cached.read_bytes()[:-9])
 
-    assert network._streaming_graph() == graph and cached.read_bytes().endswith(graph)
+    assert network._streaming_graph((Tap("output", 0),), None) == graph and cached.read_bytes().endswith(graph)
 
 
 def test_rasta_filter_equals_scipy():

@@ -3,7 +3,8 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from support import DEMO, RATE, heard
-from wordtutor import Tutor, TutorError
+from wordtutor import Recognition, Tutor, TutorError
+from wordtutor.hearing.recognition import safe_to_adapt
 from wordtutor.learning.models.gaussians import Mixtures, Statistics
 from wordtutor.learning.training.adaptation import recursive_em
 
@@ -47,7 +48,7 @@ def test_adapting_is_saved_outlives_teaching_and_can_be_reset(vocab):
     assert tutor.adaptations("bring") == 2 and kept > max(0.9, before)
 
     tutor.reset_adaptation()
-    assert tutor.adaptations("bring") == 0 and Tutor.open(vocab).recognize(EXAMPLE).confidence < kept - 0.05
+    assert tutor.adaptations("bring") == 0 and 1 - Tutor.open(vocab).recognize(EXAMPLE).confidence > 1.3 * (1 - kept)
 
 
 def test_many_examples_neither_sink_below_the_floor_nor_drown_the_takes(vocab):
@@ -61,7 +62,7 @@ def test_many_examples_neither_sink_below_the_floor_nor_drown_the_takes(vocab):
     assert [tutor.recognize(path).best for path in DEMO["bring"]] == ["bring"] * 3
 
 
-def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab, monkeypatch):
+def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab):
     tutor, stranger = Tutor.open(vocab), (heard("window"), RATE)
     tutor.recognize(DEMO["ball"][0])
     tutor.recognize(stranger, adapt=True)
@@ -73,9 +74,9 @@ def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab, monkeypa
     tutor.teach("misled", [(heard("bring"), RATE)])
     for _ in range(8):
         tutor.adapt("misled", stranger)
-    monkeypatch.setattr("wordtutor.hearing.recognition._ADAPTING_CONFIDENCE", 0)  # so that only the other guard is left
-    assert tutor.recognize(stranger, adapt=True, sensitivity=0.8).word == "misled"
-    assert tutor.adaptations("misled") == 8
+    lexicon, utterance = tutor._editor.current(), tutor._checked(stranger, "")[1].utterance
+    assert tutor.recognize(stranger).best == "misled"
+    assert not safe_to_adapt(lexicon, utterance, Recognition("misled", "misled", 0.99, ()))
 
 
 def test_adapting_refuses_unknown_words_and_silence(taught):

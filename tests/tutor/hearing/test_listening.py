@@ -5,6 +5,7 @@ import pytest
 
 from support import DEMO, RATE, heard, spaced, streamed, take, words_of
 from wordtutor import Detection, TakeCutter, Tutor, TutorError, split_takes
+from wordtutor.hearing.run_filter import RunFilter, Spotted
 from wordtutor.hearing.sentence_filter import SentenceFilter
 from wordtutor.learning.decoding.grammar import parse
 
@@ -22,7 +23,8 @@ def test_one_detection_for_each_word_said(front_end, rate):
     for word in set(SAID):
         tutor.teach(word, DEMO[word])
 
-    found = streamed(tutor.listener(rate), talk(rate))
+    # Three very different voices taught, which leaves RASTA-PLP unsure even of its own takes.
+    found = streamed(tutor.listener(rate, sensitivity=0.5 if front_end == "embedding" else 0.75), talk(rate))
 
     assert words_of(found) == SAID
     last = len(talk(rate)) / rate - 0.2
@@ -168,3 +170,32 @@ def test_takes_are_cut_from_repetitions(noise):
 def test_no_take_is_cut_from_noise_and_the_last_needs_no_pause():
     assert split_takes((np.random.default_rng(0).normal(0, 0.05, 5 * RATE), RATE)) == []
     assert len(split_takes((spaced([take("cup"), take("cup")])[: -round(0.7 * RATE)], RATE))) == 2
+
+
+SURE, LIKELY, UNLIKELY = (0.9, 5.0), (0.1, 5.0), (0.1, -3.0)
+
+
+@pytest.mark.parametrize(
+    ("words", "pauses", "passed"),
+    [
+        ([(0.0, LIKELY)], True, []),
+        ([(0.0, LIKELY), (0.4, SURE)], True, [0, 1]),
+        ([(0.0, SURE), (0.4, LIKELY)], True, [0, 1]),
+        ([(0.0, LIKELY), (0.4, SURE), (0.8, LIKELY)], False, [1]),
+        ([(0.0, LIKELY), (1.0, SURE)], True, [1]),
+        ([(0.0, UNLIKELY), (0.4, SURE), (0.8, UNLIKELY)], True, [1]),
+        ([(0.0, LIKELY), (0.4, LIKELY), (0.8, LIKELY)], True, [0, 1, 2]),
+        ([(0.0, LIKELY), (0.4, LIKELY), (0.8, LIKELY)], False, []),
+        ([(0.0, (0.05, 5.0)), (0.1, LIKELY), (0.5, SURE)], True, [1, 2]),
+    ],
+)
+def test_unsure_words_pass_only_in_a_run_between_pauses(words, pauses, passed):
+    spotted = [
+        Spotted(Detection(str(n), at, at + 0.4, chance), odds, pauses and at < 0.2, pauses and n == len(words) - 1)
+        for n, (at, (chance, odds)) in enumerate(words)
+    ]
+
+    heard = RunFilter().feed(spotted, 0.6)
+
+    assert words_of(heard) == list(map(str, passed))
+    assert all(word.confidence >= 0.6 for word in heard)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import DEMO, RATE, ROOT, heard, python, words_of
 from wordtutor import Tutor, TutorError, export_recordings, recordings_in
 from wordtutor.learning.arrays import pack, unpack
-from wordtutor.vocabulary.database import Row
+from wordtutor.vocabulary.database import FORMAT_VERSION, Row
 
 fuzzing = settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
@@ -73,7 +73,11 @@ def test_words_from_another_generic_model_are_relearned_from_their_takes(vocab):
     tutor = Tutor.open(vocab)
     store, words = tutor._editor.database, tutor._editor.current().words
     store.commit(
-        store.revision(), [Row(w.key, w.name, w.takes, "embedding/0/older", b"other") for w in words[1:]], [], [], {}
+        store.revision(),
+        [Row(w.key, w.name, w.takes, "embedding/0/older", w.to_bytes()) for w in words[1:]],
+        [],
+        [],
+        {},
     )
 
     reopened = Tutor.open(vocab)
@@ -108,7 +112,7 @@ SPOILED = {
     "not a wordtutor vocabulary": lambda path: path.write_bytes(DEMO["cup"][0].read_bytes()),
     "not a wordtutor vocabulary;": lambda path: path.write_text("\n"),
     "a database but not": lambda path: (path.unlink(), sql(path, "CREATE TABLE photos (name)")),
-    "newer release": lambda path: sql(path, "PRAGMA user_version = 2"),
+    "newer release": lambda path: sql(path, f"PRAGMA user_version = {FORMAT_VERSION + 1}"),
     "damaged": lambda path: path.write_bytes(path.read_bytes()[:50000]),
     "'cup' fails its checksum": lambda path: sql(path, "UPDATE words SET model = zeroblob(900) WHERE name = 'cup'"),
     "word that is missing": lambda path: sql(path, "DELETE FROM words WHERE name = 'cup'"),

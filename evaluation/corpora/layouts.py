@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..learning.errors import TutorError
-from ..vocabulary.folders import audio_files
-from ..vocabulary.names import name_for
+from ...learning.errors import TutorError
+from ...vocabulary.folders import audio_files
+from ...vocabulary.names import name_for
 from . import timit
 from .corpus import Corpus, Item
 from .manifest import read_manifest

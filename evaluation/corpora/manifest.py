@@ -11,9 +11,9 @@ import re
 import unicodedata
 from pathlib import Path
 
-from ..audio.files import SUFFIXES
-from ..learning.errors import TutorError
-from ..vocabulary.names import clean_name, normal_form
+from ...audio.files import SUFFIXES
+from ...learning.errors import TutorError
+from ...vocabulary.names import clean_name, normal_form
 from .corpus import Corpus, Item
 
 _COLUMNS = {

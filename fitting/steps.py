@@ -1,0 +1,76 @@
+"""What makes each asset."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from .. import assets
+from ..bootstrap.generic_training import train_generic
+from ..learning.arrays import pack
+from ..learning.features.frontend import SHIPPED, front_end_named
+from ..learning.models.generic import shipped_generic
+from ..vocabulary.folders import audio_files, speech_in
+from .bridge import fitted_bridge
+from .frames.talk import Talk, sound_of, training_scripts
+from .gompertz import fit_curves
+from .synthetic import write_demo
+
+STEPS = ("head", "voice", "generic", "bridge", "gompertz", "verdict", "demo")
+"""In order: each reads what those before it wrote."""
+_VOICE_STEPS = 4000
+
+
+@dataclass
+class Steps:
+    """Those that need the training library import it themselves, so that the rest run without it."""
+
+    speech: Path
+    work: Path
+    plot: Path | None
+    without: tuple[str, ...]
+
+    @cached_property
+    def _talk(self) -> Talk:
+        scripts = training_scripts(self.speech)
+        return Talk.of(scripts, (sound_of(script.path) for script in scripts))
+
+    def head(self) -> None:
+        from .frames.build import built_head
+
+        _write("head", built_head(self._talk, self.speech, self.work).to_bytes())
+
+    def voice(self) -> None:
+        from .frames.voice_training import trained_voice
+
+        _write("voice", pack(trained_voice(self._talk, _VOICE_STEPS).arrays("voice", np.float16), {}))
+
+    def generic(self) -> None:
+        for name in SHIPPED:
+            # Cepstra are scaled to their speech, and saved adaptation relies on that scale, so theirs must not change.
+            more = audio_files(self.speech / "languages")[::5] if name == "embedding" else []
+            recordings = map(sound_of, audio_files(self.speech / "unlabelled") + more)
+            _write(f"generic-{name}", train_generic(front_end_named(name), recordings).to_bytes())
+
+    def bridge(self) -> None:
+        _write("bridge", fitted_bridge(shipped_generic("embedding").space, speech_in(self.speech / "unlabelled")))
+
+    def gompertz(self) -> None:
+        fit_curves(self.speech / "commands", assets.FOLDER / "gompertz.json", self.plot)
+
+    def verdict(self) -> None:
+        from .verdict.build import built_verdict
+
+        for name in SHIPPED:
+            verdict = built_verdict(name, self.speech, self.work, self.without)
+            _write(f"verdict-{name}", pack(verdict.arrays("verdict"), {}))
+
+    def demo(self) -> None:
+        write_demo(assets.FOLDER / "demo")
+
+
+def _write(name: str, data: bytes) -> None:
+    (assets.FOLDER / f"{name}.safetensors").write_bytes(data)

@@ -1,0 +1,124 @@
+"""Words, strings and talk as a robot would hear them, with a note of what was really said."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from ...learning.arrays import Array
+from ...learning.features.cues import cues_of, no_cues
+from ...learning.features.endpoints import find_endpoints
+from ...learning.features.level import LevelStream
+from ...learning.features.space import FeatureSpace
+from ...learning.features.spectrum import HOP, RATE, spectrum_of
+from ...learning.features.utterance import Clip, Utterance
+from .. import sounds
+from ..sounds import Random
+
+CONDITIONS = ("talk", "talk", "household", "room", "clipped", "hiss", "no pause", "no pause")
+_PAUSE = RATE // 2
+_GRAIN = 320
+
+
+class Said(NamedTuple):
+    word: str
+    start: float
+    end: float
+    """In seconds."""
+
+
+@dataclass(frozen=True)
+class Hearing:
+    utterance: Utterance
+    said: tuple[Said, ...] = ()
+    condition: str = "quiet"
+    text: str = ""
+    """Other words that it may hold, at unknown times."""
+
+
+def trimmed(samples: Array) -> Array:
+    start, stop = find_endpoints(spectrum_of(samples), HOP / RATE).word
+    return samples[start * HOP : stop * HOP]
+
+
+def hurried(samples: Array, speed: float) -> Array:
+    """Faster at the same pitch, by overlapping grains where they agree best (WSOLA)."""
+    half, reach = _GRAIN // 2, _GRAIN // 3
+    padded, window = np.pad(samples, (reach, 2 * _GRAIN + reach)), np.hanning(_GRAIN)
+    joined, at = np.zeros(round(len(samples) / speed) + _GRAIN, np.float32), reach - half
+    for out in range(0, len(joined) - _GRAIN, half):
+        near = round(out * speed)
+        agreement = signal.correlate(
+            padded[near : near + _GRAIN + 2 * reach], padded[at + half :][:_GRAIN], "valid", "direct"
+        )
+        at = near + int(agreement.argmax())
+        joined[out : out + _GRAIN] += padded[at : at + _GRAIN] * window
+    return joined[:-_GRAIN]
+
+
+class Home:
+    def __init__(self, space: FeatureSpace, talk: Array, noises: Sequence[Array], rng: Random) -> None:
+        self._space, self._talk, self.noises, self._rng = space, talk, noises, rng
+
+    def take(self, samples: Array) -> Utterance:
+        return Clip(samples, self._space).word()
+
+    def word(self, word: str, samples: Array, condition: str) -> Hearing:
+        start, stop = np.array(find_endpoints(spectrum_of(samples), HOP / RATE).word) * HOP
+        if condition == "no pause":
+            samples, start, stop = self._amid_talk(samples[start:stop])
+        else:
+            samples, start, stop = self._under(np.pad(samples, _PAUSE), condition), start + _PAUSE, stop + _PAUSE
+        return Hearing(self._either_way(samples), (Said(word, start / RATE, stop / RATE),), condition)
+
+    def string(self, words: Sequence[tuple[str, Array]]) -> Hearing:
+        """Words said alone, hurried and joined up."""
+        speed, condition = self._rng.uniform(1, 1.7), str(self._rng.choice(["quiet"] * 6 + list(CONDITIONS[:-2])))
+        parts = [hurried(trimmed(samples), speed) for _, samples in words]
+        edges = (_PAUSE + np.cumsum([0, *map(len, parts)])) / RATE
+        samples = self._under(np.pad(np.concatenate(parts), _PAUSE), condition)
+        said = tuple(Said(word, *edges[at : at + 2]) for at, (word, _) in enumerate(words))
+        return Hearing(Clip(samples, self._space).whole(), said, condition)
+
+    def other(self, samples: Array, text: str = "", said: tuple[Said, ...] = (), condition: str = "quiet") -> Hearing:
+        return Hearing(self._live(self._under(samples, condition)), said, condition, text)
+
+    def _under(self, samples: Array, condition: str) -> Array:
+        rng, count = self._rng, len(samples)
+        if condition == "talk":
+            return sounds.mixed(samples, sounds.stretch_of(self._talk, count, rng), rng.uniform(9, 25))
+        if condition == "household":
+            noise = sounds.stretch_of(self.noises[int(rng.integers(len(self.noises)))], count, rng)
+            return sounds.mixed(samples, noise, rng.uniform(6, 20))
+        if condition == "hiss":
+            return sounds.mixed(samples, sounds.steady_noise(count, rng), rng.uniform(8, 25))
+        if condition == "room":
+            return sounds.in_a_room(samples, rng)
+        return sounds.clipped(samples, rng) if condition == "clipped" else samples
+
+    def _amid_talk(self, samples: Array) -> tuple[Array, int, int]:
+        """Now and then on one side only."""
+        rng, quiet_side = self._rng, self._rng.integers(6)
+        before, after = (
+            sounds.stretch_of(self._talk, 2 * _PAUSE, rng)
+            * samples.std()
+            * 10 ** (rng.normal(0, 3) / 20)
+            * (side != quiet_side)
+            for side in (0, 1)
+        )
+        return np.concatenate([before, samples, after], dtype=np.float32), len(before), len(before) + len(samples)
+
+    def _either_way(self, samples: Array) -> Utterance:
+        return Clip(samples, self._space).all_sound() if self._rng.random() < 0.5 else self._live(samples)
+
+    def _live(self, samples: Array) -> Utterance:
+        """The frames that a listener would get, made in one go."""
+        front_end, level = self._space.front_end, LevelStream()
+        spectrum = spectrum_of(samples, front_end.hop)
+        rows = np.concatenate([level.feed(spectrum[at : at + 10]) for at in range(0, len(spectrum), 10)])
+        cues = np.concatenate([cues_of(spectrum, front_end.rows_per_frame), no_cues(front_end.context)])
+        return Utterance(self._space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues)

@@ -1,0 +1,202 @@
+"""One simulated home: somebody teaches, everybody speaks, and each of the engine's guesses is marked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ...hearing import transcription
+from ...hearing.recognition import contenders, visit
+from ...learning.decoding import grammar as grammars
+from ...learning.decoding.confidence import Setting
+from ...learning.decoding.evidence import Evidence, Visit
+from ...learning.decoding.spotting import Spotter
+from ...learning.features.cues import no_cues
+from ...learning.features.utterance import Stretch, Utterance
+from ...learning.models.generic import GenericModel
+from ...learning.settings import Settings
+from ...teaching import pipeline
+from ...vocabulary.lexicon import Lexicon
+from .hearings import Hearing, Said
+from .material import FLUENT_SPEAKER, Key, Material
+
+_CORPUS_TURNS = ("commands", "crowd", "mandarin", "lexicon", "commands", "crowd", "digits", "lexicon", "commands")
+_SIZES = (1, 1, 1, 2, 3, 5, 5, 8, 10, 10, 10, 10, 15, 20, 20, 20, 30, 40, 60, 200)
+_HEARINGS = {"own": 10, "stranger": 18, "fluent": 14, "own untaught": 8, "untaught": 10, "twin": 6, "half": 12}
+_TALK_RECORDINGS, _NOISES, _STRINGS = 16, 3, 5
+_Thing = TypeVar("_Thing")
+
+
+class Guess(NamedTuple):
+    setting: Setting
+    kind: str
+    """What was really heard: a key of _HEARINGS, "replayed", "string", "talk" or "noise"."""
+    condition: str
+    right: bool
+    evidence: Evidence
+
+
+class StringGuess(NamedTuple):
+    kind: str
+    right: bool
+    words: list[Evidence]
+    unexplained: float
+
+
+@dataclass
+class Outcome:
+    corpus: str
+    guesses: list[Guess] = field(default_factory=list)
+    strings: list[StringGuess] = field(default_factory=list)
+    talk_seconds: float = 0.0
+
+
+class Trial:
+    def __init__(self, material: Material, generic: GenericModel, seed: int) -> None:
+        self._material, self._rng = material, np.random.default_rng(seed)
+        self._outcome = Outcome(_CORPUS_TURNS[seed % len(_CORPUS_TURNS)])
+        self._corpus = material.corpora[self._outcome.corpus]
+        self._teachers, self._used, self._lexicon = set[str](), set[Key](), Lexicon(generic, Settings())
+        takes = {str(key): take for key, take in self._corpus.takes.items()}
+        for place, (word, keys) in enumerate(self._lessons().items()):
+            self._lexicon = pipeline.learn(self._lexicon, place, word, list(map(str, keys)), takes.__getitem__)
+            self._used |= set(keys)
+
+    def _some(self, things: Sequence[_Thing], count: int) -> list[_Thing]:
+        return [things[at] for at in self._rng.permutation(len(things))[:count]]
+
+    def _lessons(self) -> dict[str, list[Key]]:
+        """The takes of each word: mostly from one person, sometimes from several."""
+        rng, corpus = self._rng, self._corpus
+        phrases = self._some([key for key in corpus.takes if key.word in corpus.halves], int(rng.random() < 0.4))
+        speakers = self._some(sorted({key.speaker for key in corpus.takes}), 11)[2:]  # some stay strangers
+        count = (
+            int(rng.choice([1, 1, 2, 3, 3, 3, 5])) if (alone := rng.random() < 0.72) else int(rng.choice([2, 3, 5, 10]))
+        )
+        self._teachers = {key.speaker for key in phrases} | set(speakers[len(phrases) : 1 if alone else count])
+        said: dict[str, list[Key]] = {}
+        for key in sorted((key for key in corpus.takes if key.speaker in self._teachers), key=lambda key: key.number):
+            said.setdefault(key.word, []).append(key)
+        barred = {half for key in phrases for half in corpus.halves[key.word]} | set(corpus.halves)
+        elsewhere = {key.word for key in corpus.heard if key.speaker not in self._teachers}
+        words = [word for word in said if word in elsewhere and word not in barred]
+        words = [key.word for key in phrases] + self._some(words, len(words))
+        return {word: said[word][:count] for word in words[: rng.choice(_SIZES)]}
+
+    def run(self) -> Outcome:
+        for kind, hearing in self._hearings():
+            self._recognise(kind, hearing)
+            self._listen(kind, hearing)
+        for hearing in self._replayed():
+            self._recognise("replayed", hearing)
+            self._listen("replayed", hearing)
+        for hearing in self._some([hearing for _, hearing in self._corpus.strings], _STRINGS):
+            self._listen("string", hearing)
+        taught = [h for _, h in self._corpus.strings if all(said.word in self._lexicon.by_name for said in h.said)]
+        for hearing in self._some(taught, 2 * _STRINGS) + self._some([h for _, h in self._corpus.strings], 3):
+            self._transcribe("string", hearing)
+        for kind, hearings, count in (
+            ("talk", self._material.talk, _TALK_RECORDINGS),
+            ("noise", self._material.noises, _NOISES),
+        ):
+            for number, hearing in enumerate(self._some(hearings, count)):
+                self._listen(kind, hearing)
+                self._outcome.talk_seconds += (kind == "talk") * self._seconds(
+                    hearing.utterance, len(hearing.utterance.frames)
+                )
+                if number < 3:
+                    self._recognise(kind, excerpt := self._excerpt(hearing))
+                    self._transcribe(kind, excerpt)
+        return self._outcome
+
+    def _hearings(self) -> Iterator[tuple[str, Hearing]]:
+        names, kinds = self._lexicon.by_name, {kind: list[Hearing]() for kind in _HEARINGS}
+        halves, twins = {half for word in names for half in self._corpus.halves.get(word, ())}, self._twins()
+        for key, hearings in self._corpus.heard.items():
+            own = key.speaker in self._teachers
+            if key.word in names:
+                kind = "own" if own else "fluent" if key.speaker == FLUENT_SPEAKER else "stranger"
+            elif key.word in halves or key.word in twins:
+                kind = "half" if key.word in halves else "twin"
+            else:
+                kind = "" if " " in key.word or key.speaker == FLUENT_SPEAKER else "own untaught" if own else "untaught"
+            # Halves and twins are mostly said by a teacher, whose voice makes them hardest.
+            if kind and key not in self._used and (own or kind not in ("half", "twin") or self._rng.random() < 0.08):
+                kinds[kind] += hearings
+        return ((kind, hearing) for kind, some in kinds.items() for hearing in self._some(some, _HEARINGS[kind]))
+
+    def _replayed(self) -> list[Hearing]:
+        """The takes themselves fit better than any new sound does, and the verdict must know that end too."""
+        keys = self._some(sorted(self._used), 2)
+        return [Hearing(self._corpus.takes[key], (Said(key.word, -np.inf, np.inf),)) for key in keys]
+
+    def _twins(self) -> set[str]:
+        """The untaught words that come closest to taught ones, in a teacher's voice."""
+        takes = {
+            key.word: take
+            for key, take in self._corpus.takes.items()
+            if key.speaker in self._teachers and key.word not in self._lexicon.by_name and " " not in key.word
+        }
+        bank = self._lexicon.bank
+        fits = {word: (bank.word_scores(take.frames) / bank.durations[:, 0]).max() for word, take in takes.items()}
+        return set(sorted(fits, key=fits.__getitem__)[::-1][: min(3, 1 + len(fits) // 10)])
+
+    def _excerpt(self, hearing: Hearing) -> Hearing:
+        whole = hearing.utterance
+        count = round(self._rng.uniform(0.5, 3) / self._lexicon.generic.front_end.frame_seconds)
+        start = int(self._rng.integers(max(1, len(whole.frames) - count)))
+        frames, cues = whole.frames[start : start + count], whole.cues[start : start + count]
+        return Hearing(Utterance(frames, 0, len(frames), 0, cues), (), hearing.condition, hearing.text)
+
+    def _seconds(self, utterance: Utterance, frame: float) -> float:
+        return (utterance.offset + frame) * self._lexicon.generic.front_end.frame_seconds
+
+    def _mark(
+        self, setting: Setting, kind: str, hearing: Hearing, word: int, found: Visit, first_frame: int = 0
+    ) -> bool:
+        name = self._lexicon.words[word].name
+        middle = self._seconds(hearing.utterance, first_frame + (found.start + found.stop) / 2)
+        right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
+        if right or name not in hearing.text:
+            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found.evidence))
+        return right
+
+    def _recognise(self, kind: str, hearing: Hearing) -> None:
+        scores = self._lexicon.bank.word_scores(hearing.utterance.frames)
+        order = np.argsort(-scores)
+        for word, found in zip(order, contenders(self._lexicon, hearing.utterance, order, scores), strict=False):
+            self._mark("clip", kind, hearing, word, found)
+
+    def _listen(self, kind: str, hearing: Hearing) -> None:
+        def judge(word: int, first_frame: int, heard: Stretch) -> bool:
+            return self._mark("stream", kind, hearing, word, visit(self._lexicon, word, heard), first_frame - lag)
+
+        # As in a stream, the frames lag the cues, and no judgement sees far past the word.
+        front_end, spotter = self._lexicon.generic.front_end, Spotter(self._lexicon.spotting_bank)
+        lag, step = front_end.lookahead, round(0.1 / front_end.frame_seconds)
+        silence = self._lexicon.generic.silence.state_means.astype(np.float32)
+        frames = np.concatenate([silence.repeat(lag, axis=0), hearing.utterance.frames])
+        cues = np.concatenate([hearing.utterance.cues, no_cues(lag)])
+        step = step if lag * front_end.frame_seconds < 0.2 else 100  # a long lag already shows all that is weighed
+        for at in range(0, len(frames), step):
+            spotter.feed(frames[at : at + step], cues[at : at + step], judge, last=at + step >= len(frames))
+
+    def _transcribe(self, kind: str, hearing: Hearing) -> None:
+        lexicon, said = self._lexicon, [said.word for said in hearing.said]
+        taught = bool(said) and all(word in lexicon.by_name for word in said)
+        words = list(range(len(lexicon.words)))
+        grammar = grammars.uniform_loop(words)
+        if self._rng.random() < 0.5:  # a grammar of so many slots forces words on any sound
+            count = len(said) if taught else int(self._rng.integers(1, 4))
+            slots = tuple(grammars.Slot(word, {node: 0.0}, node + 1) for node in range(count) for word in words)
+            grammar = grammars.Grammar(slots, {count: 0.0})
+        kind = kind if taught or not said else "untaught string"
+        if found := transcription.visits(lexicon, transcription.foreground(lexicon, hearing.utterance), grammar):
+            for word, where in found:
+                self._mark("string", kind, hearing, word, where)
+            right, places = [lexicon.words[word].name for word, _ in found] == said, [where for _, where in found]
+            unexplained = transcription.unexplained(lexicon, hearing.utterance, places)
+            self._outcome.strings.append(StringGuess(kind, right, [where.evidence for where in places], unexplained))

@@ -1,0 +1,262 @@
+"""What speaks for and against a stretch of sound being a given word."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, kernel, unit_length
+from ..features.cues import NO_HISS_DB, levels_of
+from ..features.utterance import Stretch
+from ..models.generic import GenericModel
+from ..models.word_model import WordModel
+from .bank import Bank
+from .surroundings import CLEAREST_DB, surroundings
+
+# A lead past this, in nats a frame, says no more; a word with no rival gets it too.
+_MOST_LEAD = 3.0
+_EDGE_FRAMES = 4
+# Talk as loud as the word is beside it, not behind it, so no more than this is ever taken to be drowned.
+_LOUDEST_DROWNED_DB = -10.0
+_INAUDIBLE_DB = -40.0
+# Audio at 8 kHz has no hiss to compare, so it gets the mean faults of right words: neither credit nor blame.
+_FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13, 0.59)
+_SOUND_SECONDS = 0.12
+_EXCERPT_SECONDS = 1.0
+
+
+class Evidence(NamedTuple):
+    """A fit is the cosine between a state and its frames. Each state counts once, so a part cannot be rushed past."""
+
+    fit: float
+    weakest_third: float
+    weakest_sound: float
+    """The fit over the worst 120 ms: a near twin differs in one sound."""
+    dip: float
+    """How far that falls below the fit. Noise lowers every part alike, and a twin only one."""
+    opening: float
+    ending: float
+    """The fit over the first and the last fifth."""
+    loud_fit: float
+    """With each state counting by how loud it was taught."""
+    whole_fit: float
+    """With its faint edges too, each as far as it would be audible."""
+    moving_fit: float
+    """Of how it changes, with the mean taken from both. A strange voice or room shifts all of its frames alike."""
+    fit_before: float
+    fit_after: float
+    """Of the faint sound on either side. A weak consonant may be all that tells two words apart."""
+    contour: float
+    """The RMS difference, in tens of decibels, between how loud its parts are and how loud they were taught."""
+    hiss_lacking: float
+    hiss_extra: float
+    hiss_contour: float
+    """Above the frames' band, where an s lies: the most that is missing or added, and the RMS difference."""
+    drowned: float
+    """The share of the states that the background would drown. They are excused from the fits above."""
+    frame_fit: float
+    """With each frame counting once, so that a state cannot swallow other sounds unseen."""
+    beaten: float
+    worst_beaten: float
+    """How much better the closest sounds of ordinary speech fit: on average, and over the worst 120 ms."""
+    beaten_dip: float
+    lead: float
+    """Over the best other word, per frame."""
+    ordinary: float
+    """How well ordinary speech fits this word at its best."""
+    log_seconds: float
+    haste: float
+    """The log of how many times faster than it was taught it would have been said."""
+    per_take: float
+    """One over the number of takes."""
+    agreement: float
+    """Between the takes, times the share of them after the first. Takes that agree closely raise the bar."""
+    familiar: float
+    household: float
+    """How like the voice is to those that taught this word, and all words. Their untaught words fit better too."""
+    voice_before: float
+    voice_after: float
+    """How like its voice is to that around it. A chance match has its own speaker beside it; a command, the radio."""
+    log_words: float
+    clear_earlier: float
+    clear_before: float
+    clear_just_before: float
+    clear_just_after: float
+    clear_after: float
+    """See `Surroundings`. Running talk holds many a word by chance."""
+
+
+class Teaching(NamedTuple):
+    """How a word was taught."""
+
+    takes: int
+    agreement: float | None
+    levels: Array
+    ordinary: float
+    voice: Array
+    household: Array
+
+
+class Visit(NamedTuple):
+    """Where the word proper lies in some frames, and how well it fits them."""
+
+    start: int
+    stop: int
+    evidence: Evidence
+
+
+def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Visit:
+    """`scores` are `bank.word_scores(heard.frames)`."""
+    model, generic = bank.models[word], bank.background.generic
+    seconds, proper = generic.front_end.frame_seconds, slice(model.lead, model.states - model.tail)
+    path = model.align(bank.background.lead_of(model.mixtures, heard.frames))[1]
+    inside = np.flatnonzero((path >= proper.start) & (path < proper.stop))
+    start, stop = (int(inside[0]), int(inside[-1]) + 1) if inside.size else (0, len(path))
+    directions, path = unit_length(heard.frames), np.clip(path[start:stop], proper.start, proper.stop - 1)
+    cosines = directions @ model.directions.T
+    if not np.isfinite(scores[word]):  # too few frames for the word
+        cosines, lead = cosines * 0, -_MOST_LEAD
+    else:
+        lead = (scores[word] - np.delete(scores, word).max(initial=-np.inf)) / (stop - start)
+    every_state, by_frame = (
+        _state_fits(cosines, path, start, model.lead, model.tail),
+        cosines[np.arange(start, stop), path],
+    )
+    beaten = (directions[start:stop] @ generic.crowd.T).max(axis=1) - by_frame
+    around = surroundings(heard.cues, heard.at + start, heard.at + stop, seconds)
+    heard_levels = levels_of(
+        heard.cues[np.clip(heard.at + np.arange(len(directions)), 0, len(heard.cues) - 1)], slice(start, stop)
+    )
+    levels = taught.levels[proper, 0]
+    hiss = _hiss_faults(heard_levels[:, 1], taught.levels[:, 1], path, start, model)
+    loud_fit = _weighted(every_state[proper], 10 ** (levels / 20))
+    background = min(_LOUDEST_DROWNED_DB, -CLEAREST_DB * (around.before + around.after) / 2)
+    drowned = np.clip((background - levels) / 12 + 0.75, 0, 1)
+    by_state = every_state[proper] + drowned * np.maximum(loud_fit - every_state[proper], 0)
+    sound, states, fifth = _SOUND_SECONDS / seconds, len(by_state), -(-len(by_state) // 5)
+    fit, weakest_sound = float(by_state.mean()), _lowest_mean(by_state, round(sound * states / model.duration[0]))
+    mean_beaten, worst_beaten = float(beaten.mean()), -_lowest_mean(-beaten, round(sound))
+    evidence = Evidence(
+        fit=fit,
+        weakest_third=_lowest_mean(by_state, -(-states // 3)),
+        weakest_sound=weakest_sound,
+        dip=fit - weakest_sound,
+        opening=float(by_state[:fifth].mean()),
+        ending=float(by_state[-fifth:].mean()),
+        loud_fit=loud_fit,
+        whole_fit=_weighted(every_state, np.clip((taught.levels[:, 0] - _INAUDIBLE_DB) / 20, 0.02, 1)),
+        moving_fit=_moving_fit(directions[start:stop], model.directions[path]),
+        fit_before=float(cosines[max(0, start - _EDGE_FRAMES) : start + 1, : proper.start + 1].max(axis=1).mean()),
+        fit_after=float(cosines[stop - 1 : stop + _EDGE_FRAMES, proper.stop - 1 :].max(axis=1).mean()),
+        contour=_spread(heard_levels[start:stop, 0], taught.levels[path, 0], -20),
+        hiss_lacking=hiss[0],
+        hiss_extra=hiss[1],
+        hiss_contour=hiss[2],
+        drowned=float(drowned.mean()),
+        frame_fit=float(by_frame.mean()),
+        beaten=mean_beaten,
+        worst_beaten=worst_beaten,
+        beaten_dip=worst_beaten - mean_beaten,
+        lead=float(min(max(lead, -_MOST_LEAD), _MOST_LEAD)),
+        ordinary=taught.ordinary,
+        log_seconds=math.log(model.duration[0] * seconds),
+        haste=math.log(model.duration[0] / (stop - start)),
+        per_take=1 / taught.takes,
+        agreement=min(taught.agreement or 0.0, 0.9) * (1 - 1 / taught.takes),
+        familiar=float(around.voice @ taught.voice),
+        household=float(around.voice @ taught.household),
+        voice_before=around.voice_before,
+        voice_after=around.voice_after,
+        log_words=math.log(len(scores)),
+        clear_earlier=around.earlier,
+        clear_before=around.before,
+        clear_just_before=around.just_before,
+        clear_just_after=around.just_after,
+        clear_after=around.after,
+    )
+    return Visit(start, stop, evidence)
+
+
+@kernel
+def _state_fits(cosines: Array, path: Array, start: int, lead: int, tail: int) -> Array:
+    """`path` holds the states of the word proper, from frame `start`.
+
+    A state that it skips, and one of the faint edges, is held to the best of the frames where it would have been.
+    """
+    frames, states = cosines.shape
+    fits, counts = np.zeros(states), np.zeros(states)
+    for t in range(len(path)):
+        fits[path[t]] += cosines[start + t, path[t]]
+        counts[path[t]] += 1
+    at = start
+    for state in range(states):
+        first, last = at - 1, at
+        if state < lead:
+            first, last = start - 1 - 2 * (lead - state), start - 1 - max(0, lead - state - 2)
+        elif state >= states - tail:
+            beyond = state - (states - tail) + 1
+            first, last = at + max(0, beyond - 2), at + 2 * beyond
+        if counts[state]:
+            fits[state] /= counts[state]
+            at += int(counts[state])
+        else:
+            fits[state] = -1.0
+            for t in range(first, last + 1):
+                fits[state] = max(fits[state], cosines[min(max(t, 0), frames - 1), state])
+    return fits
+
+
+def _hiss_faults(heard: Array, taught: Array, path: Array, start: int, model: WordModel) -> tuple[float, ...]:
+    """Both are in decibels: one for each frame, and one for each state."""
+    if min(heard.max(), taught.max()) < NO_HISS_DB:
+        return _USUAL_HISS_FAULTS
+    gaps = (np.maximum(heard, _FAINT_HISS_DB)[:, None] - np.maximum(taught, _FAINT_HISS_DB)) / 30
+    worst = (-_state_fits(np.minimum(side * gaps, 0), path, start, model.lead, model.tail).min() for side in (1, -1))
+    return *worst, _spread(heard[start : start + len(path)], taught[path], -45)
+
+
+def _spread(heard: Array, taught: Array, floor: float) -> float:
+    return float(np.std(np.maximum(heard, floor) - np.maximum(taught, floor))) / 10
+
+
+def _weighted(values: Array, weights: Array) -> float:
+    return float(values @ weights / weights.sum())
+
+
+def _moving_fit(heard: Array, taught: Array) -> float:
+    heard, taught = (heard - heard.mean(axis=0)).ravel(), (taught - taught.mean(axis=0)).ravel()
+    return float(heard @ taught / (math.sqrt((heard @ heard) * (taught @ taught)) + 1e-6))
+
+
+def _lowest_mean(values: Array, width: int) -> float:
+    width = min(max(width, 1), len(values))
+    return float(np.convolve(values, np.ones(width), "valid").min() / width)
+
+
+def ordinary_fit(model: WordModel, generic: GenericModel) -> float:
+    """The word's best fit within a second of ordinary speech, averaged over the tenth of them where it is highest."""
+    proper = model.directions[model.lead : model.states - model.tail]
+    pace = model.duration[0] / len(proper)
+    fits = _sliding_fits(proper @ generic.ordinary_directions, max(1, round(0.4 * pace)), max(2, round(1.5 * pace)))
+    excerpts = np.arange(0, len(fits), round(_EXCERPT_SECONDS / generic.front_end.frame_seconds))
+    return float(np.sort(np.maximum.reduceat(fits, excerpts))[-1 - len(excerpts) // 10 :].mean())
+
+
+@kernel
+def _sliding_fits(cosines: Array, least_step: int, most_step: int) -> Array:
+    """For each frame, the best mean over a path that ends there and gives each state, or row, one frame."""
+    states, frames = cosines.shape
+    total: Array = cosines[0].copy()
+    best = np.empty(frames, cosines.dtype)
+    for state in range(1, states):
+        best[:] = -state
+        for step in range(least_step, most_step + 1):
+            behind, ahead = total[: frames - step], best[step:]
+            for t in range(frames - step):
+                ahead[t] = behind[t] if behind[t] > ahead[t] else ahead[t]
+        for t in range(frames):
+            total[t] = best[t] + cosines[state, t]
+    total /= states
+    return total

@@ -1,0 +1,138 @@
+"""Vocabularies made by the released code itself, taken from the project's history, with real speech in them."""
+
+import contextlib
+import logging
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from support import DEMO, ROOT, SPEECH, command, python, real_speech
+from wordtutor import Tutor
+
+pytestmark = real_speech
+RELEASE = "3375c15"
+WORDS = sorted(path.name for path in SPEECH.glob("commands/*/"))
+TEACHER, SECOND = "s01", "s04"
+OLD_GENERIC = "wordtutor/assets/generic-embedding.safetensors"
+KINDS = ["embedding", "rasta-plp", "own-embedding", "own-rasta-plp"]
+MAKE = """
+import pathlib, sys, wordtutor
+folder, commands = map(pathlib.Path, sys.argv[1:3])
+for kind in sys.argv[3:]:
+    name = kind.removeprefix("own-")
+    generic = None if name == kind else folder / f"wordtutor/assets/generic-{name}.safetensors"
+    tutor = wordtutor.Tutor.open(folder / kind, name, generic=generic)
+    for word in sorted(commands.glob("*/"))[:: 1 if "embedding" in kind else 4]:
+        tutor.teach(word.name, [word / "s01_0.flac"])
+        for number in (0, 1):
+            tutor.adapt(word.name, word / f"s04_{number}.flac")
+"""
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """A folder with the release laid out as installed, and a vocabulary of each kind."""
+    folder = tmp_path_factory.mktemp("release")
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the project's git history")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    (folder / "tutor").rename(folder / "wordtutor")
+    for part in ("assets", "bootstrap", "learning"):
+        (folder / part).rename(folder / "wordtutor" / part)
+    made = python(MAKE, folder, SPEECH / "commands", *KINDS, cwd=folder)
+    assert made.returncode == 0, made.stderr
+    return folder
+
+
+def fingerprints(path):
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        return [name.split("/")[1] for (name,) in db.execute("SELECT fingerprint FROM words")]
+
+
+def second_speaker(tutor):
+    """Of their other takes: how many are not ranked first, and how many are not accepted."""
+    found = [(word, tutor.recognize(command(word, SECOND, number))) for word in tutor.words for number in (2, 3, 4)]
+    return sum(word != heard.best for word, heard in found), sum(word != heard.word for word, heard in found)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_adapted_speaker_is_still_heard_better(released, tmp_path, kind):
+    Tutor.open(shutil.copy(released / kind, tmp_path / "v")).close()
+    tutor = Tutor.open(tmp_path / "v")
+    assert tutor.words == WORDS[:: 1 if "embedding" in kind else 4]
+    assert {(len(tutor.takes(word)), tutor.adaptations(word)) for word in tutor.words} == {(1, 2)}
+    assert np.mean([tutor.recognize(command(word, TEACHER, 1)).best == word for word in tutor.words]) >= 0.8
+
+    adapted = second_speaker(tutor)
+    tutor.reset_adaptation()
+    plain = second_speaker(tutor)
+
+    print(f"{kind}: misranked and missed, {plain} without adaptation and {adapted} with")
+    assert adapted[0] <= plain[0] and adapted[1] < plain[1]
+
+
+def test_an_upgrade_shows_progress_survives_a_kill_and_happens_once(released, tmp_path, caplog):
+    path = shutil.copy(released / "embedding", tmp_path / "v")
+    code = """
+import logging, os, sys, wordtutor
+class Killer(logging.Handler):
+    def emit(self, record):
+        if "21 of 40" in record.getMessage(): os.kill(os.getpid(), 9)
+logging.getLogger("wordtutor").addHandler(Killer())
+wordtutor.Tutor.open(sys.argv[1])
+"""
+    assert python(code, path).returncode == -9
+    assert fingerprints(path) == ["2"] * 20 + ["1"] * 20
+
+    with caplog.at_level(logging.WARNING, "wordtutor"):
+        Tutor.open(path).close()
+        tutor = Tutor.open(path)
+
+    assert [text for text in caplog.messages if "Relearning" in text] == ["Relearning words for this release: 1 of 20."]
+    assert tutor.words == WORDS and {tutor.adaptations(word) for word in WORDS} == {2}
+
+
+def test_two_processes_may_upgrade_at_once_and_the_old_release_then_keeps_off(released, tmp_path):
+    path = shutil.copy(released / "embedding", tmp_path / "v")
+    opening = "import sys, wordtutor; assert len(wordtutor.Tutor.open(sys.argv[1]).words) == 40"
+
+    both = [subprocess.Popen([sys.executable, "-c", opening, path]) for _ in range(2)]
+
+    assert [process.wait() for process in both] == [0, 0] and fingerprints(path) == ["2"] * 40
+    assert {Tutor.open(path).adaptations(word) for word in WORDS} == {2}
+    assert "from a newer release" in python(opening, path, cwd=released).stderr
+
+
+def test_a_read_only_old_vocabulary_is_upgraded_in_memory(released, tmp_path):
+    code = """
+import os, shutil, sys, tempfile, wordtutor
+with tempfile.TemporaryDirectory() as folder:
+    take = wordtutor.read_audio(sys.argv[2])
+    wordtutor.Tutor.open(shutil.copy(sys.argv[1], folder + "/warm")).recognize(take)
+    path = shutil.copy(sys.argv[1], folder); os.chmod(path, 0o444); os.chmod(folder, 0o555)
+    user = os.geteuid()
+    os.seteuid(user or 65534)  # root may write to anything
+    tutor = wordtutor.Tutor.open(path)
+    print(tutor.recognize(take).word, tutor.adaptations(tutor.words[0]))
+    os.seteuid(user)
+    print(open(path, "rb").read() == open(sys.argv[1], "rb").read())
+"""
+    shown = python(code, released / "own-embedding", command(WORDS[0], TEACHER, 0), env=os.environ)
+
+    assert shown.stdout.split() == [WORDS[0], "2", "True"], shown.stderr
+
+
+def test_a_generic_model_from_the_release_still_teaches(released, tmp_path):
+    for word in ("ball", "please"):
+        Tutor.open(tmp_path / "v", generic=released / OLD_GENERIC).teach(word, DEMO[word][:2])
+
+    assert [Tutor.open(tmp_path / "v").recognize(DEMO[word][2]).best for word in ("ball", "please")] == [
+        "ball",
+        "please",
+    ]
