@@ -2,8 +2,10 @@
 
 import functools
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +84,13 @@ def assert_refused(finished, cause):
     assert finished.returncode != 0
     assert cause in finished.stderr
     assert "Traceback" not in finished.stderr
+
+
+@functools.cache
+def spoken(text, voice="slt"):
+    """A synthetic sentence."""
+    if not shutil.which("flite"):
+        pytest.skip("needs flite")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", f"{folder}/said.wav"], check=True)
+        return samples(Path(folder, "said.wav"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -19,15 +20,17 @@ from .learning.features.utterance import Clip, Utterance
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
 from .results import Detection, Recognition, TeachReport
+from .teaching import lessons
 from .teaching.editor import Editor
 from .teaching.feedback import sound_alikes
 from .teaching.pipeline import STAGES
-from .teaching.takes import Take, analyse
+from .teaching.screening import matching
+from .teaching.takes import Take, new_takes
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.names import clean_name
+from .vocabulary.take_keys import NOWHERE, span_of
 from .vocabulary.word import Word
 
-MOST_TAKES = 200
 # Words this close to being reported as twins are listed as easily confused.
 _CONFUSABLE_SHARE = 0.9
 Progress = Callable[[str, float], None]
@@ -111,31 +114,38 @@ class Tutor:
         cancel: threading.Event | None = None,
     ) -> TeachReport:
         """Learn `word` from recordings of it said once each. A known word gains the takes and is relearned."""
-        name, stage = clean_name(word), _StageReporter(progress, cancel)
-        new = []
-        for number, audio in enumerate(_as_list(takes, name), 1):
-            stage("features")
-            new.append(self._checked(audio, f"take {number} of {name!r}"))
+        return lessons.from_takes(self._editor, clean_name(word), takes, _StageReporter(progress, cancel))
 
-        def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
-            known = lexicon.by_name.get(name)
-            digests = [*(known.takes if known else ()), *(recording.digest for recording, _ in new)]
-            _check_count(name, len(digests))
-            return self._editor.learned(lexicon, known.key if known else unused_key, name, digests, stage)
-
-        return self._editor.change(edit, new).by_name[name].report
+    def teach_from_sentences(
+        self,
+        word: str,
+        audios: Iterable[Audio],
+        *,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
+    ) -> TeachReport:
+        """Learn `word` from sentences that hold it and share little else. The report's `spans` say where it was."""
+        return lessons.from_sentences(self._editor, clean_name(word), audios, _StageReporter(progress, cancel))
 
     def check_take(self, audio: Audio) -> None:
         """Raise the error, if any, that teaching from this take would."""
         self._checked(audio, "the take")
 
-    def _checked(self, audio: Audio, label: str) -> tuple[Recording, Take]:
-        recording = load(audio, TAKE_SECONDS, label)
-        return recording, analyse(recording, self._editor.current().generic.space, check=True)
+    def matching_takes(self, audios: Iterable[Audio]) -> list[int]:
+        """Which of the sounds cut from a microphone are the near, repeated word, and not talk or noise."""
+        takes = {}
+        for at, audio in enumerate(lessons.as_audio_list(audios, "the sounds")):
+            recording = load(audio, TAKE_SECONDS, f"sound {at + 1}")
+            with contextlib.suppress(TutorError):  # silence or steady noise
+                takes[at] = new_takes(recording, self._editor.current().generic.space)[0][1]
+        return [list(takes)[at] for at in matching(list(takes.values()), self._editor.current().generic.tuning)]
+
+    def _checked(self, audio: Audio, label: str) -> Take:
+        return new_takes(load(audio, TAKE_SECONDS, label), self._editor.current().generic.space)[0][1]
 
     def adapt(self, word: str, audio: Audio) -> None:
         """Learn online from one confirmed example of a known word. The audio is not kept."""
-        self._adapt(word, self._checked(audio, "the example")[1].utterance)
+        self._adapt(word, self._checked(audio, "the example").utterance)
 
     def _adapt(self, word: str, example: Utterance) -> None:
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
@@ -177,9 +187,10 @@ class Tutor:
             at = int(
                 checked_number(f"the index of a take of {known.name!r}", index, 0, len(known.takes) - 1, whole=True)
             )
-            if len(known.takes) == 1:
+            rest = known.takes[:at] + known.takes[at + 1 :]
+            if all(span_of(take) == NOWHERE for take in rest):
                 raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
-            return self._editor.learned(lexicon, known.key, known.name, known.takes[:at] + known.takes[at + 1 :])
+            return self._editor.learned(lexicon, known.key, known.name, rest)
 
         return self._editor.change(edit).named(word).report
 
@@ -219,12 +230,12 @@ class Tutor:
                 raise TutorError(f"cannot restore {word.name!r}: there is a word of that name again")
             return lexicon.with_words([replace(word, key=unused_key)])
 
-        self._editor.change(edit, [(r, analyse(r, generic.space, check=False)) for r in forgotten._recordings])
+        self._editor.change(edit, forgotten._recordings)
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
         lexicon = self._editor.current()
-        return list(sound_alikes(lexicon, lexicon.named(word), self._editor.take, _CONFUSABLE_SHARE))
+        return list(sound_alikes(lexicon, lexicon.named(word), self._editor.shelf.take, _CONFUSABLE_SHARE))
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""
@@ -284,20 +295,6 @@ class _StageReporter:
             self._progress(stage, STAGES.index(stage) / len(STAGES))
         if self._cancel and self._cancel.is_set():
             raise Cancelled("teaching was cancelled; the vocabulary is as it was")
-
-
-def _as_list(takes: Iterable[Audio], name: str) -> list[Audio]:
-    one_pair = isinstance(takes, tuple) and len(takes) == 2 and isinstance(takes[1], int | float)
-    if one_pair or isinstance(takes, str | os.PathLike) or not isinstance(takes, Iterable):
-        raise TutorError(f"the takes of {name!r} must be a list, such as [audio]; got one {type(takes).__name__}")
-    audios = list(takes)
-    _check_count(name, len(audios))
-    return audios
-
-
-def _check_count(name: str, takes: int) -> None:
-    if not 1 <= takes <= MOST_TAKES:
-        raise TutorError(f"a word needs from 1 to {MOST_TAKES} takes; {name!r} would have {takes}")
 
 
 def _as_path(path: object, what: str) -> Path:

@@ -35,7 +35,7 @@ class Detection:
 class Advice:
     """Something the tutor may want to put right."""
 
-    kind: Literal["odd-take", "sounds-like", "clipping", "noise"]
+    kind: Literal["odd-take", "sounds-like", "clipping", "noise", "repeated", "same-opening", "spelling"]
     message: str
     take: int | None = None
     """Its index among all the word's takes, oldest first."""
@@ -76,6 +76,10 @@ class TeachReport:
     margins: tuple[Margin, ...] = ()
     warnings: tuple[Advice, ...] = ()
     another_take_would_help: bool = False
+    left_out: tuple[int, ...] = ()
+    """The takes that are saved but not in the model, because they are not the word. `warnings` says why."""
+    sentences: tuple[int, ...] = ()
+    """The takes that are whole sentences. One that lacks the word has the span (0, 0)."""
 
 
 def report_from_json(fields: dict[str, Any]) -> TeachReport:

@@ -27,6 +27,11 @@ class WordDetails:
     takes: list[Sound]
     adaptations: int
 
+    @property
+    def used(self) -> list[int]:
+        """The takes that are in the model."""
+        return [at for at in range(len(self.takes)) if at not in self.report.left_out]
+
 
 def quoted(name: str) -> str:
     """Isolated, so that a right-to-left name does not reorder the sentence around it."""

@@ -16,6 +16,7 @@ from .session import Session, WordDetails, counted, quoted
 from .sound import Hearer, Samples, Sound
 
 TAKES_AT_A_TIME = 3
+_MOST_SOUNDS = 20
 _STAGE_WORDS = {
     "features": "Listening to the takes",
     "prune": "Picking out the word's sounds",
@@ -53,6 +54,9 @@ class Teaching:
         self.outcome = ""
         self.changed: Event[[]] = Event()
         self._cancel, self._recorded = threading.Event(), 0
+        self._cut: list[Card] = []
+        """Every sound of this recording, the word or not."""
+        self._in_doubt = self._cancelled = False
         self._cutter: TakeCutter | None = None
         self._cutting = threading.Lock()
         session.words_changed.subscribe(self._load_saved)
@@ -121,6 +125,7 @@ class Teaching:
         elif self.word and not self.progress:
             self._session.sound.listen(self._begin, self._recording_ended)
             self.recording, self._recorded, self.outcome = True, 0, ""
+            self._cut, self._in_doubt, self._cancelled = [], False, False
             self.changed()
 
     def _begin(self, rate: int) -> Hearer:
@@ -134,15 +139,25 @@ class Teaching:
 
         return hear
 
-    def _heard(self, takes: list[Sound]) -> None:
-        def accept(sound: Sound) -> None:
-            self._recorded += 1
-            self._add([sound])
-            if self.recording and self._recorded >= TAKES_AT_A_TIME:
+    def _heard(self, sounds: list[Sound]) -> None:
+        """Only the near, repeated word gets cards. Other talk or a beep is no take, and no fault of the user's."""
+        if not sounds:
+            return
+        self._cut += [Card(sound, None) for sound in sounds]
+        cut = list(self._cut)
+
+        def accept(matching: list[int]) -> None:
+            if cut[0] not in self._cut:  # a new recording has begun
+                return
+            kept = [cut[at] for at in matching]
+            self.new_cards = [card for card in self.new_cards if card not in cut] + kept
+            self._recorded, self.outcome = len(kept), ""
+            self._in_doubt = len(kept) == 1 < len(cut)
+            self.changed()
+            if self.recording and (self._recorded >= TAKES_AT_A_TIME or len(cut) >= _MOST_SOUNDS):
                 self._session.sound.stop_listening()
 
-        for sound in takes:  # a beep or a burst of noise is no take, and no fault of the user's
-            self._session.with_tutor(functools.partial(_checked, sound), accept, lambda error: None)
+        self._session.with_tutor(lambda tutor: tutor.matching_takes([card.sound for card in cut]), accept)
 
     def _recording_ended(self) -> None:
         with self._cutting:
@@ -150,10 +165,17 @@ class Teaching:
         self.recording = False
         if cutter and self._recorded < TAKES_AT_A_TIME:
             self._heard(cutter.flush())
-        self._session.worker.run(
-            lambda: None, lambda _: self.learn() if self._recorded else None
-        )  # once the last take is checked
+        self._session.worker.run(lambda: None, lambda _: self._learn_recorded())  # once the last take is checked
         self.changed()
+
+    def _learn_recorded(self) -> None:
+        if self._cancelled or not self._recorded:
+            return
+        if self._in_doubt:
+            self.outcome = "I heard several sounds but no word twice. Play this take, and press Learn if it is right."
+            self.changed()
+        else:
+            self.learn()
 
     def add_files(self, paths: list[Path]) -> None:
         for path in paths:
@@ -171,7 +193,9 @@ class Teaching:
     def remove(self, card: Card) -> None:
         self.outcome = ""
         if card.saved_as is None:
-            self.new_cards = [other for other in self.new_cards if other is not card]
+            self.new_cards, self._cut = (
+                [other for other in some if other is not card] for some in (self.new_cards, self._cut)
+            )
             self.changed()
         else:
             remove_saved_take(self._session, self.word, card)
@@ -214,7 +238,7 @@ class Teaching:
         """Stops recording or learning. The takes are kept."""
         self._cancel.set()
         if self.recording:
-            self._recorded, self._cutter = 0, None
+            self._cancelled, self._cutter = True, None
             self._session.sound.stop_listening()
 
 
@@ -228,11 +252,6 @@ def remove_saved_take(session: Session, word: str, card: Card) -> None:
     session.change(remove)
 
 
-def _checked(sound: Sound, tutor: Tutor) -> Sound:
-    tutor.check_take(sound)
-    return sound
-
-
 def _takes_in(path: Path, tutor: Tutor) -> list[Sound]:
     """A file is one take, unless it holds repetitions with clear pauses."""
     if len(repetitions := wordtutor.split_takes(path, pause=0.6)) > 1:
@@ -242,7 +261,7 @@ def _takes_in(path: Path, tutor: Tutor) -> list[Sound]:
 
 
 def _outcome(report: TeachReport) -> str:
-    parts = [f"Learned {quoted(report.word)} from {counted(report.takes, 'take')}."]
+    parts = [f"Learned {quoted(report.word)} from {counted(report.takes - len(report.left_out), 'take')}."]
     parts += [advice.message for advice in report.warnings if advice.take is None]
     parts.append(
         "Another take would help." if report.another_take_would_help else "Try it under Test, or type the next word."

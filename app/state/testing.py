@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 import wordtutor
-from wordtutor import Candidate, Detection, Listener, Recognition, TakeCutter, Tutor, TutorError
+from wordtutor import Candidate, Detection, Listener, Recognition, TakeCutter, TeachReport, Tutor, TutorError
 
 from .events import Event
 from .session import Notice, Session, quoted
@@ -119,8 +119,13 @@ class Testing:
     def correct(self, word: str) -> None:
         """ "That was wrong": the recording becomes a take of the word that was said."""
         if sound := self.sound:
-            thanks = Notice(f"Added that recording to {quoted(word)}.")
-            self._session.change(lambda tutor: tutor.teach(word, [sound]), lambda _: self._answered(thanks))
+
+            def added(report: TeachReport) -> None:
+                doubts = [advice.message for advice in report.warnings if advice.take == report.takes - 1]
+                left_out = report.takes - 1 in report.left_out
+                self._answered(Notice(" ".join([f"Added that recording to {quoted(word)}.", *doubts]), left_out))
+
+            self._session.change(lambda tutor: tutor.teach(word, [sound]), added)
 
     def _answered(self, notice: Notice) -> None:
         self.answered = True

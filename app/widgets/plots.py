@@ -51,14 +51,15 @@ def alignment(plot: Any, details: WordDetails, theme: Colours) -> None:
                     x=list(cells), y=[height] * len(cells), width=0.9, height=0.8, brushes=brushes, pen=pg.mkPen(None)
                 )
             )
-    names = ["merged", *(f"take {number}" for number in range(len(decoded), 0, -1))]
+    names = ["merged", *(f"take {at + 1}" for at in details.used[: len(decoded)][::-1])]
     plot.getAxis("left").setTicks([list(zip(heights, names, strict=True))])
     plot.getAxis("bottom").setTicks([[(at, str(state)) for at, state in enumerate(merged)][:: 1 + len(merged) // 16]])
     plot.setLabels(bottom="generic state")
 
 
 def model_over_take(plot: Any, details: WordDetails, theme: Colours) -> None:
-    (samples, rate), starts = details.takes[0], np.array(details.report.state_starts[0])
+    first = details.used[0]
+    (samples, rate), starts = details.takes[first], np.array(details.report.state_starts[first])
     first = max(0, round((starts[0] - 0.05) * rate))
     shown = samples[first : round((starts[-1] + 0.05) * rate)]
     decibels = pictures.spectrogram(shown, rate)

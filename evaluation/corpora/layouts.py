@@ -23,8 +23,14 @@ _TIDIGITS_ADULT_FILES = {"train": 8623, "test": 8700}
 
 
 def read_corpus(path: Path, encoding: str | None = None) -> Corpus:
-    if path.is_file():
-        return read_manifest(path, encoding)
+    corpus, spellings = read_manifest(path, encoding) if path.is_file() else _from_layout(path), dict[str, str]()
+    for word in sorted({word for item in corpus.items for word in item.words}):
+        if (first := spellings.setdefault(word.casefold(), word)) != word:
+            corpus.warnings.append(f"{first!r} and {word!r} differ only in case, and are scored as two words")
+    return corpus
+
+
+def _from_layout(path: Path) -> Corpus:
     if not path.exists():
         raise TutorError(f"there is no corpus at {path}")
     root = path.resolve()

@@ -13,9 +13,11 @@ from ...learning.decoding.confidence import Verdict
 from ...learning.models.generic import shipped_generic
 from . import material
 from .regression import fitted
-from .trials import Outcome, Trial
+from .trials import Outcome, SentenceTrial, Trial
 
-HOMES = 480
+HOMES = 840
+# One in so many teaches from sentences.
+_SENTENCE_TURN = 5
 _HOMES_A_JOB = 60
 
 
@@ -33,4 +35,5 @@ def built_verdict(front_end: str, speech: Path, work: Path, without: tuple[str, 
 
 def _outcomes(frames: Path, front_end: str, first: int) -> list[Outcome]:
     heard = joblib.load(frames)
-    return [Trial(heard, shipped_generic(front_end), seed).run() for seed in range(first, first + _HOMES_A_JOB)]
+    homes = ((Trial if seed % _SENTENCE_TURN else SentenceTrial, seed) for seed in range(first, first + _HOMES_A_JOB))
+    return [home(heard, shipped_generic(front_end), seed).run() for home, seed in homes]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
+from ...audio.recording import Recording
 from ...learning.arrays import Array
 from ...learning.features.cues import cues_of, no_cues
 from ...learning.features.endpoints import find_endpoints
@@ -16,6 +17,8 @@ from ...learning.features.level import LevelStream
 from ...learning.features.space import FeatureSpace
 from ...learning.features.spectrum import HOP, RATE, spectrum_of
 from ...learning.features.utterance import Clip, Utterance
+from ...teaching.takes import saved_take
+from ...vocabulary.take_keys import key_of
 from .. import sounds
 from ..sounds import Random
 
@@ -66,6 +69,11 @@ class Home:
 
     def take(self, samples: Array) -> Utterance:
         return Clip(samples, self._space).word()
+
+    def part(self, sentence: Array, start: float, stop: float) -> Utterance:
+        """The take of a word that lies between these seconds."""
+        recording = Recording(sentence, RATE)
+        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self._space).utterance
 
     def word(self, word: str, samples: Array, condition: str) -> Hearing:
         start, stop = np.array(find_endpoints(spectrum_of(samples), HOP / RATE).word) * HOP

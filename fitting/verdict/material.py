@@ -36,6 +36,11 @@ _STRINGS_A_SPEAKER = 8
 _PHRASES_A_CORPUS, _SPEAKERS_A_PHRASE = 14, 3
 _SENTENCES_A_WORD = 4
 FLUENT_SPEAKER = "in a sentence"
+SENTENCES = "sentences"
+"""The corpus whose takes are cut from running speech."""
+_LEAST_OCCURRENCES, _MOST_OCCURRENCES = 5, 9
+# How far the edges that are found in sentences stray.
+_EDGE_ERROR_SECONDS = 0.05
 
 
 class Key(NamedTuple):
@@ -66,8 +71,9 @@ class Material:
 
 def gathered(speech: Path, generic: GenericModel) -> Material:
     parts = [delayed(_word_corpus)(speech, generic.to_bytes(), name) for name in CORPORA]
-    *corpora, (talk, noises) = Parallel(-1)([*parts, delayed(_talk_and_noises)(speech, generic.to_bytes())])
-    return Material(dict(zip(CORPORA, corpora, strict=True)), talk, noises)
+    others = [delayed(job)(speech, generic.to_bytes()) for job in (_sentence_corpus, _talk_and_noises)]
+    *corpora, (talk, noises) = Parallel(-1)([*parts, *others])
+    return Material(dict(zip((*CORPORA, SENTENCES), corpora, strict=True)), talk, noises)
 
 
 def _home(speech: Path, generic: bytes, rng: Random) -> Home:
@@ -120,7 +126,7 @@ def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
     for key, samples in _recordings(speech / "crowd-other") if name == "crowd" else ():
         corpus.heard[key].append(home.word(key.word, samples, "quiet"))
     if name == "lexicon":
-        _add_sentences(corpus, speech, training_scripts(speech), home)
+        _add_sentences(corpus, speech, home)
     return corpus
 
 
@@ -139,17 +145,52 @@ def _phrases(words: Recordings, corpus: WordCorpus, rng: Random) -> Recordings:
     return made
 
 
-def _add_sentences(lexicon: WordCorpus, speech: Path, scripts: list[Script], home: Home) -> None:
-    """The corpus's words as they come up in other people's sentences."""
-    texts, words = {script.path: script.text.lower() for script in scripts}, {key.word for key in lexicon.takes}
-    counts: collections.Counter[str] = collections.Counter()
+class _Occurrence(NamedTuple):
+    script: Script
+    start: float
+    seconds: float
+
+    def heard(self, word: str, home: Home, condition: str = "quiet") -> Hearing:
+        lead = min(self.start, 0.8)
+        samples = sound_of(self.script.path)[round((self.start - lead) * RATE) :][
+            : round((lead + self.seconds + 0.6) * RATE)
+        ]
+        return home.other(samples, self.script.text.lower(), (Said(word, lead, lead + self.seconds),), condition)
+
+
+def _occurrences(speech: Path) -> dict[str, list[_Occurrence]]:
+    """Of each word of four or more phones, in the running speech that may be trained on."""
+    scripts, found = {script.path: script for script in training_scripts(speech)}, collections.defaultdict(list)
     for corpus in ("english", "sentences"):
         for name, word, start, phones in table(speech / corpus / "alignments.tsv"):
-            path = speech / corpus / name
-            if word in words and path in texts and phones.count(" ") >= 3 and counts[word] < _SENTENCES_A_WORD:
-                counts[word] += 1
-                begin, seconds = int(start) / 100, sum(int(phone.split(":")[1]) for phone in phones.split()) / 100
-                lead = min(begin, 0.8)
-                samples = sound_of(path)[round((begin - lead) * RATE) : round((begin + seconds + 0.6) * RATE)]
-                hearing = home.other(samples, texts[path], (Said(word, lead, lead + seconds),))
-                lexicon.heard[Key(word, FLUENT_SPEAKER, counts[word])].append(hearing)
+            if (script := scripts.get(speech / corpus / name)) and phones.count(" ") >= 3:
+                seconds = sum(int(phone.split(":")[1]) for phone in phones.split()) / 100
+                found[word].append(_Occurrence(script, int(start) / 100, seconds))
+    return found
+
+
+def _add_sentences(lexicon: WordCorpus, speech: Path, home: Home) -> None:
+    """The corpus's words as they come up in other people's sentences."""
+    occurrences = _occurrences(speech)
+    for word in sorted({key.word for key in lexicon.takes} & set(occurrences)):
+        for number, occurrence in enumerate(occurrences[word][:_SENTENCES_A_WORD], 1):
+            lexicon.heard[Key(word, FLUENT_SPEAKER, number)].append(occurrence.heard(word, home))
+
+
+def _sentence_corpus(speech: Path, generic: bytes) -> WordCorpus:
+    """Words that are taught from some sentences, and heard in others or said alone."""
+    rng, corpus = np.random.default_rng(len(CORPORA) + 1), WordCorpus()
+    home, spotted = _home(speech, generic, rng), spotted_words(speech)
+    for word, occurrences in sorted(_occurrences(speech).items()):
+        if len(occurrences) < _LEAST_OCCURRENCES or word in spotted or np.mean([o.seconds for o in occurrences]) < 0.3:
+            continue
+        for number, at in enumerate(rng.permutation(len(occurrences))[:_MOST_OCCURRENCES]):
+            script, start, seconds = occurrence = occurrences[at]
+            key, edges = Key(word, script.speaker, number), start + np.array([0, seconds])
+            corpus.takes[key] = home.part(sound_of(script.path), *(edges + rng.normal(0, _EDGE_ERROR_SECONDS, 2)))
+            corpus.heard[key].append(
+                occurrence.heard(word, home, str(rng.choice(["quiet"] * 6 + list(CONDITIONS[:-2]))))
+            )
+        for key, samples in _recordings(speech / "lexicon" / word) if (speech / "lexicon" / word).is_dir() else ():
+            corpus.heard[key].append(home.word(word, samples, "quiet"))
+    return corpus

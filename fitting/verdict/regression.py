@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import torch
+from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from torch import Tensor, nn
 from torch.nn import functional
@@ -15,18 +16,23 @@ from ...learning.decoding.confidence import SETTINGS, Verdict, string_terms
 from ...learning.decoding.evidence import Evidence
 from ...learning.features.layers import Layers
 from ..optimising import minimise
-from .trials import Guess, Outcome
+from .trials import CLIP_TURNS, STREAM_TURNS, Guess, Outcome
 
 # The home that the confidence is true for: how much each kind of hearing counts, against the numbers in a trial.
-KIND_WEIGHTS = {"own": 2.0, "stranger": 1.2, "fluent": 2.2, "string": 0.4, "untaught string": 0.3}
+KIND_WEIGHTS = {"own": 2.0, "stranger": 1.35, "fluent": 3.8, "string": 0.4, "untaught string": 0.3}
 # In quiet a near miss can be told from the word, so there the verdict is held to it.
-QUIET_WEIGHTS = {"own untaught": 12.0, "twin": 9.0, "untaught": 1.5}
+QUIET_WEIGHTS = {"own untaught": 14.0, "twin": 11.0, "untaught": 1.5}
 # A teacher who is heard through noise, echo or distortion is mostly giving a command.
-_DEGRADED_OWN_WEIGHT = 3.0
-# A listener hears far more talk and noise than a trial has time for, and a transcription far less.
+_DEGRADED_OWN_WEIGHT = 3.5
+# A word with four takes or more is seldom missed, and so can afford to be stricter.
+_WELL_TAUGHT_CAUTION = 1.7
+# A listener hears far more talk and noise than a trial has time for, and a transcription far less. A word that is
+# taught from sentences is one that its user expects to say in them.
 SETTING_WEIGHTS = {
     ("stream", "talk"): 15.0,
     ("stream", "noise"): 60.0,
+    ("stream", "stranger"): 1.8,
+    ("stream", "sentence"): 14.0,
     ("string", "talk"): 0.2,
     ("string", "noise"): 0.2,
 }
@@ -44,13 +50,19 @@ _FAULTS = (
     "hiss_contour",
 )
 _DIRECTIONS = dict.fromkeys((*_FITS, "lead"), 1) | dict.fromkeys(_FAULTS, -1)
-_HIDDEN, _STEPS, _BATCH = 128, 8000, 1024
+_HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _DECAY = 128, 9000, 1000, 1024, 0.1
 # Networks from different starts disagree where the guesses are few, so several are averaged.
-_NETWORKS = 3
+_NETWORKS = 4
 
 
 def weight_of(guess: Guess) -> float:
     weight = KIND_WEIGHTS.get(guess.kind, 1.0) * SETTING_WEIGHTS.get((guess.setting, guess.kind), 1.0)
+    if guess.setting == "clip":
+        weight *= 2 / CLIP_TURNS if guess.kind != "replayed" else 2  # the two settings then count about alike
+    elif guess.setting == "stream" and guess.kind not in ("talk", "noise", "string", "replayed"):
+        weight /= STREAM_TURNS
+    if guess.kind == "untaught" and guess.evidence.per_take < 1 / 3.5:
+        weight *= _WELL_TAUGHT_CAUTION
     if guess.condition == "quiet":
         return weight * QUIET_WEIGHTS.get(guess.kind, 1.0)
     return weight * (_DEGRADED_OWN_WEIGHT if guess.kind == "own" and guess.condition != "no pause" else 1.0)
@@ -88,7 +100,13 @@ def fitted(outcomes: Sequence[Outcome]) -> Verdict:
     bounds = np.quantile(evidence, [0.0005, 0.9999], axis=0).astype(np.float32)
     flags = np.array([guess.setting for guess in guesses])[:, None] == np.array(SETTINGS)
     inputs, right = np.column_stack([np.clip(evidence, *bounds), flags]), np.array([guess.right for guess in guesses])
-    network = _mean_of([_network(inputs.astype(np.float32), right, weights, seed) for seed in range(_NETWORKS)])
+    inputs = inputs.astype(np.float32)
+    # Nearly all guesses are plain cases. A rough fit finds the others, which are then drawn more often.
+    rough = _network(inputs, right, weights, weights * np.where(right, 4, 1), _ROUGH_STEPS, 0)(inputs)[:, 0]
+    doubt = np.abs(right - expit(rough)) + 0.003
+    network = _mean_of(
+        [_network(inputs, right, weights, weights * doubt**0.5, _STEPS, seed) for seed in range(_NETWORKS)]
+    )
     words_only = Verdict(network, bounds, np.empty(0))
     strings = [string for outcome in outcomes for string in outcome.strings]
     terms = [string_terms(words_only.log_odds(np.array(s.words), "string"), s.unexplained) for s in strings]
@@ -106,22 +124,19 @@ def _mean_of(networks: list[Layers]) -> Layers:
     return Layers(weights, (np.concatenate(inner_bias), np.mean(outer_bias, axis=0)))
 
 
-def _network(inputs: Array, right: Array, weights: Array, seed: int) -> Layers:
+def _network(inputs: Array, right: Array, weights: Array, interest: Array, steps: int, seed: int) -> Layers:
+    """Guesses are drawn by their `interest`, and counted so that each still has its weight."""
     torch.manual_seed(seed)
     mean, deviation = inputs.mean(axis=0), inputs.std(axis=0) + 1e-6
-    standard, truth, weighing = (torch.tensor(part).float() for part in ((inputs - mean) / deviation, right, weights))
-    # Nearly all wrong guesses are plainly wrong, so half of each batch is drawn from the right ones.
-    sides = [torch.from_numpy(np.flatnonzero(right == side)) for side in (False, True)]
-    weighing *= torch.where(truth > 0, len(sides[1]), len(sides[0])) / len(sides[1])
-    network = _Monotone()
+    counts = weights / interest * interest.sum() / weights[right].sum()
+    standard, truth, counted = (torch.tensor(part).float() for part in ((inputs - mean) / deviation, right, counts))
+    drawn = np.random.default_rng(seed).choice(len(right), (steps, _BATCH), p=interest / interest.sum())
+    network, batches = _Monotone(), iter(torch.from_numpy(drawn))
 
     def loss() -> Tensor:
-        rows = torch.cat(
-            [side[torch.randint(len(side), (count,))] for side, count in zip(sides, (3 * _BATCH, _BATCH), strict=True)]
-        )
-        shares = weighing[rows] * torch.where(truth[rows] > 0, 1, 1 / 3)
-        return functional.binary_cross_entropy_with_logits(network(standard[rows]), truth[rows], shares)
+        rows = next(batches)
+        return functional.binary_cross_entropy_with_logits(network(standard[rows]), truth[rows], counted[rows])
 
-    minimise(network, loss, _STEPS, 1e-2, 0.1)
+    minimise(network, loss, steps, 1e-2, _DECAY)
     parts = [part.detach().numpy().copy() for part in network.parts()]
     return Layers(tuple(parts[:2]), tuple(parts[2:])).taking_raw(mean, deviation)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -20,12 +20,16 @@ from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
 from ...teaching import pipeline
 from ...vocabulary.lexicon import Lexicon
+from ...vocabulary.take_keys import key_of
 from .hearings import Hearing, Said
-from .material import FLUENT_SPEAKER, Key, Material
+from .material import FLUENT_SPEAKER, SENTENCES, Key, Material
 
 _CORPUS_TURNS = ("commands", "crowd", "mandarin", "lexicon", "commands", "crowd", "digits", "lexicon", "commands")
 _SIZES = (1, 1, 1, 2, 3, 5, 5, 8, 10, 10, 10, 10, 15, 20, 20, 20, 30, 40, 60, 200)
 _HEARINGS = {"own": 10, "stranger": 18, "fluent": 14, "own untaught": 8, "untaught": 10, "twin": 6, "half": 12}
+_HEARINGS["sentence"] = 24
+# Each turn draws so many of each kind. A clip costs far less to judge than a stream.
+CLIP_TURNS, STREAM_TURNS = 5, 2
 _TALK_RECORDINGS, _NOISES, _STRINGS = 16, 3, 5
 _Thing = TypeVar("_Thing")
 
@@ -57,13 +61,21 @@ class Outcome:
 class Trial:
     def __init__(self, material: Material, generic: GenericModel, seed: int) -> None:
         self._material, self._rng = material, np.random.default_rng(seed)
-        self._outcome = Outcome(_CORPUS_TURNS[seed % len(_CORPUS_TURNS)])
+        self._outcome = Outcome(self._corpus_name(seed))
         self._corpus = material.corpora[self._outcome.corpus]
         self._teachers, self._used, self._lexicon = set[str](), set[Key](), Lexicon(generic, Settings())
-        takes = {str(key): take for key, take in self._corpus.takes.items()}
+        takes = {self._take_key(key): take for key, take in self._corpus.takes.items()}
         for place, (word, keys) in enumerate(self._lessons().items()):
-            self._lexicon = pipeline.learn(self._lexicon, place, word, list(map(str, keys)), takes.__getitem__)
+            self._lexicon = pipeline.learn(
+                self._lexicon, place, word, list(map(self._take_key, keys)), takes.__getitem__
+            )
             self._used |= set(keys)
+
+    def _corpus_name(self, seed: int) -> str:
+        return _CORPUS_TURNS[seed % len(_CORPUS_TURNS)]
+
+    def _take_key(self, key: Key) -> str:
+        return str(key)
 
     def _some(self, things: Sequence[_Thing], count: int) -> list[_Thing]:
         return [things[at] for at in self._rng.permutation(len(things))[:count]]
@@ -87,9 +99,12 @@ class Trial:
         return {word: said[word][:count] for word in words[: rng.choice(_SIZES)]}
 
     def run(self) -> Outcome:
-        for kind, hearing in self._hearings():
-            self._recognise(kind, hearing)
-            self._listen(kind, hearing)
+        for kind, hearings in self._pools().items():
+            for turn in range(CLIP_TURNS):
+                for hearing in self._some(hearings, _HEARINGS[kind]):
+                    self._recognise(kind, hearing)
+                    if turn < STREAM_TURNS:
+                        self._listen(kind, hearing)
         for hearing in self._replayed():
             self._recognise("replayed", hearing)
             self._listen("replayed", hearing)
@@ -107,12 +122,12 @@ class Trial:
                 self._outcome.talk_seconds += (kind == "talk") * self._seconds(
                     hearing.utterance, len(hearing.utterance.frames)
                 )
+                self._recognise(kind, excerpt := self._excerpt(hearing))
                 if number < 3:
-                    self._recognise(kind, excerpt := self._excerpt(hearing))
                     self._transcribe(kind, excerpt)
         return self._outcome
 
-    def _hearings(self) -> Iterator[tuple[str, Hearing]]:
+    def _pools(self) -> dict[str, list[Hearing]]:
         names, kinds = self._lexicon.by_name, {kind: list[Hearing]() for kind in _HEARINGS}
         halves, twins = {half for word in names for half in self._corpus.halves.get(word, ())}, self._twins()
         for key, hearings in self._corpus.heard.items():
@@ -126,7 +141,8 @@ class Trial:
             # Halves and twins are mostly said by a teacher, whose voice makes them hardest.
             if kind and key not in self._used and (own or kind not in ("half", "twin") or self._rng.random() < 0.08):
                 kinds[kind] += hearings
-        return ((kind, hearing) for kind, some in kinds.items() for hearing in self._some(some, _HEARINGS[kind]))
+        kinds["own"] *= 2  # a few words are each said more often, or a small vocabulary would be doubted for its size
+        return kinds
 
     def _replayed(self) -> list[Hearing]:
         """The takes themselves fit better than any new sound does, and the verdict must know that end too."""
@@ -200,3 +216,32 @@ class Trial:
             right, places = [lexicon.words[word].name for word, _ in found] == said, [where for _, where in found]
             unexplained = transcription.unexplained(lexicon, hearing.utterance, places)
             self._outcome.strings.append(StringGuess(kind, right, [where.evidence for where in places], unexplained))
+
+
+class SentenceTrial(Trial):
+    """A home that teaches from sentences."""
+
+    def _corpus_name(self, seed: int) -> str:
+        return SENTENCES
+
+    def _take_key(self, key: Key) -> str:
+        return key_of(str(key), (0, 1))
+
+    def _lessons(self) -> dict[str, list[Key]]:
+        """From one speaker as far as that goes, or from any."""
+        rng, said = self._rng, dict[str, list[Key]]()
+        for key in self._some(list(self._corpus.takes), len(self._corpus.takes)):
+            said.setdefault(key.word, []).append(key)
+        count, alone, lessons = int(rng.choice([2, 3, 3, 4, 5, 5])), rng.random() < 0.4, {}
+        for word in self._some(sorted(said), int(rng.choice(_SIZES[:-2]))):
+            speakers = [key.speaker for key in said[word]]
+            lessons[word] = sorted(said[word], key=lambda key: -alone * speakers.count(key.speaker))[:count]
+        return lessons
+
+    def _pools(self) -> dict[str, list[Hearing]]:
+        kinds = {kind: list[Hearing]() for kind in ("sentence", "stranger", "untaught")}
+        for key, hearings in self._corpus.heard.items():
+            taught, fluent = key.word in self._lexicon.by_name, key in self._corpus.takes
+            if key not in self._used and (taught or not fluent):
+                kinds["sentence" if fluent else "stranger" if taught else "untaught"] += hearings
+        return kinds

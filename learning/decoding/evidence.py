@@ -73,6 +73,8 @@ class Evidence(NamedTuple):
     """One over the number of takes."""
     agreement: float
     """Between the takes, times the share of them after the first. Takes that agree closely raise the bar."""
+    from_sentences: float
+    """The share of the takes that were found in sentences. Such a word is expected in them."""
     familiar: float
     household: float
     """How like the voice is to those that taught this word, and all words. Their untaught words fit better too."""
@@ -93,6 +95,7 @@ class Teaching(NamedTuple):
 
     takes: int
     agreement: float | None
+    from_sentences: float
     levels: Array
     ordinary: float
     voice: Array
@@ -165,6 +168,7 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
         haste=math.log(model.duration[0] / (stop - start)),
         per_take=1 / taught.takes,
         agreement=min(taught.agreement or 0.0, 0.9) * (1 - 1 / taught.takes),
+        from_sentences=taught.from_sentences,
         familiar=float(around.voice @ taught.voice),
         household=float(around.voice @ taught.household),
         voice_before=around.voice_before,

@@ -50,24 +50,27 @@ class Endpoints:
     """How much the loud bands vary over the word."""
     steady: bool
     """Whether that is as little as in hiss, hum or a tone."""
+    background_db: float
+    """How far the peak stands above the loud moments of the background, such as talk; infinite if none shows."""
 
 
 def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
     energy = decibels(spectrum)
     peak, noise = energy.max(), np.sort(energy)[len(energy) // 10]
     threshold = max(peak - _RANGE_DB, min(noise + _ABOVE_NOISE_DB, peak - _LEAST_RANGE_DB))
-    sounds = _sounds(energy > threshold, _CLOSURE_SECONDS / row_seconds)
+    sounds = sounds_in(energy > threshold, _CLOSURE_SECONDS / row_seconds)
     phrase = _phrase(sounds, energy - threshold, peak - _SYLLABLE_DB - threshold, row_seconds)
     word = _trimmed(phrase, energy > peak - _STRONG_DB, row_seconds)
-    if (crest := _background_crest(energy, row_seconds)) > peak - _STRONG_DB:
+    background = _background_level(energy, row_seconds)
+    if (crest := min(background + _OVER_BACKGROUND_DB, peak - _CREST_DB)) > peak - _STRONG_DB:
         word = _above_background(word, energy - crest, row_seconds)
     change = _change_db(spectrum[phrase[0] : phrase[1]], row_seconds)
     steady = change < float(np.interp((phrase[1] - phrase[0]) * row_seconds, *_STEADY_DB))
     steady = steady and not _glides(spectrum[phrase[0] : phrase[1]])
-    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise), change, steady)
+    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise), change, steady, float(peak - background))
 
 
-def _sounds(audible: Array, longest_gap: float) -> list[tuple[int, int]]:
+def sounds_in(audible: Array, longest_gap: float) -> list[tuple[int, int]]:
     changes = np.flatnonzero(np.diff(audible, prepend=False, append=False)).reshape(-1, 2)
     return _joined([(int(a), int(b)) for a, b in changes], longest_gap)
 
@@ -83,20 +86,20 @@ def _phrase(
     return max(phrases, key=lambda rows: np.maximum(height[rows[0] : rows[1]], 0).sum())
 
 
-def _background_crest(energy: Array, row_seconds: float) -> float:
-    """How high the background may rise, going by the sound well away from the peaks, if there is enough of that."""
+def _background_level(energy: Array, row_seconds: float) -> float:
+    """The level that is seldom passed by the sound well away from the peaks, if there is enough of that."""
     reach = round(_CLOSURE_SECONDS / row_seconds)
     near = np.convolve(energy > energy.max() - _CREST_DB, np.ones(2 * reach + 1))[reach:-reach]
     away = energy[near == 0]
     if len(away) * row_seconds < _BACKGROUND_SECONDS:
         return -np.inf
-    return float(min(np.sort(away)[4 * len(away) // 5] + _OVER_BACKGROUND_DB, energy.max() - _CREST_DB))
+    return float(np.sort(away)[4 * len(away) // 5])
 
 
 def _above_background(word: tuple[int, int], over_crest: Array, row_seconds: float) -> tuple[int, int]:
     """A weak stretch at the very edge of the clip is kept: there it may be a syllable of a tightly cut phrase."""
     height = over_crest + _ABOVE_NOISE_DB
-    sounds = _sounds(height > 0, _FAINT_SECONDS / row_seconds)
+    sounds = sounds_in(height > 0, _FAINT_SECONDS / row_seconds)
     start, stop = _trimmed(_phrase(sounds, height, _ABOVE_NOISE_DB, row_seconds), over_crest > 0, row_seconds)
     edge = _CLOSURE_SECONDS / row_seconds
     return start if start >= edge else min(start, word[0]), stop if len(height) - stop >= edge else max(stop, word[1])

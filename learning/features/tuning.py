@@ -33,6 +33,10 @@ class Tuning:
     unlike: float
     alike: float
     """Takes of one word are seldom less alike than the first, and takes of two words seldom more than the second."""
+    plainly_unlike: float
+    """A take less like its fellows than this is not their word, even in another voice."""
+    par: float
+    """The cosine from which frames count towards a stretch that two sentences share."""
 
 
 EMBEDDING = Tuning(
@@ -50,6 +54,8 @@ EMBEDDING = Tuning(
     adaptation_cost=1.2,
     unlike=0.5,
     alike=0.68,
+    plainly_unlike=0.38,
+    par=0.42,
 )
 CEPSTRAL = Tuning(
     fitted_on="rasta-plp",
@@ -66,4 +72,6 @@ CEPSTRAL = Tuning(
     adaptation_cost=0.3,
     unlike=0.5,
     alike=0.66,
+    plainly_unlike=0.2,
+    par=0.45,
 )

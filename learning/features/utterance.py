@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from ..arrays import Array
 from .cues import cues_of, levels_of, no_cues, voice_of
@@ -80,6 +83,15 @@ class Clip:
 
     def whole(self) -> Utterance:
         return self._utterance(0, len(self.spectrum))
+
+    def part(self, start_row: int, stop_row: int) -> Utterance:
+        """A word within running speech. It keeps the frames it has there, but silence takes its neighbours' place."""
+        amid, alone = self._utterance(start_row, stop_row), copy.copy(self)
+        alone.spectrum = np.zeros_like(self.spectrum)
+        alone.spectrum[start_row:stop_row] = self.spectrum[start_row:stop_row]
+        word = alone._utterance(start_row, stop_row)
+        word.frames[word.start : word.stop] = amid.frames[amid.start : amid.stop]
+        return word
 
     @property
     def silent(self) -> bool:

@@ -104,7 +104,7 @@ def test_teaching_from_dropped_files_with_a_slip_that_is_then_deleted(open_windo
     qtbot.keyClick(page.name, Qt.Key.Key_Return)
     window.settle()
     assert [bool(card.notes) for card in page.cards.cards] == [False, False, True]
-    assert any("Take 3 does not sound like" in text for text in texts(page.cards))
+    assert any("Take 3 sounds nothing like" in text for text in texts(page.cards))
 
     for _ in range(2):  # an impatient second click must not take another
         named(page.cards, "Delete take 3").click()

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 import click
 
 from ..api import Tutor
-from ..audio.cutter import TakeCutter, split_takes
-from ..audio.microphone import Microphone
+from ..audio.cutter import split_takes
 from ..audio.recording import Audio
 from ..learning.errors import TutorError
 from ..learning.settings import Settings
-from ..results import TeachReport
+from ..teaching.feedback import spelling_advice
 from ..vocabulary.folders import export_recordings, recordings_in
 from ..vocabulary.names import clean_name
 from .common import PATH, device_option, existing, json_option, print_json, say, vocab_option
-
-_PATIENCE_SECONDS = 20
+from .prompting import SENTENCE_PAUSE_SECONDS, learn_from_talk, record_takes, say_report
 
 front_end_option = click.option("--front-end", help="For a new vocabulary: embedding (the default) or rasta-plp.")
 
@@ -26,7 +25,8 @@ front_end_option = click.option("--front-end", help="For a new vocabulary: embed
 @click.argument("word")
 @click.argument("files", nargs=-1, type=PATH)
 @vocab_option
-@click.option("--split", is_flag=True, help="Each file holds the word several times, with pauses.")
+@click.option("--sentences", is_flag=True, help="Each take is a whole sentence that holds the word somewhere.")
+@click.option("--split", is_flag=True, help="Each file holds several takes, with pauses.")
 @click.option("--takes", "count", type=click.IntRange(1, 50), default=3, show_default=True, help="How many to record.")
 @device_option
 @front_end_option
@@ -36,6 +36,7 @@ def teach(
     word: str,
     files: tuple[Path, ...],
     vocab: Path,
+    sentences: bool,
     split: bool,
     count: int,
     device: str | None,
@@ -47,47 +48,34 @@ def teach(
     word = clean_name(word)
     settings = None if preset is None else Settings.thesis() if preset == "thesis" else Settings()
     tutor, lost = Tutor.open(vocab, front_end, settings=settings, generic=generic), None
-    takes: list[Audio] = [take for file in files for take in _split(file)] if split else list(files)
+    for advice in spelling_advice(tutor.words, word):
+        if word not in tutor.words and sys.stdin.isatty():
+            click.confirm(f"{advice.message} Teach it all the same?", abort=True, err=True)
+        elif word not in tutor.words and not files:
+            say(advice.message)
+    pause = SENTENCE_PAUSE_SECONDS if sentences else 0.3
+    audios: list[Audio] = [part for file in files for part in _split(file, pause)] if split else list(files)
+    if sentences and not files:
+        say_report(learn_from_talk(tutor, word, count, device))
+        return
     if not files:
         try:
-            _record(word, count, device, takes)
+            record_takes(tutor, word, count, device, audios)
         except TutorError as error:
-            if not takes:
+            if not audios:
                 raise
             lost = error
-    _print_report(tutor.teach(word, takes))
+    known = tutor.report(word).takes if word in tutor.words else 0
+    report = (tutor.teach_from_sentences if sentences else tutor.teach)(word, audios)
+    say_report(report, files if report.takes == known + len(files) else ())
     if lost:
         raise lost
 
 
-def _split(file: Path) -> list[Audio]:
-    if not (takes := split_takes(file)):
+def _split(file: Path, pause: float) -> list[Audio]:
+    if not (takes := split_takes(file, pause)):
         raise TutorError(f"no word with a pause after it was found in {file}")
     return list(takes)
-
-
-def _record(word: str, count: int, device: str | None, takes: list[Audio]) -> None:
-    """Fills `takes` as it goes, so that they outlive a failing device."""
-    with Microphone(device) as microphone:
-        say(f"Say “{word}” {count} time{'s' * (count > 1)}, with a short pause after each.")
-        cutter, waited = TakeCutter(microphone.rate), 0.0
-        while len(takes) < count:
-            chunk = microphone.read()
-            waited += len(chunk) / microphone.rate
-            for take in cutter.feed(chunk):
-                takes.append(take)
-                waited = 0.0
-                say(f"  take {len(takes)}")
-            if waited > _PATIENCE_SECONDS:
-                raise TutorError(f"heard no word on {microphone.device.name!r} for {_PATIENCE_SECONDS} s; is it muted?")
-
-
-def _print_report(report: TeachReport) -> None:
-    click.echo(f"Learned “{report.word}” from {report.takes} take{'s' * (report.takes > 1)}.")
-    for advice in report.warnings:
-        say(advice.message)
-    if report.another_take_would_help:
-        say("Another take would help.")
 
 
 @click.command()
@@ -148,7 +136,7 @@ def import_folder(folder: Path, vocab: Path, front_end: str | None) -> None:
     found, tutor, failed = recordings_in(folder), Tutor.open(vocab, front_end), 0
     for word, takes in found.items():
         try:
-            _print_report(tutor.teach(word, takes))
+            say_report(tutor.teach(word, takes))
         except TutorError as error:
             say(f"Error: {error}")
             failed += 1

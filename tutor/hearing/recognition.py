@@ -62,7 +62,9 @@ def grammar_for(
 
 def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    taught = Teaching(len(word.takes), word.agreement, word.levels, word.ordinary, word.known_voice, lexicon.voice)
+    taught = Teaching(
+        len(word.used), word.agreement, word.from_sentences, word.levels, word.ordinary, word.known_voice, lexicon.voice
+    )
     return examine(lexicon.bank, index, taught, heard, scores)
 
 

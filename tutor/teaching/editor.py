@@ -14,15 +14,17 @@ from ..audio.recording import Recording
 from ..learning.errors import TutorError
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
+from ..results import Advice
 from ..vocabulary.database import Database, Meta, Row
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback
-from .takes import Take, analyse
+from .screening import screened
+from .shelf import Shelf
+from .takes import Take
 from .upgrade import with_old_adaptation
 
-_CACHED_TAKES = 1500
 # An upgrade reports and saves after this many words, so that one that is killed loses little.
 _UPGRADE_BATCH = 20
 _UNREADABLE = (KeyError, ValueError, TypeError, IndexError, OverflowError, AttributeError)
@@ -43,7 +45,7 @@ class Editor:
         self.database = Database(path, {"front_end": name, "settings": "{}", **self._chosen_settings, **own_generic})
         self._lexicon = self._empty_lexicon(front_end, settings, generic)
         self._revision, self._reading, self._writing = -1, threading.RLock(), threading.RLock()
-        self._takes: dict[str, Take] = {}
+        self.shelf = Shelf(self.database, self._lexicon.generic)
         self._relearned: set[int] = set()
         """Words that were upgraded but could not be saved, as in a read-only file."""
         self.current()
@@ -115,33 +117,30 @@ class Editor:
         except _UNREADABLE as error:
             raise self.database.damaged(f"the old model of {row.name!r} cannot be read: {error}") from error
 
-    def take(self, digest: str) -> Take:
-        if (take := self._takes.get(digest)) is None:
-            take = self._takes[digest] = analyse(
-                self.database.recording(digest), self._lexicon.generic.space, check=False
-            )
-        return take
-
     def learned(
         self,
         lexicon: Lexicon,
         key: int,
         name: str,
-        digests: Sequence[str],
+        takes: Sequence[str],
         stage: Callable[[str], None] = lambda name: None,
+        advice: Sequence[Advice] = (),
     ) -> Lexicon:
-        lexicon = pipeline.learn(lexicon, key, name, digests, lambda digest: self.take(digest).utterance, stage)
-        return lexicon.with_words([with_feedback(lexicon, lexicon.by_key[key], self.take)])
+        """`advice` goes into the report, with whatever the takes call for."""
+        take_of = self.shelf.take
+        left_out, odd = screened(lexicon, key, [take_of(take) for take in takes], take_of)
+        lexicon = pipeline.learn(lexicon, key, name, takes, lambda take: take_of(take).utterance, stage, left_out)
+        return lexicon.with_words([with_feedback(lexicon, lexicon.by_key[key], take_of, [*advice, *odd])])
 
-    def change(self, edit: Callable[[Lexicon, int], Lexicon], new: Sequence[tuple[Recording, Take]] = ()) -> Lexicon:
-        """Save what `edit(lexicon, unused key)` returns, along with the `new` recordings.
+    def change(
+        self, edit: Callable[[Lexicon, int], Lexicon], recordings: Sequence[Recording] = (), takes: Sequence[Take] = ()
+    ) -> Lexicon:
+        """Save what `edit(lexicon, unused key)` returns, along with the new `recordings`. `takes` are their frames.
 
         The file is not locked while `edit` runs. If another process changes it meanwhile, `edit` runs again.
         """
         with self._writing:
-            for digest in list(self._takes)[:-_CACHED_TAKES]:
-                del self._takes[digest]
-            self._takes |= {recording.digest: take for recording, take in new}
+            self.shelf.stock(recordings, takes)
             while True:
                 before, revision = self._refreshed()
                 try:
@@ -150,10 +149,10 @@ class Editor:
                     if self.database.revision() == revision:
                         raise
                     continue  # a take that it needed may just have been deleted
-                if self._saved(before, after, revision, [recording for recording, _ in new]):
+                if self._saved(before, after, revision, recordings):
                     return after
 
-    def _saved(self, before: Lexicon, after: Lexicon, revision: int, recordings: list[Recording]) -> bool:
+    def _saved(self, before: Lexicon, after: Lexicon, revision: int, recordings: Sequence[Recording]) -> bool:
         changed = [w for w in after.words if w is not before.by_key.get(w.key) or w.key in self._relearned]
         rows = _rows(changed)
         removed = [key for key in before.by_key if key not in after.by_key]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..learning.arrays import Array
 from ..learning.features.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.names import spelled_alike
 from ..vocabulary.word import Word
 from .takes import Take
 
@@ -21,38 +21,33 @@ _ENOUGH_TAKES = 3
 _PLENTY_OF_TAKES = 6
 
 
-def with_feedback(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take]) -> Word:
-    takes = [take_of(digest) for digest in word.takes]
-    tuning = lexicon.generic.tuning
+def with_feedback(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], found: Iterable[Advice]) -> Word:
+    """`found` is the advice that came up on the way."""
     warnings = (
-        *_odd_takes(likeness([take.utterance for take in takes]), tuning.unlike),
+        *found,
         *(
             Advice("sounds-like", f"“{word.name}” sounds very like “{twin}”, so the two may be confused.", None, twin)
             for twin in sound_alikes(lexicon, word, take_of)
         ),
-        *_poor_sound(takes),
+        *spelling_advice(lexicon.by_name, word.name),
+        *(advice for at, take in enumerate(word.takes) if take in word.used for advice in _faults(at, take_of(take))),
     )
-    distinct = len(set(word.takes))
+    distinct = len(set(word.used))
     helps = distinct < _ENOUGH_TAKES or (bool(warnings) and distinct < _PLENTY_OF_TAKES)
     return replace(word, report=replace(word.report, warnings=warnings, another_take_would_help=helps))
 
 
-def _odd_takes(table: Array, unlike: float) -> Iterator[Advice]:
-    """A take is odd if it is unlike the rest in itself, and clearly more so than they are among themselves."""
-    if len(table) == 2 and table[0, 1] < 0.7 * unlike:
-        yield Advice("odd-take", "The two takes do not sound like the same word.", 1)
-    for take in range(len(table) if len(table) > 2 else 0):
-        rest = np.delete(np.delete(table, take, axis=0), take, axis=1)
-        usual, own = np.median(rest[np.triu_indices(len(rest), 1)]), np.median(np.delete(table[take], take))
-        if own < min(unlike, 0.62 * usual):
-            yield Advice("odd-take", f"Take {take + 1} does not sound like the others. Is it another word?", take)
+def spelling_advice(known: Iterable[str], name: str) -> Iterator[Advice]:
+    for other in spelled_alike(known, name):
+        message = f"“{other}” is already taught, and “{name}” is a separate word. To add takes, use the known spelling."
+        yield Advice("spelling", message, None, other)
 
 
 def sound_alikes(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], share: float = 1.0) -> Iterator[str]:
     """The rivals whose takes are about as like this word's as its own are, or reach `share` of that."""
 
     def newest(of: Word) -> list[Take]:
-        return [take_of(digest) for digest in of.takes[-5:]]
+        return [take_of(take) for take in of.used[-5:]]
 
     for other in (lexicon.by_key[key] for key in word.rivals if key in lexicon.by_key):
         across = likeness([take.utterance for take in newest(word)], [take.utterance for take in newest(other)]).mean()
@@ -62,11 +57,11 @@ def sound_alikes(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], s
             yield other.name
 
 
-def _poor_sound(takes: list[Take]) -> Iterator[Advice]:
-    for number, take in enumerate(takes):
-        if take.clipped_share > _CLIPPED_SHARE:
-            yield Advice(
-                "clipping", f"Take {number + 1} is too loud and distorts. Move back, or turn the input down.", number
-            )
-        if take.peak_over_noise_db < _NOISY_DB:
-            yield Advice("noise", f"Take {number + 1} is noisy. Move closer, or find a quieter place.", number)
+def _faults(at: int, take: Take) -> Iterator[Advice]:
+    if take.repeats > 1:
+        message = f"Take {at + 1} seems to hold one word {take.repeats} times, and is learned as one long phrase."
+        yield Advice("repeated", f"{message} If that is wrong, remove it and pause for longer between the words.", at)
+    if take.clipped_share > _CLIPPED_SHARE:
+        yield Advice("clipping", f"Take {at + 1} is too loud and distorts. Move back, or turn the input down.", at)
+    if take.peak_over_noise_db < _NOISY_DB:
+        yield Advice("noise", f"Take {at + 1} is noisy. Move closer, or find a quieter place.", at)

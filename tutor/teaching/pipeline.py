@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,26 +15,28 @@ from ..learning.training.floor import VarianceFloor, shipped_curve
 from ..learning.training.reestimation import Trained, Trainer
 from ..results import TeachReport
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.take_keys import span_of
 from ..vocabulary.word import Word
 from .refinement import Refinement
 
 STAGES = ("features", "prune", "align", "re-estimate", "margin", "grammar")
 
 TakeFrames = Callable[[str], Utterance]
-"""Gives the frames of the take with a digest."""
+"""Gives the frames of the take with a key."""
 
 
 def learn(
     lexicon: Lexicon,
     key: int,
     name: str,
-    digests: Sequence[str],
+    keys: Sequence[str],
     frames_of: TakeFrames,
     stage: Callable[[str], None] = lambda name: None,
+    left_out: Collection[int] = (),
 ) -> Lexicon:
     """`lexicon` with the word learned afresh. `stage` is called often with the stage in hand, and may raise to stop."""
     generic, settings = lexicon.generic, lexicon.settings
-    takes = [frames_of(digest) for digest in digests]
+    takes = [frames_of(take) for at, take in enumerate(keys) if at not in left_out]
     spoken = [take.spoken(generic.front_end.context) for take in takes]
     floor = VarianceFloor(generic, settings, len(takes), np.concatenate(spoken))
     start = first_model(generic, spoken, floor, settings, stage)
@@ -42,13 +44,13 @@ def learn(
     trained = trainer.train(start.model, lambda: stage("re-estimate"))
 
     agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
-    model, report = trained.model, _report(lexicon, name, takes, start, trained)
+    model, report = trained.model, _report(lexicon, name, keys, frames_of, left_out, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
     word = Word(
         generic=generic,
         key=key,
         name=name,
-        takes=tuple(digests),
+        takes=tuple(keys),
         trained=model,
         refined=model,
         weight=weight,
@@ -69,15 +71,23 @@ def learn(
     return lexicon.with_words(changed.values())
 
 
-def _report(lexicon: Lexicon, name: str, takes: list[Utterance], start: Start, trained: Trained) -> TeachReport:
-    front_end, model = lexicon.generic.front_end, trained.model
+def _report(
+    lexicon: Lexicon,
+    name: str,
+    keys: Sequence[str],
+    frames_of: TakeFrames,
+    left_out: Collection[int],
+    start: Start,
+    trained: Trained,
+) -> TeachReport:
+    front_end, model, takes = lexicon.generic.front_end, trained.model, [frames_of(key) for key in keys]
 
     def seconds(take: Utterance, frames: Sequence[int]) -> list[float]:
         return [round(float(take.offset + frame) * front_end.frame_seconds, 3) for frame in frames]
 
     paths = [model.align(lexicon.background.lead_of(model.mixtures, take.frames))[1] for take in takes]
     starts = [np.searchsorted(path, np.arange(model.states + 1)).tolist() for path in paths]
-    spans = [seconds(take, (take.start, take.stop)) for take in takes]
+    spans = [span_of(key) or seconds(take, (take.start, take.stop)) for key, take in zip(keys, takes, strict=True)]
     factors = shipped_curve(front_end.tuning.fitted_on).floor_factor(np.arange(1, max(10, len(takes)) + 1))
     return TeachReport(
         word=name,
@@ -93,4 +103,6 @@ def _report(lexicon: Lexicon, name: str, takes: list[Utterance], start: Start, t
         log_likelihoods=tuple(trained.log_likelihoods),
         floor=float(trained.floor.mean()),
         floor_factors=tuple((factors**lexicon.settings.gompertz).tolist()),
+        left_out=tuple(sorted(left_out)),
+        sentences=tuple(at for at, key in enumerate(keys) if span_of(key)),
     )

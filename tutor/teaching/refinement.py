@@ -58,7 +58,7 @@ class Refinement:
         return {key: self._words[key] for key in names}, margins
 
     def _takes(self, key: int) -> tuple[str, ...]:
-        return self._words[key].takes[-_MOST_TAKES:]
+        return self._words[key].used[-_MOST_TAKES:]
 
     def _neighbours(self) -> list[int]:
         """The N-best other words for the new word's takes."""

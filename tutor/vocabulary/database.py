@@ -16,6 +16,7 @@ import numpy as np
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from .take_keys import digest_of
 
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"WTUT")
@@ -103,7 +104,8 @@ class Database:
                 raise self.damaged("it holds takes of a word that is missing")
             return now, keys, rows
 
-    def recording(self, digest: str) -> Recording:
+    def recording(self, take: str) -> Recording:
+        digest = digest_of(take)
         with self._transaction() as db:
             found = db.execute("SELECT rate, type, samples FROM recordings WHERE digest = ?", (digest,)).fetchone()
         with contextlib.suppress(TypeError, ValueError, KeyError, zlib.error):
@@ -133,10 +135,11 @@ class Database:
                 db.executemany(
                     "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
                 )
-                dropped.difference_update(row.takes)
             db.executemany("INSERT OR REPLACE INTO recordings VALUES (?, ?, ?, ?)", packed)
-            unused = "DELETE FROM recordings WHERE digest = ? AND digest NOT IN (SELECT digest FROM takes)"
-            db.executemany(unused, [(digest,) for digest in dropped])
+            if dropped := dropped - {take for row in rows for take in row.takes}:
+                used = {digest_of(take) for (take,) in db.execute("SELECT digest FROM takes")}
+                unused = {digest_of(take) for take in dropped} - used
+                db.executemany("DELETE FROM recordings WHERE digest = ?", [(digest,) for digest in unused])
             db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": after + 1}.items())
             # An earlier release would relearn these words, and so lose their adaptation; this makes it refuse them.
             db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

@@ -19,6 +19,9 @@ from .names import folder_for, name_for
 if TYPE_CHECKING:
     from ..api import Tutor
 
+# Hidden, so that an import does not take a whole sentence for the word.
+_SENTENCES = ".sentences"
+
 
 def is_visible(path: Path) -> bool:
     """Not one of the files that macOS, editors and archivers leave about."""
@@ -70,10 +73,20 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             while name.casefold() in used:
                 name += "%20"
             used.add(name.casefold())
-            (root / name).mkdir(parents=True)
-            for number, (samples, rate) in enumerate(tutor.takes(word), 1):
-                whole = np.clip(samples * 2**15, -(2**15), 2**15 - 1).astype(np.int16)
-                data, subtype = (whole, "PCM_16") if np.array_equal(whole, samples * 2**15) else (samples, "FLOAT")
-                soundfile.write(root / name / f"{number:03}.wav", data, rate, subtype)
+            report = tutor.report(word)
+            for at, (samples, rate) in enumerate(tutor.takes(word)):
+                file = f"{at + 1:03}.wav"
+                if at in report.sentences:
+                    _write(root / name / _SENTENCES / file, samples, rate)
+                    samples = samples[slice(*(round(seconds * rate) for seconds in report.spans[at]))]
+                if len(samples):
+                    _write(root / name / file, samples, rate)
     except (OSError, soundfile.LibsndfileError) as error:
         raise TutorError(f"cannot export to {root}: {error}") from error
+
+
+def _write(path: Path, samples: Array, rate: int) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    whole = np.clip(samples * 2**15, -(2**15), 2**15 - 1).astype(np.int16)
+    data, subtype = (whole, "PCM_16") if np.array_equal(whole, samples * 2**15) else (samples, "FLOAT")
+    soundfile.write(path, data, rate, subtype)

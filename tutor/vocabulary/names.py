@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from urllib.parse import unquote
 
 from ..learning.errors import TutorError
@@ -30,6 +31,11 @@ def clean_name(name: object) -> str:
     if len(cleaned) > LONGEST_NAME:
         raise TutorError(f"a word's name may have {LONGEST_NAME} characters; {cleaned[:20]!r}… has {len(cleaned)}")
     return cleaned
+
+
+def spelled_alike(known: Iterable[str], name: str) -> list[str]:
+    """The other names that differ from this one only in case."""
+    return [other for other in known if other != name and other.casefold() == name.casefold()]
 
 
 def folder_for(name: str) -> str:

@@ -15,6 +15,7 @@ from ..learning.models.generic import GenericModel
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation, adapted
 from ..results import TeachReport, report_from_json
+from .take_keys import span_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,7 +25,7 @@ class Word:
     """Never reused and unchanged by renaming."""
     name: str
     takes: tuple[str, ...]
-    """The digests of its recordings."""
+    """The keys of its takes, also of those that are left out of the model."""
     trained: WordModel
     """As re-estimated. Margin training always starts from this, so its widening cannot pile up."""
     refined: WordModel
@@ -53,6 +54,16 @@ class Word:
             if self.adaptation
             else self.refined
         )
+
+    @cached_property
+    def used(self) -> tuple[str, ...]:
+        """The takes that the model is made of."""
+        return tuple(take for at, take in enumerate(self.takes) if at not in self.report.left_out)
+
+    @cached_property
+    def from_sentences(self) -> float:
+        """The share of those that were found in sentences."""
+        return sum(span_of(take) is not None for take in self.used) / len(self.used)
 
     @cached_property
     def known_voice(self) -> Array:
@@ -98,7 +109,7 @@ class Word:
                 arrays["adaptation.voice"].reshape(VOICE_DIMENSIONS),
             )
         if (
-            not takes
+            len(takes) <= len(facts["report"]["left_out"])
             or abs(facts["ordinary"]) > 2
             or (np.abs(arrays["levels"]) > 200).any()
             or min(weight.min(), floor.min()) <= 0

@@ -11,7 +11,7 @@ import threading
 import pytest
 import soundfile
 
-from support import COMMAND, RATE, ROOT, assert_refused, heard, python, run, spaced, take
+from support import COMMAND, RATE, ROOT, assert_refused, heard, python, run, spaced, spoken, take
 from wordtutor import Tutor
 
 
@@ -54,7 +54,7 @@ def test_teaching_hands_free_and_then_listening(room, say, tmp_path):
     assert "* " in run("devices", env=room.env).stdout
 
     with started(room, [*COMMAND, "teach", "please", "--vocab", vocab], "Say “please” 3 times") as teaching:
-        say(*(take("please", number) for number in range(3)))
+        say(spoken("And now the weather") / 4, *(take("please", number) for number in range(3)))
         assert "from 3 takes" in read_until(teaching, "Learned")
         assert teaching.wait(30) == 0
     with started(room, [*COMMAND, "listen", "--vocab", vocab, "--device", "pulse"], "Listening") as listening:
@@ -64,6 +64,7 @@ def test_teaching_hands_free_and_then_listening(room, say, tmp_path):
         assert found["word"] == "please" and "word" not in listening.stdout.read()
         assert listening.wait(30) == 0
 
+    assert not Tutor.open(vocab).report("please").left_out
     assert Tutor.open(vocab).takes("please")[0][1] in (44100, 48000)
 
 
@@ -96,11 +97,29 @@ def test_missing_devices_are_explained(room, vocab):
     assert_refused(run("listen", "--vocab", vocab, "--device", "no such thing", env=room.env), "there are:")
 
 
-def test_the_example_robot_asks_for_a_word_and_learns_it(room, say, vocab):
+def test_sentences_are_asked_for_until_the_word_is_clear(room, say, tmp_path):
+    command = [*COMMAND, "teach", "lemon", "--sentences", "--takes", 2, "--vocab", tmp_path / "v"]
+    with started(room, command, "Say 2 different sentences") as teaching:
+        for text in ("Can I have one lemon", "Can I have that big lemon please"):
+            say(spoken(text))
+        assert "two stretches" in read_until(teaching, "Not yet")
+        for text in ("His lemon is sour", "Cut every lemon", "No lemon today"):
+            say(spoken(text))
+            if teaching.poll() is not None:
+                break
+
+        read_until(teaching, "Learned “lemon”")
+
+    assert max(stop - start for start, stop in Tutor.open(tmp_path / "v").report("lemon").spans) < 0.7
+
+
+def test_the_example_robot_asks_about_a_word_and_learns_it(room, say, vocab):
     with started(room, [sys.executable, ROOT / "examples" / "curious_robot.py", vocab], "listening") as robot:
         robot.stdin.write("window\n")
         robot.stdin.flush()
-        say(take("ball"), *[heard("window")] * 4)
+        for sound in (take("ball"), *map(spoken, ["That is my window", "Open a window now", "Every window was shut"])):
+            say(sound)
+        say(spoken("Clean this window first"))
 
         assert "ball" in read_until(robot, "You said")
         read_until(robot, "don't know")

@@ -1,0 +1,147 @@
+"""Decides which of the stretches that some sentences share is the new word, or says why it cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learning.arrays import Array, unit_length
+from ..learning.errors import TutorError
+from ..learning.features.stretches import (
+    SHORTEST_STEPS,
+    STEP_TICKS,
+    TICK_SECONDS,
+    Sentence,
+    Shared,
+    located,
+    shared_stretches,
+    steps_within,
+)
+from ..results import Advice
+from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.take_keys import NOWHERE, Span
+
+# Unrelated sentences share something by chance, and the fewer they are the more.
+_EVIDENCE_EACH, _EVIDENCE_BESIDES, _BEYOND_DOUBT = 0.35, 0.34, 0.9
+# Two stretches are equally likely if their evidence differs by less than this for each sentence.
+_TIE = 0.07
+# After a shared opening, a second stretch this strong may well be the word.
+_STRONG = 0.7
+_ROUNDS, _WEIGHED, _CLOSEST_WORDS = 3, 3, 3
+# A taught word is taken to be in a stretch from this far above the tuning's `unlike`.
+_TAUGHT_MARGIN = 0.1
+_EDGE_TICKS = 4
+_OPENING_SECONDS, _LONG_SECONDS = 0.2, 0.9
+_CURE = "say it in a sentence whose other words are different"
+
+
+class Found(NamedTuple):
+    spans: list[Span]
+    advice: list[Advice]
+
+
+def word_in(
+    lexicon: Lexicon,
+    name: str,
+    sentences: Sequence[Sentence],
+    alone: Sequence[Sentence],
+    elsewhere: Sequence[Sequence[Sentence]],
+) -> Found:
+    """`alone` are the word's takes said on their own, and `elsewhere` holds some sentences of each other word."""
+    everything, known = [*alone, *sentences], set[str]()
+    for turn in range(_ROUNDS):
+        stretches = [s for s in shared_stretches(everything, lexicon.generic.tuning) if _credible(s, len(alone))]
+        old = [(s, _old_steps(lexicon, name, s, elsewhere, known)) for s in stretches[:_WEIGHED] if not alone]
+        if not any(steps.any() for _, steps in old):
+            break
+        if turn == _ROUNDS - 1:
+            stretches = [stretch for stretch, steps in old if steps.mean() < 0.5]
+        for stretch, steps in old:
+            everything = [_barred(*pair, steps) for pair in zip(everything, stretch.paths, strict=True)]
+    if not stretches:
+        if alone:
+            raise TutorError(f"found {name!r}, as it was taught, in none of the sentences; say it more clearly")
+        shared = f"only {' and '.join(sorted(known))}" if known else "no word"
+        raise TutorError(f"the sentences for {name!r} share {shared}; each must hold {name!r}, said clearly")
+    best, *rest = stretches
+    opens = not alone and _opens(best, everything)
+    for rival in rest if not alone else ():
+        tied = rival.evidence > best.evidence - _TIE * (len(everything) - 1) and rival.holders >= best.holders
+        if tied or (opens and rival.strength > _STRONG and rival.holders >= best.holders - 1):
+            raise TutorError(f"{_both(best, rival, everything)}, and either could be {name!r}; {_CURE}")
+    spans = [_span(sentence, path) for sentence, path in zip(sentences, best.paths[len(alone) :], strict=True)]
+    if opens and (seconds := len(best.pattern) * STEP_TICKS * TICK_SECONDS) > _LONG_SECONDS:
+        message = f"Every sentence opens with the same {seconds:.1f} s, and all of that was learned."
+        return Found(spans, [Advice("same-opening", f"{message} If “{name}” is shorter, {_CURE}.")])
+    return Found(spans, [])
+
+
+def _credible(stretch: Shared, alone: int) -> bool:
+    held = np.array([path is not None for path in stretch.paths])
+    if alone:
+        return bool(held[:alone].any() and held[alone:].any() and stretch.strength > _EVIDENCE_EACH)
+    enough = stretch.evidence > _EVIDENCE_EACH * (len(held) - 1) + _EVIDENCE_BESIDES
+    return bool(held.mean() > 0.5 and (enough or stretch.strength > _BEYOND_DOUBT))
+
+
+def _old_steps(
+    lexicon: Lexicon, name: str, stretch: Shared, elsewhere: Sequence[Sequence[Sentence]], known: set[str]
+) -> Array:
+    """Whether each step is a taught word, or common in other words' sentences. What it is goes into `known`."""
+    pattern, tuning = stretch.pattern, lexicon.generic.tuning
+    old = np.zeros(len(pattern), bool)
+    ticks = pattern.repeat(STEP_TICKS, axis=0)
+    for word in _closest_words(lexicon, name, ticks):
+        model = lexicon.by_name[word].model
+        proper = model.directions[model.lead : model.states - model.tail]
+        steps = max(
+            2, round(0.8 * model.duration[0] * lexicon.generic.front_end.frame_seconds / TICK_SECONDS / STEP_TICKS)
+        )
+        path, fit = located(proper[np.linspace(0, len(proper) - 1, steps).round().astype(int)], ticks)
+        if fit > tuning.unlike + _TAUGHT_MARGIN:
+            old[path[0] // STEP_TICKS : path[-1] // STEP_TICKS + 1] = True
+            known.add(f"the taught word {word!r}")
+    counts = [sum(steps_within(stretch, sentence, tuning.par) for sentence in some) for some in elsewhere]
+    common = np.sum([np.zeros(len(pattern)), *counts], axis=0) >= max(3, 0.3 * sum(map(len, elsewhere)))
+    for count, some in zip(counts, elsewhere, strict=True):
+        common |= count > max(1, len(some) / 2)
+    if (common & ~old).any():
+        known.add("speech that other words' sentences have too")
+    return np.asarray(old | common)
+
+
+def _closest_words(lexicon: Lexicon, name: str, ticks: Array) -> list[str]:
+    if not lexicon.words:
+        return []
+    frames = ticks.repeat(max(1, round(TICK_SECONDS / lexicon.generic.front_end.frame_seconds)), axis=0)
+    scores = lexicon.bank.word_scores((unit_length(frames) * np.sqrt(frames.shape[1])).astype(np.float32))
+    return [word for at in np.argsort(-scores)[:_CLOSEST_WORDS] if (word := lexicon.words[at].name) != name]
+
+
+def _barred(sentence: Sentence, path: Array | None, steps: Array) -> Sentence:
+    for start, stop in np.flatnonzero(np.diff(steps, prepend=False, append=False)).reshape(-1, 2):
+        if path is not None:
+            # What is left beside it would be its own faint edge, if it is too short for a word.
+            first = path[start] if start >= SHORTEST_STEPS else max(0, path[0] - _EDGE_TICKS)
+            last = path[stop - 1] if len(steps) - stop >= SHORTEST_STEPS else path[-1] + _EDGE_TICKS
+            sentence = sentence.without(first, last + 1)
+    return sentence
+
+
+def _opens(stretch: Shared, sentences: Sequence[Sentence]) -> bool:
+    before = [s.sounding[: path[0]].sum() for s, path in zip(sentences, stretch.paths, strict=True) if path is not None]
+    return bool(np.quantile(before, 0.75) * TICK_SECONDS < _OPENING_SECONDS)
+
+
+def _span(sentence: Sentence, path: Array | None) -> Span:
+    return NOWHERE if path is None else (sentence.seconds(path[0]), sentence.seconds(path[-1] + STEP_TICKS))
+
+
+def _both(one: Shared, other: Shared, sentences: Sequence[Sentence]) -> str:
+    at = next(at for at in range(len(sentences)) if one.paths[at] is not None and other.paths[at] is not None)
+    first, second = (
+        "{:.1f} to {:.1f} s".format(*span) for span in sorted(_span(sentences[at], s.paths[at]) for s in (one, other))
+    )
+    return f"the sentences share two stretches, from {first} and from {second} in sentence {at + 1}"

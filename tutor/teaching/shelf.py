@@ -1,0 +1,47 @@
+"""Keeps the frames of takes and sentences at hand, so that relearning a word need not make them again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..audio.recording import Recording
+from ..learning.features.stretches import Sentence
+from ..learning.features.utterance import Clip, Utterance
+from ..learning.models.generic import GenericModel
+from ..vocabulary.database import Database
+from ..vocabulary.take_keys import digest_of
+from .takes import Take, saved_take
+
+_MOST_TAKES, _MOST_SENTENCES = 1500, 60
+
+
+class Shelf:
+    def __init__(self, database: Database, generic: GenericModel) -> None:
+        self._database, self._generic = database, generic
+        self._takes: dict[str, Take] = {}
+        self._sentences: dict[str, Sentence] = {}
+        self._unsaved: dict[str, Recording] = {}
+
+    def stock(self, recordings: Iterable[Recording], takes: Iterable[Take]) -> None:
+        """For the change that is about to save these recordings. Also lets the oldest frames go."""
+        self._takes = dict(list(self._takes.items())[-_MOST_TAKES:]) | {take.key: take for take in takes}
+        self._sentences = dict(list(self._sentences.items())[-_MOST_SENTENCES:])
+        self._unsaved = {recording.digest: recording for recording in recordings}
+
+    def take(self, key: str) -> Take:
+        if (take := self._takes.get(key)) is None:
+            take = self._takes[key] = saved_take(key, self._recording(key), self._generic.space)
+        return take
+
+    def sentence(self, key: str, clip: Clip | None = None) -> Sentence:
+        """All of a take's recording. `clip` saves making that again."""
+        if (sentence := self._sentences.get(digest := digest_of(key))) is None:
+            clip = clip or Clip(self._recording(key).resampled(), self._generic.space)
+            sentence = self._sentences[digest] = self.as_sentence(clip.all_sound())
+        return sentence
+
+    def as_sentence(self, utterance: Utterance) -> Sentence:
+        return Sentence.of(utterance, self._generic.front_end.frame_seconds, self._generic.silence.state_means[0])
+
+    def _recording(self, key: str) -> Recording:
+        return self._unsaved.get(digest_of(key)) or self._database.recording(key)
