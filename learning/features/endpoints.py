@@ -22,9 +22,11 @@ _SYLLABLE_DB = 12.0
 # Faint sound further than this from the strong part of a word is breath or echo.
 _FAINT_SECONDS = 0.12
 _STRONG_DB = 15.0
+# A weak last syllable or a released consonant: within this of the peak, for so long, and so far above the dip.
+_RISING_DB, _RISING_SECONDS, _RISE_DB = 22.0, 0.3, 6.0
 # Over a background, the word is what rises above that, or at least comes this close to the peak.
 _CREST_DB = 9.0
-_BACKGROUND_SECONDS, _OVER_BACKGROUND_DB = 0.45, 12.0
+_BACKGROUND_SECONDS, _OVER_BACKGROUND_DB, _MOST_SWELL_DB = 0.45, 12.0, 20.0
 # A shorter clip may be all word, and so shows nothing of its background.
 ROOMY_SECONDS = 0.9
 # Seconds, and the change below which a sound that long is steady: a short word may be little but one vowel.
@@ -60,8 +62,9 @@ def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
     threshold = max(peak - _RANGE_DB, min(noise + _ABOVE_NOISE_DB, peak - _LEAST_RANGE_DB))
     sounds = sounds_in(energy > threshold, _CLOSURE_SECONDS / row_seconds)
     phrase = _phrase(sounds, energy - threshold, peak - _SYLLABLE_DB - threshold, row_seconds)
-    word = _trimmed(phrase, energy > peak - _STRONG_DB, row_seconds)
-    background = _background_level(energy, row_seconds)
+    background, strong = _background_level(energy, row_seconds), energy > peak - _STRONG_DB
+    audible = energy > max(peak - _RISING_DB, background + _ABOVE_NOISE_DB)
+    word = _trimmed(phrase, strong | (audible & _rising(energy, strong, row_seconds)), row_seconds)
     if (crest := min(background + _OVER_BACKGROUND_DB, peak - _CREST_DB)) > peak - _STRONG_DB:
         word = _above_background(word, energy - crest, row_seconds)
     change = _change_db(spectrum[phrase[0] : phrase[1]], row_seconds)
@@ -86,6 +89,14 @@ def _phrase(
     return max(phrases, key=lambda rows: np.maximum(height[rows[0] : rows[1]], 0).sum())
 
 
+def _rising(energy: Array, strong: Array, row_seconds: float) -> Array:
+    """Where the sound swells again soon after the strong part, or just before it. An echo only ever falls."""
+    rising, reach, rows = np.zeros(len(energy), bool), round(_RISING_SECONDS / row_seconds), np.flatnonzero(strong)
+    for beyond in (np.arange(rows[-1], len(energy))[:reach], np.arange(rows[0], -1, -1)[:reach]):
+        rising[beyond] = energy[beyond] > np.minimum.accumulate(energy[beyond]) + _RISE_DB
+    return rising
+
+
 def _background_level(energy: Array, row_seconds: float) -> float:
     """The level that is seldom passed by the sound well away from the peaks, if there is enough of that."""
     reach = round(_CLOSURE_SECONDS / row_seconds)
@@ -93,7 +104,9 @@ def _background_level(energy: Array, row_seconds: float) -> float:
     away = energy[near == 0]
     if len(away) * row_seconds < _BACKGROUND_SECONDS:
         return -np.inf
-    return float(np.sort(away)[4 * len(away) // 5])
+    # A weak syllable lies away from the peaks too, but it has quiet beyond it, which a background has not.
+    lull, level = np.sort(away)[[len(away) // 4, 4 * len(away) // 5]]
+    return float(min(level, lull + _MOST_SWELL_DB))
 
 
 def _above_background(word: tuple[int, int], over_crest: Array, row_seconds: float) -> tuple[int, int]:

@@ -121,3 +121,14 @@ def test_a_name_that_differs_only_in_case_is_warned_of(vocab):
     report = Tutor.open(vocab).teach("Ball", DEMO["ball"])
 
     assert ("spelling", "ball") in [(advice.kind, advice.other_word) for advice in report.warnings]
+
+
+@real_speech
+@pytest.mark.parametrize("weaker_db", [12, 18])
+def test_a_weak_last_syllable_in_a_quiet_room_is_not_background(weaker_db):
+    first, last = (trimmed(samples(command(word, "s15", 0))) for word in ("close", "ok"))
+    sound = np.concatenate([first / first.std(), last[:4000] / last[:4000].std() * 10 ** (-weaker_db / 20)]) / 20
+
+    ((start, end),) = Tutor().teach("word", [(spaced([sound], 0.25), RATE)]).spans
+
+    assert end - start > len(sound) / RATE - 0.1
