@@ -20,6 +20,8 @@ def launch(vocabulary: Path | None) -> int:
     try:
         from PySide6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
+    except ModuleNotFoundError:
+        raise
     except ImportError as error:
         raise TutorError(f"Qt cannot be loaded ({error}). {_CURE}") from error
 

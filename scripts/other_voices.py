@@ -1,7 +1,4 @@
-"""Measures how one person's words serve others: python scripts/other_voices.py SPEECH/commands
-
-It uses the eight speakers that no setting was tuned on.
-"""
+"""Measures how one person's words serve others: python scripts/other_voices.py SPEECH/commands"""
 
 import collections
 import sys

@@ -3,7 +3,7 @@
 
 RUN_PACKAGES=(libportaudio2 libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0
     libxcb-image0 libxcb-render-util0 libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 fonts-dejavu-core)
-TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git)
+TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git strace)
 VENV="${WORDTUTOR_VENV:-$ROOT/.venv}"
 
 # Installs the Debian packages that are missing, or prints the line that would.
@@ -41,4 +41,10 @@ python_packages() {
     echo "Installing wordtutor into $VENV. This takes a minute or two, once." >&2
     "$VENV/bin/pip" install --quiet --disable-pip-version-check --editable "${ROOT}[$1]" >&2
     echo "$wanted" >"$stamp"
+}
+
+# Installs a real Wyoming client for the tests. It pins another wyoming than ours, so it gets a folder of its own.
+test_clients() {
+    [[ -d $VENV/satellite/wyoming_satellite ]] ||
+        "$VENV/bin/pip" install --quiet --disable-pip-version-check --target "$VENV/satellite" wyoming-satellite >&2
 }

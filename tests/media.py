@@ -3,15 +3,30 @@
 import numpy as np
 import pytest
 
+CODINGS = {
+    "m4a": ("ipod", "aac", {}),
+    "webm": ("webm", "libopus", {}),
+    "opus": ("ogg", "libopus", {}),
+    "tagged aac": ("adts", "aac", {"write_id3v2": "1"}),
+    "flac in ogg": ("ogg", "flac", {}),
+    "alac in caf": ("caf", "alac", {}),
+    "wma": ("asf", "wmav2", {}),
+    "flac": ("flac", "flac", {}),
+    "mp3": ("mp3", "libmp3lame", {}),
+    "bare mp3": ("mp3", "libmp3lame", {"write_xing": "0", "id3v2_version": "0"}),
+    "µ-law wav": ("wav", "pcm_mulaw", {}),
+}
+
 
 def encode_with_av(path, sound, kind):
-    """As a phone (m4a) or a browser (webm) would. `sound` is at 48 kHz."""
+    """As a phone, a browser or FFmpeg would. `sound` is at 48 kHz."""
     av = pytest.importorskip("av")
-    container, codec = {"m4a": ("ipod", "aac"), "webm": ("webm", "libopus")}[kind]
-    with av.open(str(path), "w", format=container) as output:
+    container, codec, options = CODINGS[kind]
+    with av.open(str(path), "w", format=container, options=options) as output:
         stream = output.add_stream(codec, rate=48000, layout="mono")
+        stream.bit_rate = 64000
         frame = av.AudioFrame.from_ndarray(np.array(sound[None]), format="fltp", layout="mono")
-        frame.sample_rate = 48000
+        frame.sample_rate, frame.pts = 48000, 0
         output.mux([*stream.encode(frame), *stream.encode(None)])
 
 

@@ -94,3 +94,12 @@ def spoken(text, voice="slt"):
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["flite", "-voice", voice, "-t", text, "-o", f"{folder}/said.wav"], check=True)
         return samples(Path(folder, "said.wav"))
+
+
+def cut_off(*command, **options):
+    """Runs a command in a network namespace that has only the loopback."""
+    unshare = ["unshare", "-n"] if os.geteuid() == 0 else ["unshare", "-rn"]
+    if not shutil.which("unshare") or subprocess.run([*unshare, "true"], capture_output=True).returncode:
+        pytest.skip("needs network namespaces")
+    command = [*unshare, sys.executable, ROOT / "tests" / "network_namespace.py", *command]
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=280, **options)

@@ -73,12 +73,15 @@ class Session:
 
     def start(self, path: Path) -> None:
         self.open(path)
+        self.find_microphones()
+        self.worker.run(_warm_up)
+
+    def find_microphones(self) -> None:
         self.worker.run(
             wordtutor.input_devices,
             self._found_microphones,
             lambda error: self._found_microphones([], as_sentence(error)),
         )
-        self.worker.run(_warm_up)
 
     def _found_microphones(self, devices: list[InputDevice], problem: str = "") -> None:
         self.microphones = devices

@@ -80,6 +80,7 @@ class Menus:
         themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
         _choices(view.addMenu("T&heme"), themes, preferences.text("theme", "system"), actions.set_theme)
         self.microphones = window.menuBar().addMenu("&Microphone")
+        self.microphones.aboutToShow.connect(self._session.find_microphones)
         about = window.menuBar().addMenu("&Help")
         _add(about, "&Keys", lambda: QMessageBox.information(window, "Keys", _KEYS), "F1")
         _add(about, "&About wordtutor", lambda: QMessageBox.about(window, "About wordtutor", _ABOUT))

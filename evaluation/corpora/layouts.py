@@ -6,7 +6,7 @@ import collections
 import json
 import re
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...learning.errors import TutorError
@@ -14,7 +14,7 @@ from ...vocabulary.folders import audio_files
 from ...vocabulary.names import name_for
 from . import timit
 from .corpus import Corpus, Item
-from .manifest import read_manifest
+from .manifest import read_manifest, text_of
 
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _TIDIGITS_WORDS = {str(number): word for number, word in enumerate(_DIGITS)} | {"z": "zero", "o": "oh"}
@@ -106,15 +106,28 @@ def _word_folders(root: Path, files: list[Path]) -> Corpus:
         str(speaker): group for group, speakers in voices.items() if isinstance(speakers, list) for speaker in speakers
     }
     files = [file for file in files if file.parent.name != "_background_noise_"]
+    held_out = _held_out(root)
 
     def item_for(file: Path) -> Item | None:
         found = re.fullmatch(r"(.+?)(?:_nohash)?_[^_]+", file.stem)
         if not found or file.parent == root:
             return None
-        return Item(file, (name_for(file.parent.name),), found[1], groups.get(found[1], ""))
+        return Item(file, (name_for(file.parent.name),), found[1], groups.get(found[1], ""), part_of(file))
+
+    def part_of(file: Path) -> str:
+        return "" if held_out is None else "test" if f"{file.parent.name}/{file.stem}" in held_out else "train"
 
     kind = "Speech Commands" if any("_nohash_" in file.name for file in files) else "word folders"
     return _gathered(kind, files, item_for, "<word>/<speaker>_<take>")
+
+
+def _held_out(root: Path) -> set[str] | None:
+    """Speech Commands' testing and validation files, as <word>/<stem>; None if it has no such lists."""
+    lists = [path for name in ("testing_list.txt", "validation_list.txt") if (path := root / name).is_file()]
+    lines = (line.strip().replace("\\", "/") for path in lists for line in text_of(path, None).splitlines())
+    return (
+        {"/".join(PurePosixPath(line).with_suffix("").parts[-2:]) for line in lines if "/" in line} if lists else None
+    )
 
 
 def _json(path: Path) -> dict[str, Any]:

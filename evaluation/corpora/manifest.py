@@ -34,7 +34,7 @@ _Row = tuple[int, list[str]]
 
 
 def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
-    columns, rows = _table(path, _text(path, encoding))
+    columns, rows = _table(path, text_of(path, encoding))
     items = []
     for line, cells in rows:
         try:
@@ -55,7 +55,7 @@ def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
     return corpus
 
 
-def _text(path: Path, encoding: str | None) -> str:
+def text_of(path: Path, encoding: str | None) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise TutorError(f"a manifest may have {_MOST_BYTES >> 20} MB; {path} has {path.stat().st_size >> 20}")

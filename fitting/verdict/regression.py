@@ -24,6 +24,9 @@ KIND_WEIGHTS = {"own": 2.0, "stranger": 1.35, "fluent": 3.8, "string": 0.4, "unt
 QUIET_WEIGHTS = {"own untaught": 14.0, "twin": 11.0, "untaught": 1.5}
 # A teacher who is heard through noise, echo or distortion is mostly giving a command.
 _DEGRADED_OWN_WEIGHT = 3.5
+# One take cannot show how its teacher varies, so holding it to near misses would turn the teacher away. These factors
+# apply in full at one take, and not at all from three.
+_FEW_TAKES_WEIGHTS = {"own": 3.0, "own untaught": 0.3, "twin": 0.2}
 # A word with four takes or more is seldom missed, and so can afford to be stricter.
 _WELL_TAUGHT_CAUTION = 1.7
 # A listener hears far more talk and noise than a trial has time for, and a transcription far less. A word that is
@@ -63,6 +66,8 @@ def weight_of(guess: Guess) -> float:
         weight /= STREAM_TURNS
     if guess.kind == "untaught" and guess.evidence.per_take < 1 / 3.5:
         weight *= _WELL_TAUGHT_CAUTION
+    if guess.condition == "quiet" and guess.kind in _FEW_TAKES_WEIGHTS:
+        weight *= _FEW_TAKES_WEIGHTS[guess.kind] ** max(0.0, 1.5 * guess.evidence.per_take - 0.5)
     if guess.condition == "quiet":
         return weight * QUIET_WEIGHTS.get(guess.kind, 1.0)
     return weight * (_DEGRADED_OWN_WEIGHT if guess.kind == "own" and guess.condition != "no pause" else 1.0)

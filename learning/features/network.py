@@ -67,6 +67,7 @@ def _streaming_graph(taps: Taps, head: Head | None) -> bytes:
 @functools.cache
 def _network(taps: Taps, head: Head | None) -> tuple[Any, dict[str, Array]]:
     """The session, and its memories after a long silence."""
+    onnxruntime.disable_telemetry_events()  # for Windows, and for a program that loaded it before us
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
     # A plan would be kept for every length of clip.

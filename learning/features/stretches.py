@@ -69,7 +69,7 @@ class Sentence:
     @cached_property
     def pattern(self) -> Array:
         """(steps, dimensions), with zeros for a pause."""
-        return np.asarray(unit_length(_by_step(self.ticks).sum(axis=1)) * _by_step(self.sounding).any(axis=1)[:, None])
+        return np.asarray(unit_length(_by_step(self.ticks).sum(axis=1)) * _sounding(_by_step(self.sounding))[:, None])
 
 
 class Shared(NamedTuple):
@@ -96,9 +96,13 @@ def _by_step(ticks: Array) -> Array:
     return ticks[: len(ticks) // STEP_TICKS * STEP_TICKS].reshape(-1, STEP_TICKS, *ticks.shape[1:])
 
 
+def _sounding(pattern: Array) -> Array:
+    return np.asarray(pattern.any(axis=1))
+
+
 def _gains(pattern: Array, ticks: Array, par: float | Array) -> Array:
     """(steps, ticks)"""
-    return np.where(pattern.any(axis=1)[:, None], pattern @ ticks.T - par, -_PAUSE).astype(np.float32)
+    return np.where(_sounding(pattern)[:, None], pattern @ ticks.T - par, -_PAUSE).astype(np.float32)
 
 
 @kernel
@@ -148,7 +152,7 @@ def located(pattern: Array, ticks: Array) -> tuple[Array, float]:
         return np.zeros(len(pattern), int), 0.0
     cosines = (pattern @ ticks.T).astype(np.float32)
     path = _best_path(cosines)
-    return path, float(cosines[np.arange(len(path)), path].sum() / max(1, pattern.any(axis=1).sum()))
+    return path, float(cosines[np.arange(len(path)), path].sum() / max(1, _sounding(pattern).sum()))
 
 
 def steps_within(stretch: Shared, sentence: Sentence, par: float) -> Array:
@@ -180,7 +184,7 @@ def _overlap(one: Shared, other: Shared) -> bool:
 def _from_anchor(sentences: Sequence[Sentence], anchor: int, par: float) -> Iterator[Shared]:
     pattern, others = sentences[anchor].pattern, [*sentences[:anchor], *sentences[anchor + 1 :]]
     starts, counts = np.arange(len(pattern))[:, None], np.arange(min(_LONGEST_STEPS, len(pattern)) + 1)
-    stops, sounding = starts + counts, pattern.any(axis=1)
+    stops, sounding = starts + counts, _sounding(pattern)
     barred = np.concatenate([[0], np.cumsum(~_by_step(sentences[anchor].usable).all(axis=1))])
     free = (counts >= SHORTEST_STEPS) & (stops <= len(pattern)) & (barred.take(stops, mode="clip") == barred[starts])
     free &= sounding[starts] & sounding.take(stops - 1, mode="clip")
@@ -197,7 +201,7 @@ def _from_anchor(sentences: Sequence[Sentence], anchor: int, par: float) -> Iter
         start, steps = _best_of(_worth_of_edges(totals[holding], first, count), near)
         mean, paths = _gathered(pattern[start : start + steps], sentences, np.insert(holding, anchor, True))
         rough = Shared(mean, paths, float(evidence[core]), float(sureness[holding, first, count].mean()))
-        kept = _plateau(rough.agreement, mean.any(axis=1))
+        kept = _plateau(rough.agreement, _sounding(mean))
         free &= (stops <= start + kept.start) | (starts >= start + kept.stop)
         free[core] = False
         yield rough._replace(pattern=mean[kept], paths=[path if path is None else path[kept] for path in paths])
@@ -233,7 +237,7 @@ def _plateau(agreement: Array, sounding: Array) -> slice:
 
 def _gathered(pattern: Array, sentences: Sequence[Sentence], holding: Array) -> tuple[Array, list[Array | None]]:
     """The mean pattern, and each sentence's path. A second look, with the mean, settles which sentences hold it."""
-    sounding = pattern.any(axis=1)[:, None]
+    sounding = _sounding(pattern)[:, None]
     found = np.array([sentence.ticks[located(pattern, sentence.ticks)[0]] * sounding for sentence in sentences])
     total, paths, fits = found[holding].sum(axis=0), [], []
     for sentence, own, held in zip(sentences, found, holding, strict=True):

@@ -198,3 +198,18 @@ def test_same_speaker_folds_test_the_other_takes(tmp_path):
         make_folds(people(tmp_path), Protocol((4,), 1, same_speaker=True))
     with pytest.raises(TutorError, match="say 'a' 16 times"):
         make_folds(people(tmp_path), Protocol((17,), 1))
+
+
+def test_speech_commands_own_lists_never_teach_and_two_spellings_are_warned_of(tmp_path):
+    for word in ("stop", "Stop "):
+        for speaker in "abc":
+            tree(tmp_path, f"{word}/{speaker}_nohash_0.flac")
+    (tmp_path / "testing_list.txt").write_text("stop/a_nohash_0.wav\r\n", "utf-8-sig")
+    (tmp_path / "validation_list.txt").write_text("\nstop\\b_nohash_0.wav")
+
+    corpus = read_corpus(tmp_path)
+
+    assert [(item.words, item.speaker) for item in corpus.items if item.part != "train"] == [
+        (("stop",), s) for s in "ab"
+    ]
+    assert "'Stop' and 'stop' differ only in case" in corpus.warnings[0]

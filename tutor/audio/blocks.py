@@ -8,7 +8,8 @@ import soxr
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.features.spectrum import RATE
-from .recording import as_floats, by_channel, checked_rate, liveliness
+from .channels import ChannelChooser
+from .recording import as_floats, by_channel, checked_rate
 
 MOST_CHUNK_SECONDS = 1800
 _BLOCKS_PER_SECOND = 10
@@ -23,7 +24,7 @@ class Blocks:
         self._waiting: list[Array] = []
         self._count = 0
         self._channels: int | None = None
-        self._liveliness: Array = np.zeros(1)
+        self._chooser = ChannelChooser(self.rate)
 
     def feed(self, samples: object) -> list[Array]:
         if isinstance(samples, bytes | bytearray):
@@ -43,16 +44,11 @@ class Blocks:
         joined, self._count = np.concatenate(self._waiting), self._count % self.size
         whole = len(joined) - self._count
         self._waiting = [joined[whole:].copy()]
-        return [self._mono(joined[at : at + self.size]) for at in range(0, whole, self.size)]
+        return [self._chooser.mono(joined[at : at + self.size]) for at in range(0, whole, self.size)]
 
     def remainder(self) -> Array:
         """What has not yet filled a block. It stays in hand."""
-        return np.concatenate(self._waiting)[:, self._liveliness.argmax()] if self._waiting else np.empty(0, np.float32)
-
-    def _mono(self, block: Array) -> Array:
-        if block.shape[1] > 1:
-            self._liveliness = 0.95 * self._liveliness + liveliness(block)
-        return np.ascontiguousarray(block[:, self._liveliness.argmax()])
+        return np.concatenate(self._waiting)[:, self._chooser.channel] if self._waiting else np.empty(0, np.float32)
 
 
 class Resampler:

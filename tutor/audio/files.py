@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import re
 from collections.abc import Iterator
@@ -14,20 +13,30 @@ import soundfile
 
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
+from . import ffmpeg
+from .formats import HEAD_BYTES, container_of, tag_length
 
 SUFFIXES = frozenset(
     {".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".au", ".caf", ".sph"}
-    | {".nist", ".m4a", ".mp4", ".aac", ".webm"}
+    | {".nist", ".m4a", ".mp4", ".aac", ".webm", ".wma"}
 )
 _BLOCK = 1 << 15
 # A writer that cannot seek back, as in a pipe, leaves a length near 2 or 4 GiB, or none.
-_UNSET_LENGTH = 0x7F000000
+UNSET_LENGTH = 0x7F000000
+
+
+class _InOrder(soundfile.SoundFile):  # type: ignore[misc]
+    """soundfile seeks after every read, and an MP3 decoder that seeks loses its state and complains."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 class AudioFile:
     def __init__(self, path: Path) -> None:
         self.path, self.rate = path, 0
         self._promised: int | None = None
+        self._container: str | None = None
         if path.is_dir():
             raise TutorError(f"{path} is a folder; give an audio file")
         try:
@@ -72,31 +81,43 @@ class AudioFile:
     def _decoder(self) -> Iterator[Array]:
         if not self._file.seekable():
             raise TutorError(f"{self.path} is a pipe or device; save it to a file, or use `wordtutor listen -`")
-        head = self._file.read(1024)
+        self._file.seek(tagged := tag_length(self._file.read(10)))
+        head = self._file.read(HEAD_BYTES)
         self._file.seek(0)
-        if not head:
+        if not head and not tagged:
             raise TutorError(f"{self.path} is empty")
-        if head.startswith(b"NIST_1A") and (count := re.search(rb"sample_count -i (\d+)", head)):
-            self._promised = int(count[1])
-        container = _container_for_av(head)
-        if container:
+        self._container = container = container_of(head)
+        self._promised = _promised_samples(head, container)
+        if container == "nistsphere" and re.search(rb"[ua]law,embedded-shorten", head):
+            raise TutorError(f"{self.path} has an unsupported coding, shorten with µ-law; convert it with sph2pipe")
+        if container and _is_for_ffmpeg(head, container):
             return self._av_decoder(container)
         try:
-            sound = soundfile.SoundFile(self._file)
+            sound = _InOrder(self._file)
         except soundfile.LibsndfileError as error:
+            if container in ("flac", "caf", "mp3") or (container == "ogg" and _ogg_is_whole(self._file)):
+                return self._av_decoder(container)
             raise TutorError(f"{self.path} is not audio, or is damaged: {error.error_string}") from error
         self.rate = sound.samplerate
         if sound.format == "WAV" and not sound.frames and b"data\0\0\0\0" in head:
             return self._unsized_wav(sound, head.index(b"data\0\0\0\0") + 8)
         short = re.search(r"(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", sound.extra_info)
-        if short and int(short[2]) + 1 < int(short[1]) < _UNSET_LENGTH:
+        if short and int(short[2]) + 1 < int(short[1]) < UNSET_LENGTH:
             raise self._truncated(f"it promises {short[1]} bytes of sound and holds {short[2]}")
         if sound.format == "OGG" and not _ogg_is_whole(self._file):
             raise self._truncated("its last page is missing")
-        # Without a Xing or Info frame an MP3's length is only an estimate.
-        if sound.frames < _UNSET_LENGTH and (sound.format != "MP3" or re.search(b"Xing|Info", head)):
+        # Without a Xing or Info frame an MP3's length is only an estimate, at which libsndfile stops.
+        if sound.format == "MP3" and not re.search(b"Xing|Info", head[:200]):
+            return self._av_decoder("mp3") if ffmpeg.is_installed() else self._estimated_mp3(sound)
+        if sound.frames < UNSET_LENGTH:
             self._promised = self._promised or sound.frames
         return self._sound_blocks(sound)
+
+    def _estimated_mp3(self, sound: Any) -> Iterator[Array]:
+        yield from self._sound_blocks(sound)
+        rest = self._file.read(HEAD_BYTES)
+        if any(container_of(rest[sync.start() :]) for sync in re.finditer(b"\xff", rest)):
+            raise ffmpeg.missing(self.path, "MP3 of varying bit rate, with no header")
 
     def _unsized_wav(self, header: Any, data_at: int) -> Iterator[Array]:
         self._file.seek(0)
@@ -115,50 +136,37 @@ class AudioFile:
         return self._sound_blocks(raw)
 
     def _sound_blocks(self, sound: Any) -> Iterator[Array]:
+        count = 0
         try:
             while len(block := sound.read(_BLOCK, dtype="float32", always_2d=True)):
+                count += len(block)
                 yield block
         except soundfile.LibsndfileError as error:
-            raise self._truncated(error.error_string) from error
+            if not self._container:
+                raise self._truncated(error.error_string) from error
+            # libsndfile gives up on some good files, so FFmpeg has the last word.
+            for block in self._av_decoder(self._container):
+                if len(block) > count:
+                    yield block[count:]
+                count = max(0, count - len(block))
 
     def _av_decoder(self, container: str) -> Iterator[Array]:
-        try:
-            import av
-        except ImportError:
-            raise TutorError(
-                f"{self.path} is in a format ({container}) that needs the av extra: pip install av"
-            ) from None
-
-        def frames() -> Iterator[Any]:
-            try:
-                self._file.seek(0)
-                with av.open(self._file, mode="r", format=container) as opened:
-                    if not opened.streams.audio:
-                        raise TutorError(f"{self.path} has no sound track")
-                    to_floats = av.AudioResampler(format="fltp")
-                    for frame in opened.decode(audio=0):
-                        yield from to_floats.resample(frame)
-            except (av.FFmpegError, ValueError) as error:
-                raise self._truncated(str(error)) from error
-
-        decoded = frames()
-        if (first := next(decoded, None)) is None:
-            raise self._truncated("it holds no sound")
-        self.rate = first.sample_rate
-        return (frame.to_ndarray().T for frame in itertools.chain([first], decoded))
+        self._file.seek(0)
+        self.rate, blocks = ffmpeg.decoded(self._file, container, self.path)
+        return blocks
 
 
-def _container_for_av(head: bytes) -> str | None:
-    """FFmpeg's name for a format that libsndfile cannot read. Naming it keeps FFmpeg from following playlists."""
-    if head[4:8] == b"ftyp":
-        return "mp4"
-    if head.startswith(b"\x1a\x45\xdf\xa3"):
-        return "webm"
-    if head.startswith(b"NIST_1A") and b"shorten" in head:
-        return "nistsphere"
-    if head.startswith(b"fLaC") and not int.from_bytes(head[21:26]) % 2**36:
-        return "flac"  # written to a pipe, so with no length
-    return "aac" if head[:2] in (b"\xff\xf1", b"\xff\xf9") else None
+def _promised_samples(head: bytes, container: str | None) -> int | None:
+    if container == "nistsphere" and (count := re.search(rb"sample_count -i (\d+)", head[:1024])):
+        return int(count[1])
+    return (int.from_bytes(head[21:26]) % 2**36 or None) if container == "flac" else None
+
+
+def _is_for_ffmpeg(head: bytes, container: str) -> bool:
+    if container == "flac":
+        return not _promised_samples(head, container)  # written to a pipe, so with no length
+    marks = {"nistsphere": b"shorten", "ogg": b"\x7fFLAC", "caf": b"alac"}
+    return container in ("mp4", "webm", "asf", "aac") or (container in marks and marks[container] in head[:1024])
 
 
 def _ogg_is_whole(file: BinaryIO) -> bool:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import collections
 import contextlib
+import gc
+import logging
 import queue
+import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,11 +18,15 @@ import numpy as np
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from .blocks import Blocks
+from .channels import named_channel
 
 _SILENT_SECONDS = 3.0
 # Callbacks waiting to be read, a minute's worth; beyond that sound is dropped and counted.
 _MOST_WAITING = 1200
 _CALLBACKS_PER_SECOND = 20
+# In blocks of 100 ms: so many of pure zeros in a row, and so many with over a share of their samples at full scale.
+_ZERO_BLOCKS, _CLIPPED_BLOCKS, _CLIPPED_SHARE = 50, 3, 0.01
+_portaudio = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,23 @@ def _sounddevice() -> Any:
     return sounddevice
 
 
+def _rescan() -> None:
+    """PortAudio lists the devices only as it starts. A restart would end every open stream, whoever opened it."""
+    audio = _sounddevice()
+    with _portaudio:
+        if not any(issubclass(type(thing), audio._StreamBase) and not thing.closed for thing in gc.get_objects()):
+            audio._terminate()
+            audio._initialize()
+
+
 def input_devices() -> list[InputDevice]:
+    """Those that are plugged in now; or, while any sound is being recorded or played, those that were before."""
+    if "sounddevice" in sys.modules:
+        _rescan()
+    return _listed()
+
+
+def _listed() -> list[InputDevice]:
     audio = _sounddevice()
     default = audio.default.device[0]
     return [
@@ -55,8 +78,8 @@ def input_devices() -> list[InputDevice]:
 
 
 def required_devices() -> list[InputDevice]:
-    """As `input_devices`, but having none is an error."""
-    if not (devices := input_devices()):
+    """Having none is an error."""
+    if not (devices := _listed()):
         raise TutorError("no microphone was found; plug one in or start the sound server. Files still work")
     return devices
 
@@ -79,20 +102,37 @@ def _chosen(device: int | str | None) -> InputDevice:
 class Microphone:
     """Records from when it is made until it is closed, at the device's own rate. Iterate it for mono chunks."""
 
-    def __init__(self, device: int | str | None = None) -> None:
-        """`device` is an index or part of a name from `input_devices()`; by default the system's choice."""
-        self.device = _chosen(device)
-        self.rate = self.device.rate
+    def __init__(self, device: int | str | None = None, channel: int | None = None) -> None:
+        """`device` is an index or part of a name from `input_devices()`; by default the system's choice.
+
+        `channel` counts from 0; by default the livelier of the first two is used.
+        """
         self.overflows = 0
         """How often sound was lost because it was not read in time."""
         self._waiting: queue.Queue[Array | None] = queue.Queue()
+        self._channel, self._zeros, self._clipped, self._told = channel, 0, 0, set[str]()
+        with _portaudio:
+            try:
+                self._open(device)
+            except TutorError:
+                _rescan()  # it may have been plugged in since
+                self._open(device)
         self._blocks, self._ready, self._closed = Blocks(self.rate), collections.deque[Array](), False
+
+    def _open(self, device: int | str | None) -> None:
+        self.device = _chosen(device)
+        self.rate = self.device.rate
+        if self._channel is not None:
+            named_channel(np.empty((0, self.device.channels)), self._channel, f"the microphone {self.device.name!r}")
         self._stream = self._opened()
 
     def _opened(self) -> Any:
         audio, problem = _sounddevice(), None
         # Two channels first: the speech may be on the second. Some arrays offer only all of theirs.
-        for channels in dict.fromkeys((min(2, self.device.channels), 1, self.device.channels)):
+        counts = (min(2, self.device.channels), 1, self.device.channels)
+        if self._channel is not None:
+            counts = (min(max(2, self._channel + 1), self.device.channels), self._channel + 1, self.device.channels)
+        for channels in dict.fromkeys(counts):
             try:
                 stream = audio.InputStream(
                     self.rate,
@@ -126,8 +166,20 @@ class Microphone:
                 ) from None
             if samples is None:
                 return np.empty(0, np.float32)
-            self._ready.extend(self._blocks.feed(samples))
+            self._ready.extend(self._blocks.feed(samples if self._channel is None else samples[:, self._channel]))
+        self._watch(self._ready[0])
         return self._ready.popleft()
+
+    def _watch(self, block: Array) -> None:
+        self._zeros = 0 if block.any() else self._zeros + 1
+        self._clipped += bool((np.abs(block) > 0.999).mean() > _CLIPPED_SHARE)
+        faults = {
+            "gives only silence. Is it muted?": self._zeros >= _ZERO_BLOCKS,
+            "is too loud and distorts. Turn its input down, or move back.": self._clipped >= _CLIPPED_BLOCKS,
+        }
+        for fault in {fault for fault, found in faults.items() if found} - self._told:
+            self._told.add(fault)
+            logging.getLogger("wordtutor").warning("The microphone %r %s", self.device.name, fault)
 
     def __iter__(self) -> Iterator[Array]:
         while len(chunk := self.read()):

@@ -16,6 +16,7 @@ from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.features.spectrum import RATE
 from ..learning.settings import checked_number
+from .channels import liveliest, named_channel
 from .files import AudioFile
 
 Audio: TypeAlias = str | os.PathLike[str] | tuple[Any, int]
@@ -50,7 +51,7 @@ def checked_rate(rate: object, label: str) -> int:
     return int(checked_number(f"the sample rate of {label}", rate, 4000, 768000, whole=True))
 
 
-def load(audio: Audio, most_seconds: float, label: str = "the audio") -> Recording:
+def load(audio: Audio, most_seconds: float, label: str = "the audio", channel: int | None = None) -> Recording:
     if isinstance(audio, str | os.PathLike):
         with AudioFile(Path(audio)) as file:
             label, rate = str(audio), checked_rate(file.rate, str(audio))
@@ -65,16 +66,15 @@ def load(audio: Audio, most_seconds: float, label: str = "the audio") -> Recordi
     if len(channels) < rate / 50:
         raise TutorError(f"{label} is empty or too short: it lasts {1000 * len(channels) / rate:.0f} ms, under 20 ms")
     channels = as_floats(channels, label)
-    # One channel, not their sum, which would cancel speech that is in opposite phase.
-    samples = channels[:, liveliness(channels).argmax() if channels.shape[1] > 1 else 0]
+    samples = named_channel(channels, liveliest(channels, rate) if channel is None else channel, label)
     peak = np.abs(samples).max()
     scale = next(scale for limit, scale in ((8, 1), (2**16, 2**15), (2**24, 2**23), (np.inf, 2**31)) if peak <= limit)
     return Recording(samples / np.float32(scale), rate, label)
 
 
-def read_audio(audio: Audio) -> tuple[Array, int]:
-    """The mono float32 samples and the rate, as the tutor would hear them."""
-    recording = load(audio, RECORDING_SECONDS)
+def read_audio(audio: Audio, channel: int | None = None) -> tuple[Array, int]:
+    """The mono float32 samples and the rate, as the tutor would hear them. `channel` counts from 0."""
+    recording = load(audio, RECORDING_SECONDS, channel=channel)
     return recording.samples, recording.rate
 
 
@@ -106,8 +106,3 @@ def as_floats(array: Array, label: str) -> Array:
     bits = 8 * array.dtype.itemsize
     middle = 2.0 ** (bits - 1) if array.dtype.kind == "u" else 0.0
     return np.asarray((array - middle) / 2 ** (min(bits, 16) - 1), np.float32)
-
-
-def liveliness(channels: Array) -> Array:
-    """Each channel's energy without offset and with little hum."""
-    return np.asarray((np.diff(channels, axis=0) ** 2).sum(axis=0, dtype=np.float64))

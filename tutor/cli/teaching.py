@@ -3,20 +3,33 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from ..api import Tutor
 from ..audio.cutter import split_takes
+from ..audio.microphone import Microphone
 from ..audio.recording import Audio
 from ..learning.errors import TutorError
 from ..learning.settings import Settings
+from ..results import TeachReport
+from ..services.hands_free import SENTENCE_PAUSE_SECONDS, Lesson
 from ..teaching.feedback import spelling_advice
 from ..vocabulary.folders import export_recordings, recordings_in
 from ..vocabulary.names import clean_name
-from .common import PATH, device_option, existing, json_option, print_json, say, vocab_option
-from .prompting import SENTENCE_PAUSE_SECONDS, learn_from_talk, record_takes, say_report
+from .common import (
+    PATH,
+    channel_option,
+    device_option,
+    existing,
+    json_option,
+    print_json,
+    say,
+    vocab_option,
+    with_channel,
+)
 
 front_end_option = click.option("--front-end", help="For a new vocabulary: embedding (the default) or rasta-plp.")
 
@@ -29,6 +42,7 @@ front_end_option = click.option("--front-end", help="For a new vocabulary: embed
 @click.option("--split", is_flag=True, help="Each file holds several takes, with pauses.")
 @click.option("--takes", "count", type=click.IntRange(1, 50), default=3, show_default=True, help="How many to record.")
 @device_option
+@channel_option
 @front_end_option
 @click.option("--generic", type=PATH, help="For a new vocabulary: a model made by `wordtutor generic`.")
 @click.option("--preset", type=click.Choice(["default", "thesis"]), help="The settings to use and save from now on.")
@@ -40,6 +54,7 @@ def teach(
     split: bool,
     count: int,
     device: str | None,
+    channel: int | None,
     front_end: str | None,
     generic: Path | None,
     preset: str | None,
@@ -47,35 +62,54 @@ def teach(
     """Teach WORD from FILES, one take each. With no files, record from the microphone."""
     word = clean_name(word)
     settings = None if preset is None else Settings.thesis() if preset == "thesis" else Settings()
-    tutor, lost = Tutor.open(vocab, front_end, settings=settings, generic=generic), None
+    tutor = Tutor.open(vocab, front_end, settings=settings, generic=generic)
     for advice in spelling_advice(tutor.words, word):
         if word not in tutor.words and sys.stdin.isatty():
             click.confirm(f"{advice.message} Teach it all the same?", abort=True, err=True)
         elif word not in tutor.words and not files:
             say(advice.message)
-    pause = SENTENCE_PAUSE_SECONDS if sentences else 0.3
-    audios: list[Audio] = [part for file in files for part in _split(file, pause)] if split else list(files)
-    if sentences and not files:
-        say_report(learn_from_talk(tutor, word, count, device))
-        return
     if not files:
-        try:
-            record_takes(tutor, word, count, device, audios)
-        except TutorError as error:
-            if not audios:
-                raise
-            lost = error
+        with Microphone(device, channel) as microphone:
+            _by_voice(microphone, Lesson(tutor, word, microphone.rate, count, sentences, lambda _, text: say(text)))
+        return
+    audios = [with_channel(file, channel) for file in files]
+    if split:
+        pause = SENTENCE_PAUSE_SECONDS if sentences else 0.3
+        audios = [part for file, audio in zip(files, audios, strict=True) for part in _split(file, audio, pause)]
     known = tutor.report(word).takes if word in tutor.words else 0
     report = (tutor.teach_from_sentences if sentences else tutor.teach)(word, audios)
-    say_report(report, files if report.takes == known + len(files) else ())
-    if lost:
-        raise lost
+    _say_report(report, files if report.takes == known + len(files) else ())
 
 
-def _split(file: Path, pause: float) -> list[Audio]:
-    if not (takes := split_takes(file, pause)):
+def _split(file: Path, audio: Audio, pause: float) -> list[Audio]:
+    if not (takes := split_takes(audio, pause)):
         raise TutorError(f"no word with a pause after it was found in {file}")
     return list(takes)
+
+
+def _by_voice(microphone: Microphone, lesson: Lesson) -> None:
+    """What was said outlives a failing device."""
+    try:
+        while not (report := lesson.feed(microphone.read())):
+            pass
+    except TutorError:
+        if report := lesson.salvage():
+            _say_report(report)
+        raise
+    _say_report(report)
+
+
+def _say_report(report: TeachReport, files: Sequence[Path] = ()) -> None:
+    """`files` made the word's last takes, one each."""
+    used, names = report.takes - len(report.left_out), dict(enumerate(map(str, files), report.takes - len(files)))
+    click.echo(f"Learned “{report.word}” from {used} take{'s' * (used > 1)}.")
+    for at in report.sentences:
+        if at not in report.left_out:
+            click.echo("  {}: {:.2f} to {:.2f} s".format(names.get(at, f"sentence {at + 1}"), *report.spans[at]))
+    for advice in report.warnings:
+        say(f"{names[advice.take]}: {advice.message}" if advice.take in names else advice.message)
+    if report.another_take_would_help:
+        say("Another take would help.")
 
 
 @click.command()
@@ -83,7 +117,8 @@ def _split(file: Path, pause: float) -> list[Audio]:
 @click.argument("files", nargs=-1, type=PATH)
 @vocab_option
 @click.option("--reset", is_flag=True, help="First drop what earlier examples taught.")
-def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool) -> None:
+@channel_option
+def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool, channel: int | None) -> None:
     """Adapt WORD to the examples in FILES, without keeping them."""
     if not files and not reset:
         raise TutorError("adapt needs example files, or --reset")
@@ -91,7 +126,7 @@ def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool) -> None:
     if reset:
         tutor.reset_adaptation(word)
     for file in files:
-        tutor.adapt(word, file)
+        tutor.adapt(word, with_channel(file, channel))
     click.echo(f"Examples that “{word}” has adapted to: {tutor.adaptations(word)}.")
 
 
@@ -136,7 +171,7 @@ def import_folder(folder: Path, vocab: Path, front_end: str | None) -> None:
     found, tutor, failed = recordings_in(folder), Tutor.open(vocab, front_end), 0
     for word, takes in found.items():
         try:
-            say_report(tutor.teach(word, takes))
+            _say_report(tutor.teach(word, takes))
         except TutorError as error:
             say(f"Error: {error}")
             failed += 1

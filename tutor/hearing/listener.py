@@ -78,6 +78,10 @@ class Listener:
         return self._passed_on(self._spotted(spotter, features, frames, cues, self._frames_fed + len(frames)), None)
 
     def _follow(self, lexicon: Lexicon) -> None:
+        if lexicon.generic is not self._lexicon.generic:  # the file was replaced by one with other frames
+            seconds = self._frames_fed * self._lexicon.generic.front_end.frame_seconds
+            self._features, self._spotter = LiveFeatures.of(lexicon.generic.space), None
+            self._frames_fed = round(seconds / lexicon.generic.front_end.frame_seconds)
         self._lexicon = lexicon
         if not lexicon.words:
             self._spotter = None

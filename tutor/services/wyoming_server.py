@@ -1,38 +1,39 @@
-"""A Wyoming server that offers the vocabulary as wake words and as speech-to-text."""
+"""A Wyoming server: its sockets, limits and log."""
 
 from __future__ import annotations
 
 import asyncio
 import contextlib
-import importlib.metadata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+import logging
+import socket
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
+from urllib.parse import urlsplit
 
-import numpy as np
-from wyoming import asr, audio, info, ping, wake
+from wyoming import audio
 from wyoming.error import Error
 from wyoming.event import Event, async_read_event, async_write_event
 
 from ..api import Tutor
-from ..audio.pcm import PcmDecoder
-from ..audio.recording import TAKE_SECONDS, checked_rate
-from ..hearing.listener import Listener
-from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..results import Detection
+from .wyoming_conversation import Conversation, Options
+
+__all__ = ["Options", "address_of", "serve"]
 
 MOST_MESSAGE_BYTES = 1 << 20
-_MOST_UTTERANCE_BYTES = 64 << 20
+# Beyond those that send audio. Home Assistant asks for a description on a new one, and gives up on a server that fails.
+_SPARE_CONNECTIONS = 32
+Address = tuple[str, int] | Path
 
 
-@dataclass(frozen=True)
-class Options:
-    languages: Sequence[str] = ("en",)
-    grammar: str | None = None
-    sensitivity: float = 0.5
-    most_connections: int = 8
-    idle_seconds: float = 300.0
+def address_of(uri: str) -> Address:
+    if uri.startswith("unix://") and len(uri) > 7:
+        return Path(uri[7:])
+    with contextlib.suppress(ValueError):
+        if (parts := urlsplit(uri)).scheme == "tcp" and parts.hostname and parts.port is not None:
+            return parts.hostname, parts.port
+    raise TutorError(f"an address must be tcp://HOST:PORT or unix://PATH; got {uri!r}")
 
 
 class _LimitedReader:
@@ -53,137 +54,86 @@ class _LimitedReader:
         return await self._reader.readexactly(count)
 
 
-class Conversation:
-    """One client's state. `answer` blocks, so it runs in a worker thread."""
-
+class _Clients:
     def __init__(self, tutor: Tutor, options: Options) -> None:
-        self._tutor, self._options = tutor, options
-        self._transcribing = False
-        self._wake_words: list[str] | None = None
-        self._format: tuple[int, int, int] | None = None
-        self._decoder = PcmDecoder(2, 1)
-        self._listener: Listener | None = None
-        self._chunks: list[Array] = []
-        self._bytes = 0
-        self._woken = False
+        self._tutor, self._options, self._connected = tutor, options, 0
+        self._streaming: set[Conversation] = set()
 
-    def answer(self, event: Event) -> list[Event]:
-        if info.Describe.is_type(event.type):
-            return [self._description().event()]
-        if ping.Ping.is_type(event.type):
-            return [ping.Pong(ping.Ping.from_event(event).text).event()]
-        if asr.Transcribe.is_type(event.type) or wake.Detect.is_type(event.type):
-            self._transcribing, self._format = asr.Transcribe.is_type(event.type), None
-            self._wake_words = None if self._transcribing else wake.Detect.from_event(event).names or None
-        elif audio.AudioStart.is_type(event.type):
-            self._format = None
-        elif audio.AudioChunk.is_type(event.type):
-            return self._hear(audio.AudioChunk.from_event(event))
-        elif audio.AudioStop.is_type(event.type):
-            return self._finish()
-        return []
+    async def attend(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        def log(problem: object) -> None:
+            peer = writer.get_extra_info("peername")
+            logging.getLogger("wordtutor").warning("Client %s: %s.", peer[0] if peer else "on the socket", problem)
 
-    def _hear(self, chunk: audio.AudioChunk) -> list[Event]:
-        given = checked_rate(chunk.rate, "the audio"), chunk.width, chunk.channels
-        if self._format is None:
-            self._format, self._decoder = given, PcmDecoder(chunk.width, chunk.channels)
-            self._chunks, self._bytes, self._woken, self._listener = [], 0, False, None
-            if not self._transcribing:
-                self._listener = self._tutor.listener(
-                    given[0], words=self._wake_words, sensitivity=self._options.sensitivity
-                )
-        if given != self._format:
-            raise TutorError(f"the audio began as (rate, width, channels) {self._format} and changed to {given}")
-        samples = self._decoder.feed(chunk.audio)
-        if self._listener:
-            return self._wakings(self._listener.feed(samples))
-        self._bytes += samples.nbytes
-        if self._bytes > (most := min(_MOST_UTTERANCE_BYTES, 4 * TAKE_SECONDS * given[0] * given[2])):
-            raise TutorError(
-                f"speech to transcribe may last {most / (4 * given[0] * given[2]):.0f} s; this lasts longer"
-            )
-        if len(samples):
-            self._chunks.append(samples)
-        return []
-
-    def _finish(self) -> list[Event]:
-        heard, self._format = self._format, None
-        if not self._transcribing:
-            last = self._wakings(self._listener.flush()) if heard and self._listener else []
-            return last if heard and self._woken else [wake.NotDetected().event()]
-        words = []
-        if heard and sum(map(len, self._chunks)) > heard[0] // 10:
-            words = self._tutor.transcribe((np.concatenate(self._chunks), heard[0]), grammar=self._options.grammar)
-        self._chunks = []
-        return [asr.Transcript(" ".join(found.word for found in words)).event()]
-
-    def _wakings(self, detections: list[Detection]) -> list[Event]:
-        self._woken |= bool(detections)
-        return [wake.Detection(found.word, round(1000 * found.end)).event() for found in detections]
-
-    def _description(self) -> info.Info:
-        languages = list(self._options.languages)
-
-        def about(name: str) -> dict[str, Any]:
-            version, by = importlib.metadata.version("wordtutor"), info.Attribution("wordtutor", "")
-            return {"name": name, "description": name, "attribution": by, "installed": True, "version": version}
-
-        wake_words = [info.WakeModel(**about(word), languages=languages, phrase=word) for word in self._tutor.words]
-        return info.Info(
-            asr=[
-                info.AsrProgram(
-                    **about("wordtutor"), models=[info.AsrModel(**about("vocabulary"), languages=languages)]
-                )
-            ],
-            wake=[info.WakeProgram(**about("wordtutor"), models=wake_words)],
-        )
-
-
-async def serve(tutor: Tutor, host: str, port: int, options: Options, ready: Callable[[int], None]) -> None:
-    """Runs until cancelled. `ready` is given the port once it is open."""
-    connections = 0
-
-    async def attend(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        nonlocal connections
-        connections += 1
+        conversation = Conversation(self._tutor, self._options, log)
+        self._connected += 1
         try:
             with contextlib.suppress(ConnectionError, asyncio.IncompleteReadError, TimeoutError):
                 try:
-                    if connections > options.most_connections:
-                        raise TutorError(
-                            f"the server takes {options.most_connections} connections at once; try again later"
-                        )
-                    await _converse(Conversation(tutor, options), reader, writer, options.idle_seconds)
+                    await self._converse(conversation, reader, writer)
+                except TimeoutError:
+                    log(f"dropped after {self._options.idle_seconds:g} s without a message")
                 except TutorError as error:
+                    log(f"refused: {error}")
                     await asyncio.wait_for(async_write_event(Error(str(error), "refused").event(), writer), 1)
         finally:
-            connections -= 1
+            self._connected -= 1
+            self._streaming.discard(conversation)
             writer.close()
 
+    async def _converse(
+        self,
+        conversation: Conversation,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+    ) -> None:
+        if self._connected > (most := self._options.most_connections + _SPARE_CONNECTIONS):
+            raise TutorError(f"the server takes {most} connections in all; try again later")
+        limited = cast(asyncio.StreamReader, _LimitedReader(reader))
+        while True:
+            try:
+                event = await asyncio.wait_for(async_read_event(limited), self._options.idle_seconds)
+                if event is None and reader.at_eof():
+                    return
+                if event is None:
+                    raise TutorError("not a Wyoming message: its header or data is not JSON")
+                self._count(conversation, event)
+                answers = await asyncio.to_thread(conversation.answer, event)
+            except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+                raise TutorError(f"not a Wyoming message: a field is missing or of the wrong type ({error})") from error
+            if audio.AudioStop.is_type(event.type):
+                self._streaming.discard(conversation)
+            for answer in answers:
+                await asyncio.wait_for(async_write_event(answer, writer), self._options.idle_seconds)
+
+    def _count(self, conversation: Conversation, event: Event) -> None:
+        if audio.AudioChunk.is_type(event.type) and conversation not in self._streaming:
+            if len(self._streaming) >= (most := self._options.most_connections):
+                raise TutorError(f"the server takes audio on {most} connections at once; try again later")
+            self._streaming.add(conversation)
+
+
+async def serve(tutor: Tutor, address: Address, options: Options, ready: Callable[[str], None]) -> None:
+    """Runs until cancelled. `ready` is given the address once it is open."""
+    attend = _Clients(tutor, options).attend
+    name = f"unix://{address}" if isinstance(address, Path) else "tcp://{}:{}".format(*address)
     try:
-        server = await asyncio.start_server(attend, host, port, limit=MOST_MESSAGE_BYTES)
+        if isinstance(address, Path):
+            _refuse_if_served(address)
+            server = await asyncio.start_unix_server(attend, address, limit=MOST_MESSAGE_BYTES)
+        else:
+            server = await asyncio.start_server(attend, *address, limit=MOST_MESSAGE_BYTES)
+            name = f"tcp://{address[0]}:{server.sockets[0].getsockname()[1]}"
     except OSError as error:
-        raise TutorError(f"cannot listen on {host}:{port}: {error.strerror}") from error
-    ready(server.sockets[0].getsockname()[1])
+        raise TutorError(f"cannot listen on {name}: {error.strerror or error}") from error
+    ready(name)
     try:
         await asyncio.Event().wait()
     finally:
         server.close()  # without waiting for clients, who may stream for ever
 
 
-async def _converse(
-    conversation: Conversation, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, idle: float
-) -> None:
-    limited = cast(asyncio.StreamReader, _LimitedReader(reader))
-    while True:
-        try:
-            event = await asyncio.wait_for(async_read_event(limited), idle)
-            if event is None and reader.at_eof():
-                return
-            if event is None:
-                raise TutorError("not a Wyoming message: its header or data is not JSON")
-            answers = await asyncio.to_thread(conversation.answer, event)
-        except (KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise TutorError(f"not a Wyoming message: a field is missing or of the wrong type ({error})") from error
-        for answer in answers:
-            await asyncio.wait_for(async_write_event(answer, writer), idle)
+def _refuse_if_served(path: Path) -> None:
+    """asyncio replaces a socket that is left over, and would as readily replace one that is in use."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        if probe.connect_ex(str(path)) == 0:
+            raise OSError("another server is using it")

@@ -46,6 +46,9 @@ class Editor:
         self._lexicon = self._empty_lexicon(front_end, settings, generic)
         self._revision, self._reading, self._writing = -1, threading.RLock(), threading.RLock()
         self.shelf = Shelf(self.database, self._lexicon.generic)
+        self._settings, self._made_for = settings, _identity(self.database.meta())
+        self._checksums: dict[int, int] = {}
+        """Of the saved words that the lexicon is made of."""
         self._relearned: set[int] = set()
         """Words that were upgraded but could not be saved, as in a read-only file."""
         self.current()
@@ -73,13 +76,25 @@ class Editor:
 
     def _refreshed(self) -> tuple[Lexicon, int]:
         with self._reading:
-            while self.database.revision() != self._revision and not self._load_changes():
-                pass
-            return self._lexicon, self._revision
+            while True:
+                if self.database.follow():
+                    self._revision = -1
+                if self.database.revision() == self._revision or self._load_changes():
+                    return self._lexicon, self._revision
+
+    def _has_new_front_end(self) -> bool:
+        """A file that was copied over this one may have any, and other settings. If so, nothing of the old words is kept."""
+        if (identity := _identity(self.database.meta())) == self._made_for:
+            return False
+        self._lexicon, self._checksums, self._relearned = self._empty_lexicon(None, self._settings, None), {}, set()
+        self._made_for, self.shelf = identity, Shelf(self.database, self._lexicon.generic)
+        return True
 
     def _load_changes(self) -> bool:
         """False if it must be done again, because another process changed the file during an upgrade."""
-        revision, keys, rows = self.database.changes_since(self._revision)
+        revision, keys, rows = self.database.changes_from(self._checksums)
+        if self._has_new_front_end():
+            return False
         generic, words = self._lexicon.generic, dict(self._lexicon.by_key)
         stale = [row for row in rows if row.fingerprint != generic.fingerprint]
         try:
@@ -102,12 +117,13 @@ class Editor:
                 return False  # a take that it needed may just have been deleted
             changed = [word for word in lexicon.words if word is not before.by_key.get(word.key)]
             try:
-                if not self.database.commit(revision, _rows(changed), [], [], {}):
+                if not self.database.commit(revision, saved := _rows(changed), [], [], {}):
                     return False
-                revision += 1
+                revision, keys = revision + 1, keys | {row.key: row.checksum for row in saved}
             except TutorError:
                 self._relearned |= {word.key for word in changed}
         self._lexicon, self._revision = replace(lexicon, words=tuple(lexicon.by_key[key] for key in keys)), revision
+        self._checksums = keys
         return True
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
@@ -157,10 +173,18 @@ class Editor:
         rows = _rows(changed)
         removed = [key for key in before.by_key if key not in after.by_key]
         with self._reading:
-            if not self.database.commit(revision, rows, removed, recordings, self._chosen_settings):
+            if before is not self._lexicon or not self.database.commit(
+                revision, rows, removed, recordings, self._chosen_settings
+            ):
                 return False
+            kept = {key: checksum for key, checksum in self._checksums.items() if key not in removed}
+            self._checksums = kept | {row.key: row.checksum for row in rows}
             self._lexicon, self._revision, self._relearned = after, revision + 1, set()
         return True
+
+
+def _identity(meta: Meta) -> tuple[object, ...]:
+    return meta.get("front_end"), meta.get("generic"), meta.get("settings")
 
 
 def _rows(words: Iterable[Word]) -> list[Row]:

@@ -103,7 +103,7 @@ def _old_steps(
         if fit > tuning.unlike + _TAUGHT_MARGIN:
             old[path[0] // STEP_TICKS : path[-1] // STEP_TICKS + 1] = True
             known.add(f"the taught word {word!r}")
-    counts = [sum(steps_within(stretch, sentence, tuning.par) for sentence in some) for some in elsewhere]
+    counts = [np.sum([steps_within(stretch, sentence, tuning.par) for sentence in some], axis=0) for some in elsewhere]
     common = np.sum([np.zeros(len(pattern)), *counts], axis=0) >= max(3, 0.3 * sum(map(len, elsewhere)))
     for count, some in zip(counts, elsewhere, strict=True):
         common |= count > max(1, len(some) / 2)

@@ -10,12 +10,14 @@ import weakref
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from .durability import make_folders, sync
 from .take_keys import digest_of
 
 FORMAT_VERSION = 2
@@ -45,6 +47,11 @@ class Row:
     fingerprint: str
     model: bytes
 
+    @cached_property
+    def checksum(self) -> int:
+        described = "\n".join(map(str, (self.key, self.name, self.fingerprint, *self.takes)))
+        return zlib.crc32(self.model, zlib.crc32(described.encode()))
+
 
 class Database:
     def __init__(self, path: Path | None, new_meta: Meta) -> None:
@@ -53,23 +60,57 @@ class Database:
         self._label = str(path) if path else "the vocabulary"
         if path and path.is_dir():
             raise TutorError(f"{path} is a folder; a vocabulary is one file")
-        with self._translated():
-            if path:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                self._refuse_other_files(path)
-            target = path.absolute() if path else ":memory:"
-            self._db = sqlite3.connect(target, _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
-        self.close = weakref.finalize(self, self._db.close)
+        self._file, self._closed = path and path.absolute(), False
+        if path:
+            with self._translated():
+                make_folders(path.absolute().parent)
+        self._connect()
         if self._is_blank():
             with self._transaction("IMMEDIATE") as db:
                 if self._is_blank():  # unless another process got here first
                     for statement in _SCHEMA:
                         db.execute(statement)
                     db.executemany("INSERT INTO meta VALUES (?, ?)", {**new_meta, "revision": 0}.items())
+            self._seen = self._signature()
         with self._transaction() as db:
             self._check_format()
             if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
                 raise self.damaged(" ".join(str(verdict).split()))
+
+    def _connect(self) -> None:
+        with self._translated():
+            if self.path and self._file:
+                self._refuse_other_files(self._file)
+            signature = self._signature()
+            db = sqlite3.connect(self._file or ":memory:", _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+            self._release, self._db, self._seen = weakref.finalize(self, db.close), db, signature
+            # A commit deletes the journal, and only this level syncs that deletion.
+            db.execute("PRAGMA synchronous = EXTRA")
+
+    def close(self) -> None:
+        self._closed = True
+        self._release()
+
+    def _signature(self) -> tuple[int, ...] | None:
+        try:
+            status = self._file.stat() if self._file else None
+        except OSError:
+            return None
+        return status and (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size)
+
+    def follow(self) -> bool:
+        """Whether other hands have changed or replaced the file. If so, it is opened afresh by its name."""
+        with self._lock:
+            if (
+                self._closed
+                or (signature := self._signature()) in (None, self._seen)
+                or not (signature and signature[-1])
+            ):
+                return False
+            release = self._release
+            self._connect()
+            release()
+            return True
 
     def damaged(self, detail: object) -> TutorError:
         return TutorError(f"{self._label} is damaged ({detail}); it has been left as it is")
@@ -86,18 +127,20 @@ class Database:
             raise self.damaged("no revision number")
         return found[0]
 
-    def changes_since(self, revision: int) -> tuple[int, list[int], list[Row]]:
-        """The present revision, the keys of all words, and the words that changed after `revision`."""
+    def changes_from(self, known: Mapping[int, int]) -> tuple[int, dict[int, int], list[Row]]:
+        """The present revision, the checksum of each word by key, and the words whose checksums are not `known`."""
         with self._transaction() as db:
             self._check_format()
-            now, keys, rows = self.revision(), [key for (key,) in db.execute("SELECT key FROM words ORDER BY key")], []
-            query = "SELECT key, name, fingerprint, checksum, model FROM words WHERE revision > ?"
-            for key, name, fingerprint, checksum, model in db.execute(query, (revision,)).fetchall():
+            now, rows = self.revision(), []
+            keys = dict(db.execute("SELECT key, checksum FROM words ORDER BY key"))
+            query = "SELECT key, name, fingerprint, checksum, model FROM words WHERE key = ?"
+            for changed in (key for key, checksum in keys.items() if known.get(key) != checksum):
+                key, name, fingerprint, checksum, model = db.execute(query, (changed,)).fetchone()
                 takes = tuple(
                     d for (d,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,))
                 )
                 row = Row(key, name, takes, fingerprint, model)
-                if not isinstance(model, bytes) or not isinstance(name, str) or checksum != _checksum(row) or key > now:
+                if not isinstance(model, bytes) or not isinstance(name, str) or checksum != row.checksum or key > now:
                     raise self.damaged(f"the word {name!r} fails its checksum")
                 rows.append(row)
             if db.execute("SELECT 1 FROM takes WHERE word NOT IN (SELECT key FROM words)").fetchone():
@@ -121,6 +164,24 @@ class Database:
     ) -> bool:
         """Save one change as revision `after + 1`. False, with nothing saved, if another change came first."""
         packed = [(recording.digest, recording.rate, *_packed(recording)) for recording in recordings]
+        with self._lock:
+            if self._file and self._signature() is None:
+                raise TutorError(f"{self._label} has been moved or deleted, so the change was not made")
+            if self._signature() != self._seen or not self._write(after, rows, removed, packed, meta):
+                return False
+            # Only the time and size are our own doing. Another file in its place must still be noticed.
+            if (now := self._signature()) and self._seen and now[:2] == self._seen[:2]:
+                self._seen = now
+        return True
+
+    def _write(
+        self,
+        after: int,
+        rows: Sequence[Row],
+        removed: Sequence[int],
+        packed: list[tuple[str, int, str, bytes]],
+        meta: Meta,
+    ) -> bool:
         with self._transaction("IMMEDIATE") as db:
             if self.revision() != after:
                 return False
@@ -130,7 +191,7 @@ class Database:
                 db.execute("DELETE FROM takes WHERE word = ?", (key,))
                 db.execute("DELETE FROM words WHERE key = ?", (key,))
             for row in rows:
-                values = row.key, row.name, after + 1, row.fingerprint, _checksum(row), row.model
+                values = row.key, row.name, after + 1, row.fingerprint, row.checksum, row.model
                 db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?)", values)
                 db.executemany(
                     "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
@@ -153,7 +214,9 @@ class Database:
         try:
             with self._lock, contextlib.closing(sqlite3.connect(partial)) as target:
                 self._db.backup(target)
+            sync(partial)
             partial.replace(path)
+            sync(path.absolute().parent)
         except (sqlite3.Error, OSError) as error:
             with contextlib.suppress(OSError):
                 partial.unlink()
@@ -212,11 +275,6 @@ class Database:
             raise TutorError(f"{self._label} {problems[kind]}") if kind in problems else self.damaged(error) from error
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot open {self._label}: {error}") from error
-
-
-def _checksum(row: Row) -> int:
-    described = "\n".join(map(str, (row.key, row.name, row.fingerprint, *row.takes)))
-    return zlib.crc32(row.model, zlib.crc32(described.encode()))
 
 
 def _packed(recording: Recording) -> tuple[str, bytes]:

@@ -1,4 +1,4 @@
-"""Through a real PulseAudio device. PortAudio finds its devices once, so each test runs in a new process."""
+"""Through a real PulseAudio device, which each test finds through the environment of a new process."""
 
 import contextlib
 import json
@@ -91,6 +91,29 @@ with wordtutor.Microphone() as microphone:
 print(len(list(microphone)) < 3)
 """
     assert python(code, env=os.environ | room.env).stdout.split() == ["True", "True"]
+
+
+def test_a_microphone_that_comes_later_is_listed_and_opens(room):
+    code = """
+import os, wordtutor
+server, os.environ["PULSE_SERVER"] = os.environ["PULSE_SERVER"], "unix:/nowhere"
+print("pulse" in [device.name for device in wordtutor.input_devices()])
+os.environ["PULSE_SERVER"] = server
+with wordtutor.Microphone("pulse", channel=1) as microphone:
+    print("pulse" in [device.name for device in wordtutor.input_devices()], len(microphone.read()) > 0)
+os.environ["PULSE_SERVER"] = "unix:/nowhere"
+print("pulse" in [device.name for device in wordtutor.input_devices()])
+"""
+    assert python(code, env=os.environ | room.env).stdout.split() == ["False", "True", "True", "False"]
+
+
+def test_zeros_and_clipping_are_each_told_once(room, say, vocab):
+    with started(room, [*COMMAND, "listen", "--vocab", vocab], "only silence") as listening:
+        say(*[(8 * heard("window")).clip(-1, 1)] * 3)
+        read_until(listening, "too loud")
+        listening.send_signal(signal.SIGINT)
+
+        assert "microphone" not in listening.stdout.read()
 
 
 def test_missing_devices_are_explained(room, vocab):

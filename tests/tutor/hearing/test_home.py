@@ -129,3 +129,12 @@ def test_a_take_over_a_radio_is_cut_to_the_word(talk):
         spare.append(np.ptp(report.spans[0]) - len(sound) / RATE)
 
     assert np.abs(spare).mean() < 0.2
+
+
+@real_speech
+def test_after_one_take_the_teacher_is_accepted():
+    tutor = Tutor()
+    for word in WORDS:
+        tutor.teach(word, [command(word, TEACHER, 0)])
+
+    assert sum(tutor.recognize(command(word, TEACHER, n)).word == word for word in WORDS for n in (1, 2, 4)) >= 27

@@ -1,0 +1,83 @@
+"""What a robot's disk goes through: power cuts, and files copied over the open one."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support import DEMO, RATE, python, spaced, streamed, take, words_of
+from wordtutor import Tutor, TutorError
+
+
+def test_a_change_and_a_copy_are_synced_before_they_return(tmp_path):
+    if not shutil.which("strace"):
+        pytest.skip("needs strace")
+    code = "import sys, wordtutor as w; t = w.Tutor.open('new/v'); t.teach('cup', sys.argv[1:]); t.save_copy('copy')"
+    trace = ["strace", "-y", "-o", "calls", "-e", "trace=/^(fsync|fdatasync|unlink.*|rename.*)$"]
+    subprocess.run([*trace, sys.executable, "-c", code, DEMO["cup"][0]], cwd=tmp_path, check=True)
+
+    calls, folder = (tmp_path / "calls").read_text(), re.escape(str(tmp_path))
+    commits = re.findall(rf'new/v-journal".*\n(f\w*sync\(\d+<{folder}/new>)?', calls)
+    assert len(commits) == 2 and all(commits)
+    assert re.search(rf"partial>.*\nrename.*\nfsync\(\d+<{folder}>", calls)
+
+
+@pytest.mark.parametrize("put", [os.replace, shutil.copy], ids=["mv", "cp"])
+@pytest.mark.parametrize("front_end", ["embedding", "rasta-plp"])
+def test_a_file_put_in_place_of_the_open_one_is_heard_and_taught(tmp_path, put, front_end):
+    robot = Tutor.open(tmp_path / "robot")
+    robot.teach("cup", DEMO["cup"])
+    listener = robot.listener(RATE)
+    assert words_of(streamed(listener, first := spaced([take("cup")]))) == ["cup"]
+    with Tutor.open(tmp_path / "desk", front_end) as desk:  # it has the same key and revision
+        desk.teach("please", DEMO["please"][:1])
+
+    put(tmp_path / "desk", tmp_path / "robot")
+
+    (found,) = streamed(listener, spaced([take("cup"), take("please")]))
+    assert found.word == "please" and found.start > len(first) / RATE + 1
+    robot.teach("ball", DEMO["ball"])
+    assert robot.words == Tutor.open(tmp_path / "robot").words == ["please", "ball"] and robot.front_end == front_end
+
+
+def test_a_file_replaced_during_teaching_gets_the_word(vocab, tmp_path):
+    robot = Tutor.open(tmp_path / "robot")
+
+    def replace_once(stage, _):
+        if stage == "margin" and vocab.exists():
+            vocab.replace(tmp_path / "robot")
+
+    robot.teach("again", DEMO["cup"], progress=replace_once)
+
+    assert Tutor.open(tmp_path / "robot").words == [*DEMO, "again"]
+
+
+def test_a_deleted_file_still_recognises_and_says_why_it_cannot_learn(vocab):
+    tutor = Tutor.open(vocab)
+    vocab.unlink()
+
+    assert tutor.recognize(DEMO["cup"][0]).word == "cup"
+    with pytest.raises(TutorError, match="moved or deleted"):
+        tutor.forget("cup")
+
+
+def test_a_damaged_or_full_compile_cache_is_made_afresh(tmp_path):
+    code = """
+import resource, signal, sys, numpy
+from wordtutor.learning.features.level import running_median
+if sys.argv[1:]:
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN); resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
+print(running_median(numpy.arange(5.0), 3).sum(), len(running_median.stats.cache_hits))
+"""
+
+    def compiled(*arguments):
+        return python(code, *arguments, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}).stdout.split()
+
+    assert compiled("full") == compiled() == ["10.0", "0"]
+    for kind in ("nbi", "nbc"):
+        (path,) = tmp_path.rglob(f"*.{kind}")
+        path.write_bytes(b"")
+        assert [compiled(), compiled()] == [["10.0", "0"], ["10.0", "1"]]

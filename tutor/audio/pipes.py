@@ -1,0 +1,78 @@
+"""Sound from a pipe: WAV, FLAC, MP3 and the like by their headers, or else raw samples."""
+
+from __future__ import annotations
+
+import io
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO, cast
+
+from ..learning.arrays import Array
+from ..learning.errors import TutorError
+from . import ffmpeg
+from .files import UNSET_LENGTH
+from .formats import HEAD_BYTES, container_of, tag_length
+from .pcm import PcmDecoder
+
+_LABEL = "standard input"
+_INTEGERS, _FLOATS, _EXTENSIBLE = 1, 3, 0xFFFE
+_MOST_HEADER_BYTES = 1 << 24
+
+
+class _Pipe(io.RawIOBase):
+    """Gives what has arrived without waiting for more, and can look ahead."""
+
+    def __init__(self, source: io.BufferedReader) -> None:
+        self._source, self._ahead = source, b""
+
+    def readable(self) -> bool:
+        return True
+
+    def ahead(self, count: int) -> bytes:
+        if count > _MOST_HEADER_BYTES:
+            raise TutorError(f"the header of {_LABEL} is damaged: it claims {count} bytes")
+        self._ahead += self._source.read(max(0, count - len(self._ahead)))
+        return self._ahead[:count]
+
+    def read(self, count: int = -1) -> bytes:
+        data, self._ahead = self._ahead[:count], self._ahead[count:]
+        return data or self._source.read1(count)
+
+
+def piped(source: io.BufferedReader, rate: int, raw: PcmDecoder) -> tuple[int, Iterator[Array]]:
+    """The rate, and (samples, channels) blocks. `rate` and `raw` apply only if there is no header."""
+    pipe = _Pipe(source)
+    if tagged := tag_length(pipe.ahead(10)):
+        pipe.read(len(pipe.ahead(tagged)))
+    # Only a frame's sync word needs a long look, and a live source should not be kept waiting for one.
+    container = container_of(pipe.ahead(HEAD_BYTES if pipe.ahead(1) == b"\xff" else 12)) or ("mp3" if tagged else None)
+    if container == "wav" and (plain := _plain_wav(pipe)):
+        return plain
+    if container:
+        return ffmpeg.decoded(cast(BinaryIO, pipe), container, _LABEL)
+    return rate, _blocks(pipe, raw, None)
+
+
+def _plain_wav(pipe: _Pipe) -> tuple[int, Iterator[Array]] | None:
+    """None, with nothing read, if its samples are compressed."""
+    at, fields = 12, b""
+    try:
+        while (chunk := struct.unpack("<4sI", pipe.ahead(at + 8)[at:]))[0] != b"data":
+            fields = pipe.ahead(at + 8 + chunk[1])[at + 8 :] if chunk[0] == b"fmt " else fields
+            at += 8 + chunk[1] + chunk[1] % 2
+        coding, channels, rate, _, frame_bytes = struct.unpack_from("<HHIIH", fields)
+        coding = struct.unpack_from("<H", fields, 24)[0] if coding == _EXTENSIBLE else coding
+    except struct.error as error:
+        raise TutorError(f"the WAV header of {_LABEL} is truncated or damaged") from error
+    width = frame_bytes // max(1, channels)
+    if coding not in (_INTEGERS, _FLOATS) or width > 4 or (coding == _FLOATS and width != 4):
+        return None
+    pipe.read(at + 8)
+    length = chunk[1] if 0 < chunk[1] < UNSET_LENGTH else None
+    return rate, _blocks(pipe, PcmDecoder(width, channels, coding == _FLOATS), length)
+
+
+def _blocks(pipe: _Pipe, decoder: PcmDecoder, length: int | None) -> Iterator[Array]:
+    while length != 0 and (data := pipe.read(min(1 << 16, length or 1 << 16))):
+        length = length and length - len(data)
+        yield decoder.feed(data)

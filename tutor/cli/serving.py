@@ -1,0 +1,81 @@
+"""Commands that offer the vocabulary to other programs."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+from pathlib import Path
+
+import click
+
+from ..learning.errors import TutorError
+from .common import existing, grammar_option, say, sensitivity_option, vocab_option
+
+
+@click.command()
+@vocab_option
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Wyoming has no authentication; widen this with care."
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=10400, show_default=True)
+@click.option("--uri", help="tcp://HOST:PORT or unix://PATH, in place of --host and --port.")
+@click.option(
+    "--language",
+    "languages",
+    multiple=True,
+    default=["en"],
+    show_default=True,
+    help="To tell clients. May be repeated.",
+)
+@click.option("--max-connections", type=click.IntRange(1), default=8, show_default=True, help="That send audio.")
+@grammar_option
+@sensitivity_option
+def serve(
+    vocab: Path,
+    host: str,
+    port: int,
+    uri: str | None,
+    languages: tuple[str, ...],
+    max_connections: int,
+    grammar: str | None,
+    sensitivity: float,
+) -> None:
+    """Serve wake words and speech-to-text over the Wyoming protocol. The grammar applies to speech-to-text."""
+    try:
+        from ..services import wyoming_server as server
+    except ImportError as error:
+        raise TutorError("serve needs the wyoming extra: pip install wyoming") from error
+    tutor, address = existing(vocab), server.address_of(uri) if uri else (host, port)
+    tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
+    options = server.Options(languages, grammar, sensitivity, max_connections)
+    with contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
+
+
+class _WithRosArguments(click.Command):
+    """Everything from `--ros-args` on is for ROS, whose flags and `--` mean nothing to click."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        at = args.index("--ros-args") if "--ros-args" in args else len(args)
+        ctx.meta["ros"] = args[at:]
+        return super().parse_args(ctx, args[:at])
+
+
+@click.command(cls=_WithRosArguments, options_metavar="[OPTIONS] [--ros-args ...]")
+@vocab_option
+@grammar_option
+@sensitivity_option
+@click.pass_context
+def ros(context: click.Context, vocab: Path, grammar: str | None, sensitivity: float) -> None:
+    """Run a ROS 2 node that publishes the words it hears, and learns new ones on request.
+
+    The options are the defaults of its parameters. docs/robots.md lists those and its topics.
+    """
+    try:
+        from ..services import ros_node
+    except ImportError as error:
+        raise TutorError(
+            f"ros needs ROS 2's rclpy and std_msgs ({error}); install them, as with `sudo apt-get install "
+            "ros-$ROS_DISTRO-ros-base`, run `source /opt/ros/$ROS_DISTRO/setup.bash`, and use the same Python as ROS"
+        ) from error
+    ros_node.run(context.meta["ros"], {"vocab": str(vocab), "grammar": grammar or "", "sensitivity": sensitivity})

@@ -1,0 +1,133 @@
+"""What one Wyoming client is answered: wake words, speech-to-text, and a description of both."""
+
+from __future__ import annotations
+
+import importlib.metadata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from wyoming import asr, audio, info, ping, wake
+from wyoming.error import Error
+from wyoming.event import Event
+
+from ..api import Tutor
+from ..audio.pcm import PcmDecoder
+from ..audio.recording import TAKE_SECONDS, checked_rate
+from ..hearing.listener import Listener
+from ..learning.arrays import Array
+from ..learning.errors import TutorError
+from ..results import Detection
+from ..vocabulary.names import normal_form
+
+_MOST_UTTERANCE_BYTES = 64 << 20
+
+
+@dataclass(frozen=True)
+class Options:
+    languages: Sequence[str] = ("en",)
+    grammar: str | None = None
+    sensitivity: float = 0.5
+    most_connections: int = 8
+    idle_seconds: float = 300.0
+
+
+class Conversation:
+    """One client's state. `answer` blocks, so it runs in a worker thread."""
+
+    def __init__(self, tutor: Tutor, options: Options, log: Callable[[str], None]) -> None:
+        self._tutor, self._options, self._log = tutor, options, log
+        self._asked: Literal["detect", "transcribe"] | None = None
+        """Both requests are optional, so a client that makes neither gets both answers."""
+        self._wake_words: set[str] = set()
+        self._format: tuple[int, int, int] | None = None
+        self._decoder = PcmDecoder(2, 1)
+        self._listener: Listener | None = None
+        self._chunks: list[Array] | None = []
+        self._samples, self._start_ms, self._woken = 0, 0.0, False
+
+    def answer(self, event: Event) -> list[Event]:
+        if info.Describe.is_type(event.type):
+            return [self._description().event()]
+        if ping.Ping.is_type(event.type):
+            return [ping.Pong(ping.Ping.from_event(event).text).event()]
+        if wake.Detect.is_type(event.type):
+            return self._listen_for(wake.Detect.from_event(event).names or [])
+        if asr.Transcribe.is_type(event.type):
+            self._asked, self._format = "transcribe", None
+        elif audio.AudioStart.is_type(event.type):
+            self._format, self._start_ms = None, float(event.data.get("timestamp") or 0)
+        elif audio.AudioChunk.is_type(event.type):
+            return self._hear(audio.AudioChunk.from_event(event))
+        elif audio.AudioStop.is_type(event.type):
+            return self._finish()
+        return []
+
+    def _listen_for(self, names: Sequence[str]) -> list[Event]:
+        """A satellite ignores errors and never asks again, so an unknown name must not end its stream."""
+        self._asked, self._format = "detect", None
+        self._wake_words = {normal_form(name) for name in ([names] if isinstance(names, str) else names)}
+        if not (unknown := self._wake_words - set(self._tutor.words)):
+            return []
+        self._log(problem := f"{', '.join(map(repr, sorted(unknown)))} cannot be heard until it is taught")
+        return [Error(problem, "unknown-wake-word").event()] if unknown == self._wake_words else []
+
+    def _hear(self, chunk: audio.AudioChunk) -> list[Event]:
+        rate, _, channels = given = checked_rate(chunk.rate, "the audio"), chunk.width, chunk.channels
+        if self._format is None:
+            self._format, self._decoder = given, PcmDecoder(chunk.width, chunk.channels)
+            self._chunks, self._samples, self._woken = None if self._asked == "detect" else [], 0, False
+            listening = self._asked != "transcribe"
+            self._listener = self._tutor.listener(rate, sensitivity=self._options.sensitivity) if listening else None
+        if given != self._format:
+            raise TutorError(f"the audio began as (rate, width, channels) {self._format} and changed to {given}")
+        if chunk.timestamp is not None:
+            self._start_ms = chunk.timestamp - 1000 * self._samples / rate
+        samples = self._decoder.feed(chunk.audio)
+        self._samples += len(samples)
+        if self._samples > (most := min(_MOST_UTTERANCE_BYTES // (4 * channels), TAKE_SECONDS * rate)):
+            if self._asked == "transcribe":
+                raise TutorError(f"speech to transcribe may last {most / rate:.0f} s; this lasts longer")
+            self._chunks = None
+        if self._chunks is not None and len(samples):
+            self._chunks.append(samples)
+        return self._wakings(self._listener.feed(samples)) if self._listener else []
+
+    def _finish(self) -> list[Event]:
+        heard, chunks, answers = self._format, self._chunks, list[Event]()
+        if self._asked != "transcribe":
+            answers += self._wakings(self._listener.flush()) if heard and self._listener else []
+            answers += [] if heard and self._woken else [wake.NotDetected().event()]
+        if self._asked != "detect":
+            words = []
+            if heard and chunks and self._samples > heard[0] // 10:
+                # Home Assistant acts on any text at all, so other talk must give none.
+                options = self._options
+                sound = np.concatenate(chunks), heard[0]
+                words = self._tutor.transcribe(sound, grammar=options.grammar, sensitivity=options.sensitivity)
+            answers.append(asr.Transcript(" ".join(found.word for found in words)).event())
+        self._format, self._chunks, self._start_ms = None, [], 0
+        return answers
+
+    def _wakings(self, detections: list[Detection]) -> list[Event]:
+        wanted = [found for found in detections if not self._wake_words or found.word in self._wake_words]
+        self._woken |= bool(wanted)
+        return [wake.Detection(found.word, round(self._start_ms + 1000 * found.end)).event() for found in wanted]
+
+    def _description(self) -> info.Info:
+        languages = list(self._options.languages)
+
+        def about(name: str) -> dict[str, Any]:
+            version, by = importlib.metadata.version("wordtutor"), info.Attribution("wordtutor", "")
+            return {"name": name, "description": name, "attribution": by, "installed": True, "version": version}
+
+        wake_words = [info.WakeModel(**about(word), languages=languages, phrase=word) for word in self._tutor.words]
+        return info.Info(
+            asr=[
+                info.AsrProgram(
+                    **about("wordtutor"), models=[info.AsrModel(**about("vocabulary"), languages=languages)]
+                )
+            ],
+            wake=[info.WakeProgram(**about("wordtutor"), models=wake_words)],
+        )
