@@ -20,8 +20,10 @@ def launch(vocabulary: Path | None) -> int:
     try:
         from PySide6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
-    except ModuleNotFoundError:
-        raise
+    except ModuleNotFoundError as error:
+        raise TutorError(
+            "the window needs PySide6, which the lean install leaves out; `pip install .` adds it"
+        ) from error
     except ImportError as error:
         raise TutorError(f"Qt cannot be loaded ({error}). {_CURE}") from error
 

@@ -23,16 +23,16 @@ KIND_WEIGHTS = {"own": 2.0, "stranger": 1.35, "fluent": 3.8, "string": 0.4, "unt
 # In quiet a near miss can be told from the word, so there the verdict is held to it.
 QUIET_WEIGHTS = {"own untaught": 14.0, "twin": 11.0, "untaught": 1.5}
 # A teacher who is heard through noise, echo or distortion is mostly giving a command.
-_DEGRADED_OWN_WEIGHT = 3.5
+_DEGRADED_OWN_WEIGHT = 4.3
 # One take cannot show how its teacher varies, so holding it to near misses would turn the teacher away. These factors
 # apply in full at one take, and not at all from three.
-_FEW_TAKES_WEIGHTS = {"own": 3.0, "own untaught": 0.3, "twin": 0.2}
+_FEW_TAKES_WEIGHTS = {"own": 3.0, "own untaught": 0.3, "twin": 0.2, "untaught": 1.45}
 # A word with four takes or more is seldom missed, and so can afford to be stricter.
-_WELL_TAUGHT_CAUTION = 1.7
+_WELL_TAUGHT_CAUTION = 1.4
 # A listener hears far more talk and noise than a trial has time for, and a transcription far less. A word that is
 # taught from sentences is one that its user expects to say in them.
 SETTING_WEIGHTS = {
-    ("stream", "talk"): 15.0,
+    ("stream", "talk"): 18.0,
     ("stream", "noise"): 60.0,
     ("stream", "stranger"): 1.8,
     ("stream", "sentence"): 14.0,

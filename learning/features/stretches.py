@@ -35,7 +35,7 @@ _UNRELATED, _PAUSE = 0.12, 0.02
 _LACKING_SHARE = 0.72
 _PLATEAU_SHARE, _BLURRED_STEPS = 0.78, 2
 # A match in another sentence needs this share of a stretch's own agreement, within these bounds above par.
-_NEARLY, _BARS = 0.8, (0.05, 0.14)
+_NEARLY, _BARS = 0.85, (0.05, 0.18)
 # A shorter part is a syllable, which any word may have in common with other speech.
 _SHORTEST_PART_STEPS = 8
 

@@ -72,6 +72,6 @@ CEPSTRAL = Tuning(
     adaptation_cost=0.3,
     unlike=0.5,
     alike=0.66,
-    plainly_unlike=0.2,
+    plainly_unlike=0.14,
     par=0.45,
 )

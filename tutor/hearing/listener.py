@@ -10,6 +10,7 @@ from ..learning.arrays import Array
 from ..learning.decoding.confidence import least_confidence
 from ..learning.decoding.spotting import Spotter
 from ..learning.errors import TutorError
+from ..learning.features.cues import power_of
 from ..learning.features.utterance import Stretch
 from ..learning.settings import checked_number
 from ..results import Detection
@@ -21,6 +22,7 @@ from .sentence_filter import SentenceFilter, least_for_a_word
 
 # How far off a detection's times may be.
 _EDGE_SECONDS = 0.15
+_ALONE_CLEARANCE = 0.75
 
 
 class Listener:
@@ -112,6 +114,9 @@ class Listener:
             spotted.append(
                 Spotted.of(Detection(lexicon.words[word].name, start, end, chance), found.evidence, lexicon.verdict)
             )
+            if chance >= least and found.evidence.clear_after > _ALONE_CLEARANCE:
+                # A command is not running talk, so it must not count against the next one.
+                power_of(heard.cues)[heard.at : heard.at + len(heard.frames)] = 0
             return in_sentences or chance >= least
 
         if spotter:

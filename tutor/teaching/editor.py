@@ -83,7 +83,7 @@ class Editor:
                     return self._lexicon, self._revision
 
     def _has_new_front_end(self) -> bool:
-        """A file that was copied over this one may have any, and other settings. If so, nothing of the old words is kept."""
+        """A file that was copied over this one may have any, and other settings. If so, the old words go."""
         if (identity := _identity(self.database.meta())) == self._made_for:
             return False
         self._lexicon, self._checksums, self._relearned = self._empty_lexicon(None, self._settings, None), {}, set()

@@ -11,6 +11,7 @@ from ..learning.features.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import spelled_alike
+from ..vocabulary.take_keys import NOWHERE, span_of
 from ..vocabulary.word import Word
 from .takes import Take
 
@@ -30,7 +31,12 @@ def with_feedback(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], 
             for twin in sound_alikes(lexicon, word, take_of)
         ),
         *spelling_advice(lexicon.by_name, word.name),
-        *(advice for at, take in enumerate(word.takes) if take in word.used for advice in _faults(at, take_of(take))),
+        *(
+            advice
+            for at, take in enumerate(word.takes)
+            if span_of(take) != NOWHERE
+            for advice in _faults(at, take_of(take))
+        ),
     )
     distinct = len(set(word.used))
     helps = distinct < _ENOUGH_TAKES or (bool(warnings) and distinct < _PLENTY_OF_TAKES)

@@ -29,7 +29,7 @@ _EVIDENCE_EACH, _EVIDENCE_BESIDES, _BEYOND_DOUBT = 0.35, 0.34, 0.9
 _TIE = 0.07
 # After a shared opening, a second stretch this strong may well be the word.
 _STRONG = 0.7
-_ROUNDS, _WEIGHED, _CLOSEST_WORDS = 3, 3, 3
+_ROUNDS, _WEIGHED, _CLOSEST_WORDS, _MOST_SYLLABLE_STEPS = 4, 3, 3, 10
 # A taught word is taken to be in a stretch from this far above the tuning's `unlike`.
 _TAUGHT_MARGIN = 0.1
 _EDGE_TICKS = 4
@@ -51,15 +51,10 @@ def word_in(
 ) -> Found:
     """`alone` are the word's takes said on their own, and `elsewhere` holds some sentences of each other word."""
     everything, known = [*alone, *sentences], set[str]()
-    for turn in range(_ROUNDS):
+    if alone:
         stretches = [s for s in shared_stretches(everything, lexicon.generic.tuning) if _credible(s, len(alone))]
-        old = [(s, _old_steps(lexicon, name, s, elsewhere, known)) for s in stretches[:_WEIGHED] if not alone]
-        if not any(steps.any() for _, steps in old):
-            break
-        if turn == _ROUNDS - 1:
-            stretches = [stretch for stretch, steps in old if steps.mean() < 0.5]
-        for stretch, steps in old:
-            everything = [_barred(*pair, steps) for pair in zip(everything, stretch.paths, strict=True)]
+    else:
+        stretches = _new_stretches(lexicon, name, everything, elsewhere, known)
     if not stretches:
         if alone:
             raise TutorError(f"found {name!r}, as it was taught, in none of the sentences; say it more clearly")
@@ -76,6 +71,28 @@ def word_in(
         message = f"Every sentence opens with the same {seconds:.1f} s, and all of that was learned."
         return Found(spans, [Advice("same-opening", f"{message} If “{name}” is shorter, {_CURE}.")])
     return Found(spans, [])
+
+
+def _new_stretches(
+    lexicon: Lexicon, name: str, sentences: list[Sentence], elsewhere: Sequence[Sequence[Sentence]], known: set[str]
+) -> list[Shared]:
+    """Best first. While the best holds something old, that is barred and the search is run again."""
+    fallback: list[Shared] = []
+    for turn in range(_ROUNDS):
+        found = [s for s in shared_stretches(sentences, lexicon.generic.tuning) if _credible(s, 0)][:_WEIGHED]
+        old = [_old_steps(lexicon, name, stretch, elsewhere, known) for stretch in found]
+        if not found or not old[0].any() or turn == _ROUNDS - 1:
+            return [stretch for stretch, steps in zip(found, old, strict=True) if steps.mean() < 0.5] or fallback
+        # If the rest of it is no word by itself, the old part was only one of the word's own syllables.
+        if (
+            not fallback
+            and old[0].sum() < _MOST_SYLLABLE_STEPS
+            and old[0].mean() < 0.6
+            and not _opens(found[0], sentences)
+        ):
+            fallback = found[:1]
+        sentences = [_barred(*pair, old[0]) for pair in zip(sentences, found[0].paths, strict=True)]
+    return fallback
 
 
 def _credible(stretch: Shared, alone: int) -> bool:

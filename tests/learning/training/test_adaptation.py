@@ -74,7 +74,7 @@ def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab):
     tutor.teach("misled", [(heard("bring"), RATE)])
     for _ in range(8):
         tutor.adapt("misled", stranger)
-    lexicon, utterance = tutor._editor.current(), tutor._checked(stranger, "")[1].utterance
+    lexicon, utterance = tutor._editor.current(), tutor._checked(stranger, "").utterance
     assert tutor.recognize(stranger).best == "misled"
     assert not safe_to_adapt(lexicon, utterance, Recognition("misled", "misled", 0.99, ()))
 

@@ -118,7 +118,8 @@ import sys
 class NoPortAudio:
     def find_spec(self, name, *_):
         if name == "sounddevice": raise OSError("PortAudio library not found")
-sys.meta_path.insert(0, NoPortAudio()); sys.modules["PySide6"] = None
+        if name == "PySide6": raise ImportError("libGL.so.1: cannot open shared object file")
+sys.meta_path.insert(0, NoPortAudio())
 import wordtutor
 tutor, takes = wordtutor.Tutor(), wordtutor.demo_takes()["cup"]
 tutor.teach("cup", takes); print(tutor.recognize(takes[0]).word)
