@@ -82,8 +82,13 @@ class TeachReport:
     """The takes that are whole sentences. One that lacks the word has the span (0, 0)."""
 
 
+def report_as_json(report: TeachReport) -> dict[str, Any]:
+    """`dataclasses.asdict` would copy every number, which takes a tenth of the time of teaching."""
+    return vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}
+
+
 def report_from_json(fields: dict[str, Any]) -> TeachReport:
-    """The reverse of `dataclasses.asdict`, after a trip through JSON."""
+    """The reverse of `report_as_json`, after a trip through JSON."""
 
     def frozen(value: Any) -> Any:
         return tuple(map(frozen, value)) if isinstance(value, list) else value

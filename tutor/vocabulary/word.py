@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..learning.models.gaussians import Statistics
 from ..learning.models.generic import GenericModel
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation, adapted
-from ..results import TeachReport, report_from_json
+from ..results import TeachReport, report_as_json, report_from_json
 from .take_keys import span_of
 
 
@@ -78,7 +78,11 @@ class Word:
 
     def to_bytes(self) -> bytes:
         arrays = {"weight": self.weight, "floor": self.floor, "voice": self.voice, **self.silence.arrays("silence")}
-        facts = {"agreement": self.agreement, "rivals": list(self.rivals.items()), "report": asdict(self.report)}
+        facts = {
+            "agreement": self.agreement,
+            "rivals": list(self.rivals.items()),
+            "report": report_as_json(self.report),
+        }
         arrays["levels"], facts["ordinary"] = self.levels, self.ordinary
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
