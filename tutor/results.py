@@ -82,6 +82,11 @@ class TeachReport:
     """The takes that are whole sentences. One that lacks the word has the span (0, 0)."""
 
 
+def described(found: Detection) -> dict[str, Any]:
+    """The fields that the commands and the ROS node give as JSON."""
+    return {"word": found.word, "start": found.start, "end": found.end, "confidence": round(found.confidence, 4)}
+
+
 def report_as_json(report: TeachReport) -> dict[str, Any]:
     """`dataclasses.asdict` would copy every number, which takes a tenth of the time of teaching."""
     return vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}

@@ -26,8 +26,16 @@ from .material import FLUENT_SPEAKER, SENTENCES, Key, Material
 
 _CORPUS_TURNS = ("commands", "crowd", "mandarin", "lexicon", "commands", "crowd", "digits", "lexicon", "commands")
 _SIZES = (1, 1, 1, 2, 3, 5, 5, 8, 10, 10, 10, 10, 15, 20, 20, 20, 30, 40, 60, 200)
-_HEARINGS = {"own": 10, "stranger": 18, "fluent": 14, "own untaught": 8, "untaught": 10, "twin": 6, "half": 12}
-_HEARINGS["sentence"] = 24
+_HEARINGS = {
+    "own": 10,
+    "stranger": 18,
+    "fluent": 14,
+    "own untaught": 8,
+    "untaught": 10,
+    "twin": 6,
+    "half": 12,
+    "sentence": 24,
+}
 # Each turn draws so many of each kind. A clip costs far less to judge than a stream.
 CLIP_TURNS, STREAM_TURNS = 5, 2
 _TALK_RECORDINGS, _NOISES, _STRINGS = 16, 3, 5
@@ -55,7 +63,6 @@ class Outcome:
     corpus: str
     guesses: list[Guess] = field(default_factory=list)
     strings: list[StringGuess] = field(default_factory=list)
-    talk_seconds: float = 0.0
 
 
 class Trial:
@@ -119,9 +126,6 @@ class Trial:
         ):
             for number, hearing in enumerate(self._some(hearings, count)):
                 self._listen(kind, hearing)
-                self._outcome.talk_seconds += (kind == "talk") * self._seconds(
-                    hearing.utterance, len(hearing.utterance.frames)
-                )
                 self._recognise(kind, excerpt := self._excerpt(hearing))
                 if number < 3:
                     self._transcribe(kind, excerpt)

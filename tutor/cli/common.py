@@ -11,13 +11,12 @@ import click
 from ..api import Tutor
 from ..audio.recording import Audio, read_audio
 from ..learning.errors import TutorError
-from ..results import Detection
 from ..vocabulary.locations import default_vocabulary
 
 PATH = click.Path(path_type=Path, readable=False)
 
 _PACKAGES = {name: name for name in ("jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "rich", "threadpoolctl")}
-_PACKAGES |= {"PySide6": "PySide6-Essentials", "sklearn": "scikit-learn"}
+_PACKAGES |= {"sklearn": "scikit-learn"}
 
 vocab_option = click.option(
     "--vocab",
@@ -75,7 +74,3 @@ def say(message: str) -> None:
 
 def print_json(fields: dict[str, Any]) -> None:
     click.echo(json.dumps(fields))
-
-
-def described(found: Detection) -> dict[str, Any]:
-    return {"word": found.word, "start": found.start, "end": found.end, "confidence": round(found.confidence, 4)}

@@ -18,10 +18,10 @@ from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
+from ..results import described
 from .common import (
     PATH,
     channel_option,
-    described,
     device_option,
     existing,
     grammar_option,

@@ -25,7 +25,7 @@ from ..audio.pcm import PcmDecoder
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
-from ..results import Detection
+from ..results import Detection, described
 from .robot_ear import RobotEar, Status
 
 _FIXED = {"audio_topic": "", "rate": 16000, "channels": 1, "format": "s16", "channel": -1, "device": ""}
@@ -148,9 +148,8 @@ class WordNode(Node):  # type: ignore[misc]
 
     def _heard(self, found: Detection, seconds_ago: float) -> None:
         stamp = self.get_clock().now().nanoseconds / 1e9 - seconds_ago
-        fields = {"word": found.word, "start": found.start, "end": found.end, "confidence": round(found.confidence, 4)}
         self._publish["word"].publish(String(data=found.word))
-        self._publish["detection"].publish(String(data=json.dumps(fields | {"stamp": round(stamp, 3)})))
+        self._publish["detection"].publish(String(data=json.dumps(described(found) | {"stamp": round(stamp, 3)})))
 
     def _told(self, status: Status) -> None:
         if status["state"] in ("failed", "problem"):

@@ -10,7 +10,7 @@ from ..learning.errors import TutorError
 from ..learning.features.stretches import Sentence
 from ..results import Advice, TeachReport
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.take_keys import digest_of, key_of, span_of
+from ..vocabulary.take_keys import NOWHERE, digest_of, key_of, span_of
 from .editor import Editor
 from .sentences import word_in
 from .takes import Take, checked_clip, new_takes
@@ -58,7 +58,7 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
 
     def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
         known = lexicon.by_name.get(name)
-        takes = [*(known.takes if known else ()), *(key_of(recording.digest, (0, 0)) for recording in new)]
+        takes = [*(known.takes if known else ()), *(key_of(recording.digest, NOWHERE) for recording in new)]
         _check_count(name, len(takes))
         digests = list(dict.fromkeys(digest_of(take) for take in takes if span_of(take)))
         guides = [take for take in (known.used if known else ()) if not span_of(take)][-_MOST_GUIDES:]

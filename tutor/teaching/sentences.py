@@ -9,6 +9,7 @@ import numpy as np
 
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
+from ..learning.features.endpoints import sounds_in
 from ..learning.features.stretches import (
     SHORTEST_STEPS,
     STEP_TICKS,
@@ -138,7 +139,7 @@ def _closest_words(lexicon: Lexicon, name: str, ticks: Array) -> list[str]:
 
 
 def _barred(sentence: Sentence, path: Array | None, steps: Array) -> Sentence:
-    for start, stop in np.flatnonzero(np.diff(steps, prepend=False, append=False)).reshape(-1, 2):
+    for start, stop in sounds_in(steps, 0):
         if path is not None:
             # What is left beside it would be its own faint edge, if it is too short for a word.
             first = path[start] if start >= SHORTEST_STEPS else max(0, path[0] - _EDGE_TICKS)

@@ -79,7 +79,7 @@ class Database:
 
     def _connect(self) -> None:
         with self._translated():
-            if self.path and self._file:
+            if self._file:
                 self._refuse_other_files(self._file)
             signature = self._signature()
             db = sqlite3.connect(self._file or ":memory:", _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
@@ -101,11 +101,9 @@ class Database:
     def follow(self) -> bool:
         """Whether other hands have changed or replaced the file. If so, it is opened afresh by its name."""
         with self._lock:
-            if (
-                self._closed
-                or (signature := self._signature()) in (None, self._seen)
-                or not (signature and signature[-1])
-            ):
+            signature = self._signature()
+            # A missing or empty file is one that is still being put in place.
+            if self._closed or signature is None or signature == self._seen or not signature[-1]:
                 return False
             release = self._release
             self._connect()
