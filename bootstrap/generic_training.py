@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
 from ..learning.features.frontend import FrontEnd
-from ..learning.features.level import levelled, loudness
 from ..learning.features.space import FeatureSpace
-from ..learning.features.spectrum import RATE, spectrum_of
 from ..learning.models.gaussians import Mixtures, Statistics
 from ..learning.models.generic import GenericModel
+from ..learning.sound.level import levelled, loudness
+from ..learning.sound.spectrum import RATE, spectrum_of
 from .noise import noise
 
 # About the number of phonemes in English, as in the thesis.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.features.level import loudness
-from ..learning.features.spectrum import BINS, FREQUENCIES, TOP_HZ
+from ..learning.sound.level import loudness
+from ..learning.sound.spectrum import BINS, FREQUENCIES, TOP_HZ
 
 _MEL_POSITION = np.minimum(np.log1p(FREQUENCIES / 700) / np.log1p(TOP_HZ / 700), 1)
 

@@ -20,7 +20,7 @@ from ..api import Tutor
 from ..fitting import synthetic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.spectrum import RATE
+from ..learning.sound.spectrum import RATE
 
 _TEACHERS = (("awb", 1.1), ("slt", 1.1), ("kal16", 1.1), ("awb", 0.9), ("slt", 0.9))
 _START = """

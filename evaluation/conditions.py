@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal
 
 from ..learning.arrays import Array
-from ..learning.features.spectrum import RATE
+from ..learning.sound.spectrum import RATE
 
 
 def in_condition(samples: Array, condition: str) -> Array:

@@ -19,8 +19,8 @@ from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.features.frontend import FULL_BAND, SHIPPED, front_end_named
-from ..learning.features.spectrum import RATE
 from ..learning.models.generic import shipped_generic
+from ..learning.sound.spectrum import RATE
 from ..vocabulary.folders import audio_files
 from .acceptance import SENSITIVITIES, taught_half
 from .convergence import convergence

@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import assets
 from ..learning.arrays import Array, pack, unpack
-from ..learning.features.level import levelled
 from ..learning.features.space import FeatureSpace
-from ..learning.features.spectrum import spectrum_of
+from ..learning.sound.level import levelled
+from ..learning.sound.spectrum import spectrum_of
 from .frames.reels import layers_of
 
 

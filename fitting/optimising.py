@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 import torch
 
-from ..learning.features.layers import Layers
+from ..learning.networks.layers import Layers
 
 _WARM_UP_SHARE = 0.03
 

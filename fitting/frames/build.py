@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
-from ...learning.features.head import Head
-from ...learning.features.taps import Tap, lookahead
+from ...learning.networks.head import Head
+from ...learning.networks.taps import Tap, lookahead
 from .. import sounds
 from . import phones, reels
 from .head_training import Recipe, trained

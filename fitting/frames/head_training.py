@@ -11,8 +11,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ...learning.arrays import Array
-from ...learning.features.head import Head
-from ...learning.features.taps import Tap, Taps, width
+from ...learning.networks.head import Head
+from ...learning.networks.taps import Tap, Taps, width
 from ..optimising import exported, minimise
 from .pairs import Batch, Pairs
 from .phones import CLASSES

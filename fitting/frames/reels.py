@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...learning.arrays import Array
-from ...learning.features.network import NetworkStream
-from ...learning.features.spectrum import BINS
-from ...learning.features.taps import LAYERS, Tap, Taps, lookahead, width
+from ...learning.networks.embedding import NetworkStream
+from ...learning.networks.taps import LAYERS, Tap, Taps, lookahead, width
+from ...learning.sound.spectrum import BINS
 from .scenes import UNKNOWN, Stage
 
 CENTRED = tuple(Tap(layer, 0) for layer in LAYERS)

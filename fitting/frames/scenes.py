@@ -11,8 +11,8 @@ from scipy import fft, ndimage
 
 from ...bootstrap.noise import colouring
 from ...learning.arrays import Array
-from ...learning.features.level import LevelStream, levelled
-from ...learning.features.spectrum import BINS, FREQUENCIES, HOP, RATE, spectrum_of
+from ...learning.sound.level import LevelStream, levelled
+from ...learning.sound.spectrum import BINS, FREQUENCIES, HOP, RATE, spectrum_of
 from .. import sounds
 from ..sounds import Random
 from .talk import Talk

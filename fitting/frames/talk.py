@@ -13,8 +13,8 @@ from scipy import ndimage
 from ...audio.recording import RECORDING_SECONDS, load
 from ...learning.arrays import Array
 from ...learning.errors import TutorError
-from ...learning.features.endpoints import decibels
-from ...learning.features.spectrum import HOP, spectrum_of
+from ...learning.sound.endpoints import decibels
+from ...learning.sound.spectrum import HOP, spectrum_of
 from ...vocabulary.folders import audio_files
 
 _DIGITS = {"zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"}

@@ -11,8 +11,8 @@ from torch import Tensor, nn
 from ...bootstrap.noise import colouring
 from ...learning.arrays import Array
 from ...learning.features.cues import BAND, VOICE_DIMENSIONS, frame_power, shape_and_level
-from ...learning.features.layers import Layers
-from ...learning.features.spectrum import spectrum_of
+from ...learning.networks.layers import Layers
+from ...learning.sound.spectrum import spectrum_of
 from ..optimising import exported, minimise
 from .head_training import pairing_loss
 from .talk import Talk

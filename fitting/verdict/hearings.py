@@ -12,11 +12,11 @@ from scipy import signal
 from ...audio.recording import Recording
 from ...learning.arrays import Array
 from ...learning.features.cues import cues_of, no_cues
-from ...learning.features.endpoints import find_endpoints
-from ...learning.features.level import LevelStream
 from ...learning.features.space import FeatureSpace
-from ...learning.features.spectrum import HOP, RATE, spectrum_of
 from ...learning.features.utterance import Clip, Utterance
+from ...learning.sound.endpoints import find_endpoints
+from ...learning.sound.level import LevelStream
+from ...learning.sound.spectrum import HOP, RATE, spectrum_of
 from ...teaching.takes import saved_take
 from ...vocabulary.take_keys import key_of
 from .. import sounds

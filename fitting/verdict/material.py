@@ -14,9 +14,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from ...learning.arrays import Array
-from ...learning.features.spectrum import RATE
 from ...learning.features.utterance import Utterance
 from ...learning.models.generic import GenericModel
+from ...learning.sound.spectrum import RATE
 from ...vocabulary.folders import audio_files
 from .. import sounds
 from ..frames.talk import Script, sound_of, spotted_words, table, training_noises, training_scripts

@@ -14,7 +14,7 @@ from torch.nn import functional
 from ...learning.arrays import Array
 from ...learning.decoding.confidence import SETTINGS, Verdict, string_terms
 from ...learning.decoding.evidence import Evidence
-from ...learning.features.layers import Layers
+from ...learning.networks.layers import Layers
 from ..optimising import minimise
 from .trials import CLIP_TURNS, STREAM_TURNS, Guess, Outcome
 

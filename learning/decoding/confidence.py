@@ -13,7 +13,7 @@ import numpy as np
 
 from ... import assets
 from ..arrays import Array, unpack
-from ..features.layers import Layers
+from ..networks.layers import Layers
 from .evidence import Evidence
 
 Setting = Literal["clip", "string", "stream"]

@@ -1,1 +1,1 @@
-"""Sound to frames."""
+"""Sound to the frames that models see."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, kernel
-from .spectrum import BINS, FREQUENCIES, TOP_HZ, mel_bank
+from ..sound.spectrum import BINS, FREQUENCIES, TOP_HZ, mel_bank
 
 # Added to the levelled power, some 50 dB below speech, so that digital zeros look like a quiet room.
 POWER_FLOOR = 1e-4

@@ -8,8 +8,8 @@ import numpy as np
 
 from ... import assets
 from ..arrays import Array, unit_length, unpack
-from .layers import Layers
-from .spectrum import FREQUENCIES, TOP_HZ
+from ..networks.layers import Layers
+from ..sound.spectrum import FREQUENCIES, TOP_HZ
 
 BAND = slice(2, int(np.searchsorted(FREQUENCIES, TOP_HZ)))
 _HISS_BAND = slice(*np.searchsorted(FREQUENCIES, [4200, 7400]).tolist())

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import TutorError
+from ..networks.head import shipped_head
+from ..networks.taps import lookahead
+from ..sound.spectrum import BINS, HOP, RATE, WINDOW
 from .cepstra import CepstralRecipe, CepstralStream
-from .head import shipped_head
-from .spectrum import BINS, HOP, RATE, WINDOW
-from .taps import lookahead
 from .tuning import CEPSTRAL, EMBEDDING, Tuning
 
 FITTED = ("embedding", "rasta-plp")
@@ -70,7 +70,7 @@ class FrontEnd:
 def front_end_named(name: str) -> FrontEnd:
     """`embedding`, `rasta-plp`, `rasta-plp-wide`, or an HTK-style name such as `mfcc_e_d_a` or `plp_d@15ms`."""
     if name == "embedding":
-        from .network import NetworkStream  # the other front ends never load onnxruntime
+        from ..networks.embedding import NetworkStream  # the other front ends never load onnxruntime
 
         head = shipped_head()
         stream, lag = functools.partial(NetworkStream, head.taps, head), lookahead(head.taps)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..sound.endpoints import Endpoints, find_endpoints
+from ..sound.level import levelled, loudness
+from ..sound.spectrum import RATE, spectrum_of
 from .cues import cues_of, levels_of, no_cues, voice_of
-from .endpoints import Endpoints, find_endpoints
-from .level import levelled, loudness
 from .space import FeatureSpace
-from .spectrum import RATE, spectrum_of
 
 # Sound further than this from the speech is dropped: it costs time, and only tells of the room.
 _KEPT_SECONDS = 0.12

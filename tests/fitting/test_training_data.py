@@ -9,7 +9,7 @@ from wordtutor.fitting.frames.pairs import Labels, Pairs
 from wordtutor.fitting.frames.scenes import SILENCE, Stage
 from wordtutor.fitting.frames.talk import Script, Talk, spotted_words, training_scripts
 from wordtutor.fitting.verdict.hearings import hurried
-from wordtutor.learning.features.level import loudness
+from wordtutor.learning.sound.level import loudness
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import soxr
 
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.spectrum import RATE
+from ..learning.sound.spectrum import RATE
 from .channels import ChannelChooser
 from .recording import as_floats, by_channel, checked_rate
 

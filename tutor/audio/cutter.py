@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.features.level import running_median
-from ..learning.features.spectrum import RATE
 from ..learning.settings import checked_number
+from ..learning.sound.level import running_median
+from ..learning.sound.spectrum import RATE
 from .blocks import Blocks
 from .recording import RECORDING_SECONDS, WORD_SECONDS, Audio, load
 

@@ -14,8 +14,8 @@ import soxr
 
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.spectrum import RATE
 from ..learning.settings import checked_number
+from ..learning.sound.spectrum import RATE
 from .channels import liveliest, named_channel
 from .files import AudioFile
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.features.cues import cues_of
-from ..learning.features.endpoints import find_endpoints
 from ..learning.features.frontend import FeatureStream
-from ..learning.features.level import LevelStream
 from ..learning.features.space import FeatureSpace
-from ..learning.features.spectrum import BINS, RATE, SpectrumStream
+from ..learning.sound.endpoints import find_endpoints
+from ..learning.sound.level import LevelStream
+from ..learning.sound.spectrum import BINS, RATE, SpectrumStream
 
 # Silence after the last sound that lets any word end and settle.
 _DRAINING_SECONDS = 0.2

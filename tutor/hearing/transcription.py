@@ -12,8 +12,8 @@ from ..learning.decoding.evidence import Visit
 from ..learning.decoding.grammar import Grammar
 from ..learning.decoding.token_passing import Segment, decode
 from ..learning.features.cues import power_of
-from ..learning.features.level import running_median
 from ..learning.features.utterance import Utterance
+from ..learning.sound.level import running_median
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
 from .recognition import visit

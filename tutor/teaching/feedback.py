@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..learning.features.likeness import likeness
+from ..learning.matching.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import spelled_alike

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 from ..audio.recording import TAKE_SECONDS, Audio, Recording, load
 from ..learning.errors import TutorError
-from ..learning.features.stretches import Sentence
+from ..learning.matching.stretches import Sentence
 from ..results import Advice, TeachReport
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, digest_of, key_of, span_of

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..bootstrap.starts import Start, first_model
 from ..learning.decoding.evidence import ordinary_fit
-from ..learning.features.likeness import likeness
 from ..learning.features.utterance import Utterance
+from ..learning.matching.likeness import likeness
 from ..learning.training.floor import VarianceFloor, shipped_curve
 from ..learning.training.reestimation import Trained, Trainer
 from ..results import TeachReport

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.features.likeness import likeness
 from ..learning.features.tuning import Tuning
+from ..learning.matching.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, span_of

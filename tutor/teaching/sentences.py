@@ -9,8 +9,7 @@ import numpy as np
 
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
-from ..learning.features.endpoints import sounds_in
-from ..learning.features.stretches import (
+from ..learning.matching.stretches import (
     SHORTEST_STEPS,
     STEP_TICKS,
     TICK_SECONDS,
@@ -20,6 +19,7 @@ from ..learning.features.stretches import (
     shared_stretches,
     steps_within,
 )
+from ..learning.sound.endpoints import sounds_in
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, Span

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..audio.recording import Recording
-from ..learning.features.stretches import Sentence
 from ..learning.features.utterance import Clip, Utterance
+from ..learning.matching.stretches import Sentence
 from ..learning.models.generic import GenericModel
 from ..vocabulary.database import Database
 from ..vocabulary.take_keys import digest_of

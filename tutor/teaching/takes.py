@@ -10,10 +10,10 @@ import numpy as np
 from ..audio.recording import WORD_SECONDS, Recording
 from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
-from ..learning.features.endpoints import ROOMY_SECONDS
-from ..learning.features.repetitions import Repetitions, repetitions_in
 from ..learning.features.space import FeatureSpace
 from ..learning.features.utterance import Clip, Utterance
+from ..learning.matching.repetitions import Repetitions, repetitions_in
+from ..learning.sound.endpoints import ROOMY_SECONDS
 from ..vocabulary.take_keys import Span, span_of
 
 # Of a sentence, on either side of its word: all that the word's frames can see.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, kernel, unit_length
-from .cues import power_of
-from .level import running_median
-from .tuning import Tuning
-from .utterance import Utterance
+from ..features.cues import power_of
+from ..features.tuning import Tuning
+from ..features.utterance import Utterance
+from ..sound.level import running_median
 
 # A sentence is searched a tick at a time for a pattern, which has a step for every two ticks.
 TICK_SECONDS = 0.02

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wordtutor.learning.arrays import unit_length
-from wordtutor.learning.features import stretches
 from wordtutor.learning.features.tuning import EMBEDDING
+from wordtutor.learning.matching import stretches
 
 
 def paths(steps, ticks):

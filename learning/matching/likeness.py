@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, kernel, unit_length
-from .utterance import Utterance
+from ..features.utterance import Utterance
 
 
 @kernel

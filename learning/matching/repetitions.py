@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .endpoints import decibels, sounds_in
-from .frontend import FrontEnd
+from ..features.frontend import FrontEnd
+from ..features.utterance import Clip
+from ..sound.endpoints import decibels, sounds_in
 from .likeness import likeness
-from .utterance import Clip
 
 # Seconds of pause, the least number of parts, and whether that settles it. "No no no" may be meant as one phrase.
 _PAUSES = ((0.5, 2, True), (0.25, 3, True), (0.2, 2, False), (0.08, 3, False))

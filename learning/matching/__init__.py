@@ -1,0 +1,1 @@
+"""Matches takes and sentences against each other, with no word model."""
