@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import onnxruntime
 import platformdirs
 
 from ..arrays import Array
 from ..errors import TutorError
 from ..sound.spectrum import MEL
 from .head import Head
+from .sessions import session_of
 from .taps import Taps, lookahead, width
 
 _PACKAGE = "livekit-wakeword"
@@ -67,12 +67,7 @@ def _streaming_graph(taps: Taps, head: Head | None) -> bytes:
 @functools.cache
 def _network(taps: Taps, head: Head | None) -> tuple[Any, dict[str, Array]]:
     """The session, and its memories after a long silence."""
-    onnxruntime.disable_telemetry_events()  # for Windows, and for a program that loaded it before us
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    # A plan would be kept for every length of clip.
-    options.enable_mem_pattern = False
-    session = onnxruntime.InferenceSession(_streaming_graph(taps, head), options, providers=["CPUExecutionProvider"])
+    session = session_of(_streaming_graph(taps, head))
     empty = {given.name: np.zeros(given.shape, np.float32) for given in session.get_inputs()[1:]}
     silence = np.full((1, 1, _BANDS, 2 * _CONTEXT_ROWS), np.log(_LOG_FLOOR), np.float32)
     return session, dict(zip(empty, session.run(None, {"bands": silence, **empty})[1:], strict=True))

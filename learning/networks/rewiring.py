@@ -7,38 +7,24 @@ next call.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-from ..arrays import Array
+from .graph import Graph, Shape
 from .head import Head
 
 _BANDS = 32
 
 
-class _StreamingGraph:
-    """Builds the ONNX graph a layer at a time.
-
-    Tensors are (1, channels, bands, time): onnxruntime vectorises the last axis, and late layers have few bands.
-    """
+class _StreamingGraph(Graph):
+    """Tensors are (1, channels, bands, time): onnxruntime vectorises the last axis, and late layers have few bands."""
 
     def __init__(self) -> None:
-        self.nodes: list[onnx.NodeProto] = []
-        self.constants: list[onnx.TensorProto] = []
+        super().__init__()
         self.memories: list[tuple[str, str, list[int]]] = []
         self.channels, self.bands = 1, _BANDS
-
-    def add(self, operation: str, *inputs: str | Array, **attributes: Any) -> str:
-        names = []
-        for given in inputs:
-            if not isinstance(given, str):
-                self.constants.append(numpy_helper.from_array(given, f"constant{len(self.constants)}"))
-            names.append(given if isinstance(given, str) else self.constants[-1].name)
-        self.nodes.append(helper.make_node(operation, names, [f"node{len(self.nodes)}"], **attributes))
-        return str(self.nodes[-1].output[0])
 
     def rows(self, tensor: str, start: int, stop: int) -> str:
         return self.add("Slice", tensor, np.array([start]), np.array([stop]), np.array([3]))
@@ -64,16 +50,10 @@ class _StreamingGraph:
             hidden = self.add("Gemm", self.add("Relu", hidden) if number else hidden, weight, bias)
         return self.add("Add", hidden, self.add("MatMul", values, head.around))
 
-    def serialized(self, frames: str) -> bytes:
-        def described(name: str, shape: Any = None) -> onnx.ValueInfoProto:
-            return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape)
-
-        inputs = [described("bands", [1, 1, _BANDS, "rows"]), *(described(n, shape) for n, _, shape in self.memories)]
-        outputs = [described(frames), *(described(name) for _, name, _ in self.memories)]
-        graph = helper.make_graph(self.nodes, "streaming", inputs, outputs, self.constants)
-        return bytes(
-            helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=7).SerializeToString()
-        )
+    def giving(self, frames: str) -> bytes:
+        memories: dict[str, Shape] = {name: shape for name, _, shape in self.memories}
+        outputs = [frames, *(name for _, name, _ in self.memories)]
+        return self.serialized({"bands": [1, 1, _BANDS, "rows"], **memories}, outputs)
 
 
 def rewired(shipped: bytes, delays: Sequence[tuple[str, int]], head: Head | None) -> bytes:
@@ -110,4 +90,4 @@ def rewired(shipped: bytes, delays: Sequence[tuple[str, int]], head: Head | None
             taps |= {tap: graph.frames(tensor, tap[1]) for tap in delays if tap[0] == f"pool{pools}"}
     taps |= {tap: graph.frames(tensor, tap[1]) for tap in delays if tap[0] == "output"}
     tapped = graph.add("Concat", *(taps[tap] for tap in delays), axis=1)
-    return graph.serialized(graph.through(head, tapped) if head else tapped)
+    return graph.giving(graph.through(head, tapped) if head else tapped)

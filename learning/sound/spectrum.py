@@ -16,7 +16,7 @@ FREQUENCIES = np.arange(BINS) * RATE / FFT_SIZE
 # Nothing above this is used, so that 8 kHz and 48 kHz takes look alike.
 TOP_HZ = 3800.0
 
-_HANN = np.hanning(WINDOW + 1)[:-1].astype(np.float32)
+HANN = np.hanning(WINDOW + 1)[:-1].astype(np.float32)
 
 
 def mel_bank(bands: int, low_hz: float, top_hz: float) -> Array:
@@ -46,7 +46,7 @@ class SpectrumStream:
         windows = sliding_window_view(waiting, WINDOW)[:: self._hop]
         # An offset would leak through the window into the lowest band.
         padded = np.zeros((rows, FFT_SIZE), np.float32)
-        np.multiply(windows - windows.mean(axis=1, keepdims=True), _HANN, out=padded[:, :WINDOW])
+        np.multiply(windows - windows.mean(axis=1, keepdims=True), HANN, out=padded[:, :WINDOW])
         return np.asarray(np.abs(np.fft.rfft(padded)), np.float32)
 
 

@@ -1,0 +1,16 @@
+"""Runs an ONNX graph on one core, and tells nobody."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def session_of(graph: bytes) -> Any:
+    import onnxruntime  # the cepstral front ends never load it
+
+    onnxruntime.disable_telemetry_events()  # for Windows, and for a program that loaded it before us
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    # A plan would be kept for every length of clip.
+    options.enable_mem_pattern = False
+    return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])

@@ -1,0 +1,90 @@
+"""Runs the encoder of OpenAI's Whisper (Radford and others, arXiv 2212.04356) on a second or two of sound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Array
+from ..sound.spectrum import HANN, HOP, RATE, WINDOW
+from .sessions import session_of
+
+MEL_BANDS, HEAD_WIDTH = 80, 64
+TAPPED_LAYERS = 2
+"""A frame joins the outputs of so many of the last layers."""
+FRAME = 2 * HOP
+"""In samples. Frame `t` is centred on sample `t * FRAME`."""
+
+
+def _slaney_bank() -> Array:
+    """(bins, bands) triangles of equal area, spaced evenly up to 1 kHz, which is mel 15, and by ratio above it."""
+    step = np.log(6.4) / 27
+    mels = np.linspace(0, 15 + np.log(RATE / 2000) / step, MEL_BANDS + 2)
+    edges = np.where(mels < 15, mels * 200 / 3, 1000 * np.exp(step * (mels - 15)))
+    hertz = np.fft.rfftfreq(WINDOW, 1 / RATE)
+    triangles = [np.interp(hertz, corners, [0, 2 / np.ptp(corners), 0]) for corners in sliding_window_view(edges, 3)]
+    return np.array(triangles, np.float32).T.copy()
+
+
+_BANK = _slaney_bank()
+
+
+def log_mel(samples: Array) -> Array:
+    """(rows, bands), as Whisper was trained on: a range of 80 dB, scaled to lie near zero."""
+    windows = sliding_window_view(np.pad(samples, WINDOW // 2, "reflect"), WINDOW)[::HOP][: len(samples) // HOP]
+    power = np.abs(np.fft.rfft(windows * HANN)).astype(np.float32) ** 2
+    bels = np.log10(np.maximum(power @ _BANK, np.float32(1e-10)))
+    return np.asarray(np.maximum(bels, bels.max() - 8) / 4 + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """What each head would have found in the padding, as clusters."""
+
+    keys: Array
+    values: Array
+    """(layers, heads, clusters, HEAD_WIDTH)"""
+    log_sizes: Array
+    """(layers, heads, clusters)"""
+
+    @staticmethod
+    def names(layer: int) -> tuple[str, str, str]:
+        return f"memory_keys{layer}", f"memory_values{layer}", f"memory_log_sizes{layer}"
+
+    @property
+    def frame_width(self) -> int:
+        return int(TAPPED_LAYERS * self.keys.shape[1] * HEAD_WIDTH)
+
+    @cached_property
+    def inputs(self) -> dict[str, Array]:
+        layers = zip(self.keys.transpose(0, 1, 3, 2), self.values, self.log_sizes[:, :, None], strict=True)
+        return {
+            name: np.ascontiguousarray(part, np.float32)
+            for layer, parts in enumerate(layers)
+            for name, part in zip(self.names(layer), parts, strict=True)
+        }
+
+
+class Encoder:
+    """Any thread may call it."""
+
+    def __init__(self, graph: bytes) -> None:
+        self._session = session_of(graph)
+        given = self._session.get_inputs()
+        self._layers, heads = len(given) // 3, given[1].shape[0]
+        nothing = np.zeros((self._layers, heads, 1, HEAD_WIDTH), np.float32)
+        self.no_memory = Memory(nothing, nothing, np.full(nothing.shape[:3], -1e4))
+        """With this it is the published encoder, which needs its padding."""
+
+    def frames(self, samples: Array, memory: Memory) -> Array:
+        """(frames, tapped values), from samples at 16 kHz."""
+        return np.asarray(self._session.run(["frames"], {"mel": log_mel(samples), **memory.inputs})[0])
+
+    def keys_and_values(self, samples: Array) -> Array:
+        """(2, layers, heads, frames, HEAD_WIDTH), with no memory."""
+        names = [f"{part}{layer}" for part in ("keys", "values") for layer in range(self._layers)]
+        found = np.array(self._session.run(names, {"mel": log_mel(samples), **self.no_memory.inputs}))
+        return found.reshape(2, self._layers, *found.shape[1:])
