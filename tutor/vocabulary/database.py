@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
+import logging
 import os
 import sqlite3
 import threading
@@ -191,6 +193,10 @@ class Database:
         with self._transaction("IMMEDIATE") as db:
             if self.revision() != after:
                 return False
+            if (version := self._pragma("user_version")) < FORMAT_VERSION:
+                # An earlier release would relearn these words, and so lose their adaptation; this makes it refuse them.
+                db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self._keep_old_file(version)
             dropped: set[str] = set()
             for key in (*removed, *(row.key for row in rows)):
                 dropped.update(digest for (digest,) in db.execute("SELECT digest FROM takes WHERE word = ?", (key,)))
@@ -208,25 +214,25 @@ class Database:
                 unused = {digest_of(take) for take in dropped} - used
                 db.executemany("DELETE FROM recordings WHERE digest = ?", [(digest,) for digest in unused])
             db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": after + 1}.items())
-            # An earlier release would relearn these words, and so lose their adaptation; this makes it refuse them.
-            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         return True
+
+    def _keep_old_file(self, version: int) -> None:
+        """Called within the upgrade's transaction, so another connection still reads the file as it was."""
+        assert self._file
+        names = (f"{self._file.name}.format-{version}{f'.{n}' * (n > 1)}" for n in itertools.count(1))
+        copy = next(path for path in map(self._file.with_name, names) if not path.exists())
+        with contextlib.closing(sqlite3.connect(self._file, _LOCK_SECONDS)) as old:
+            _copy(old, copy)
+        logging.getLogger("wordtutor").warning(
+            "Earlier releases cannot read %s once it is upgraded, so the old file is kept as %s.", self.path, copy
+        )
 
     def copy_to(self, path: Path) -> None:
         """The copy appears whole or not at all."""
         if path.exists():
             raise TutorError(f"{path} already exists; choose another name")
-        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-        try:
-            with self._lock, contextlib.closing(sqlite3.connect(partial)) as target:
-                self._db.backup(target)
-            sync(partial)
-            partial.replace(path)
-            sync(path.absolute().parent)
-        except (sqlite3.Error, OSError) as error:
-            with contextlib.suppress(OSError):
-                partial.unlink()
-            raise TutorError(f"cannot write {path}: {error}") from error
+        with self._lock:
+            _copy(self._db, path)
 
     @staticmethod
     def _refuse_other_files(path: Path) -> None:
@@ -281,6 +287,20 @@ class Database:
             raise TutorError(f"{self._label} {problems[kind]}") if kind in problems else self.damaged(error) from error
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot open {self._label}: {error}") from error
+
+
+def _copy(source: sqlite3.Connection, path: Path) -> None:
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with contextlib.closing(sqlite3.connect(partial)) as target:
+            source.backup(target)
+        sync(partial)
+        partial.replace(path)
+        sync(path.absolute().parent)
+    except (sqlite3.Error, OSError) as error:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+        raise TutorError(f"cannot write {path}: {error}") from error
 
 
 def _packed(recording: Recording) -> tuple[str, bytes]:
