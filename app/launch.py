@@ -16,7 +16,7 @@ _CURE = (
 )
 
 
-def launch(vocabulary: Path | None) -> int:
+def launch(vocabulary: Path | None, verifier: bool | Path | None) -> int:
     try:
         from PySide6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
@@ -47,7 +47,7 @@ def launch(vocabulary: Path | None) -> int:
 
     preferences = Preferences(QSettings("wordtutor", "wordtutor"))
     remembered = [] if os.environ.get("WORDTUTOR_VOCAB") else preferences.recent
-    window = Window(vocabulary or next(iter(remembered), default_vocabulary()), preferences)
+    window = Window(vocabulary or next(iter(remembered), default_vocabulary()), preferences, verifier)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: window.close())
     window.show()

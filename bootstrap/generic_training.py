@@ -25,7 +25,7 @@ STATES = 40
 # The thesis's three states of six Gaussians. With uniform transitions between them they act as one state.
 _SILENCE_COMPONENTS = 18
 _CROWD = 256
-_ORDINARY_SECONDS = 120
+ORDINARY_SECONDS = 120
 _SNIPPET_SECONDS = 0.55
 _SPEECH_LOUDNESS = 0.02
 _LEAST_SECONDS = 20.0
@@ -53,17 +53,23 @@ def train_generic(
         )
     else:
         space = FeatureSpace(front_end, speech.mean(axis=0), np.diag(1 / (speech.std(axis=0) + 1e-6)))
-    speech_states = _clusters(space(speech), states, seed)
-    variance = speech_states.variances.mean(axis=0)
     reach = 2 * front_end.context + 1
     pauses = [frames[~maximum_filter1d(chosen, reach)] for frames, chosen in zip(raw, spoken, strict=True)]
-    quiet = _clusters(space(np.concatenate([*pauses, *_made_silences(front_end, rng)])), _SILENCE_COMPONENTS, seed)
-    silence = replace(quiet, weights=quiet.weights / _SILENCE_COMPONENTS, first=np.array([0, _SILENCE_COMPONENTS]))
-    snippets = [[space(frames) for frames in _snippets(front_end, spectrum)] for spectrum in spectra]
-    sample = unit_length(np.concatenate([frames for some in snippets for frames in some[::3]]))
-    crowd = unit_length(_clusters(sample, min(_CROWD, len(sample) // 2), seed).means).astype(np.float32)
+    quiet = space(np.concatenate([*pauses, *_made_silences(front_end, rng)]))
+    alone = np.concatenate([space(frames) for spectrum in spectra for frames in _snippets(front_end, spectrum)[::3]])
     excerpts = np.array_split(speech, round(seconds))
-    ordinary = space(np.concatenate([excerpts[at] for at in rng.permutation(len(excerpts))[:_ORDINARY_SECONDS]]))
+    ordinary = space(np.concatenate([excerpts[at] for at in rng.permutation(len(excerpts))[:ORDINARY_SECONDS]]))
+    return generic_of(space, space(speech), quiet, alone, ordinary, states, seed)
+
+
+def generic_of(
+    space: FeatureSpace, speech: Array, quiet: Array, alone: Array, ordinary: Array, states: int = STATES, seed: int = 0
+) -> GenericModel:
+    """From frames of speech, of pauses, of word-sized stretches heard alone, and of excerpts of running talk."""
+    speech_states, pauses = _clusters(speech, states, seed), _clusters(quiet, _SILENCE_COMPONENTS, seed)
+    silence = replace(pauses, weights=pauses.weights / _SILENCE_COMPONENTS, first=np.array([0, _SILENCE_COMPONENTS]))
+    crowd = unit_length(_clusters(unit_length(alone), min(_CROWD, len(alone) // 2), seed).means).astype(np.float32)
+    variance = speech_states.variances.mean(axis=0)
     floored = speech_states.floored(0.1 * variance), silence.floored(0.05 * variance)
     return GenericModel(space, *floored, crowd, ordinary.astype(np.float16))
 

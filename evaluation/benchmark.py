@@ -21,20 +21,21 @@ from ..fitting import synthetic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.sound.spectrum import RATE
+from ..verifier.files import Choice, VerifierSource
 
 _TEACHERS = (("awb", 1.1), ("slt", 1.1), ("kal16", 1.1), ("awb", 0.9), ("slt", 0.9))
 _START = """
 import sys, time
 began = time.perf_counter()
 import wordtutor
-wordtutor.Tutor.open(sys.argv[1]).recognize(sys.argv[2])
+wordtutor.Tutor.open(sys.argv[1], verifier=sys.argv[-1] or False).recognize(sys.argv[2])
 print(time.perf_counter() - began)
 """
 _LISTEN = """
 import re, sys, time, wordtutor
 def megabytes(field): return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1024
 sound, rate = wordtutor.read_audio(sys.argv[2])
-listener = wordtutor.Tutor.open(sys.argv[1]).listener(rate)
+listener = wordtutor.Tutor.open(sys.argv[1], verifier=sys.argv[-1] or False).listener(rate)
 rounds = max(2, round(float(sys.argv[3]) * rate / len(sound)))
 for turn in range(rounds):
     for at in range(0, len(sound), rate // 10):
@@ -65,7 +66,7 @@ def _in_new_process(code: str, *arguments: object) -> list[float]:
     return list(map(float, finished.stdout.split()))
 
 
-def figures(sizes: tuple[int, ...], listening_minutes: float) -> Iterator[tuple[str, float]]:
+def figures(sizes: tuple[int, ...], listening_minutes: float, verifier: Choice) -> Iterator[tuple[str, float]]:
     words = synthetic.made_up_words(max(sizes), np.random.default_rng(0))
     try:
         sounds = Parallel(-1, prefer="threads")(delayed(_said)(word) for word in words)
@@ -73,7 +74,9 @@ def figures(sizes: tuple[int, ...], listening_minutes: float) -> Iterator[tuple[
         raise TutorError(
             "the benchmark makes its words with flite; install it with: sudo apt-get install flite"
         ) from error
-    tutor = Tutor()
+    tutor = Tutor(verifier=verifier)
+    place = VerifierSource(verifier).place if tutor.verifier else ""
+    yield "verifier", tutor.verifier
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         for known, size in itertools.pairwise((0, *sizes)):
             teaching = [_milliseconds(tutor.teach, words[at], sounds[at][:-1]) for at in range(known, size)]
@@ -84,15 +87,15 @@ def figures(sizes: tuple[int, ...], listening_minutes: float) -> Iterator[tuple[
             )
             if not known:
                 tutor.save_copy(Path(folder, "v"))
-        saved, size = Tutor.open(Path(folder, "v")), sizes[0]
+        saved, size = Tutor.open(Path(folder, "v"), verifier=verifier), sizes[0]
         soundfile.write(Path(folder, "word.wav"), *sounds[0][-1])
         soundfile.write(
             Path(folder, "talk.wav"), np.concatenate([said[-1][0] for said in sounds[size // 2 : size * 2]]), RATE
         )
-        starts = [_in_new_process(_START, saved.path, Path(folder, "word.wav"))[0] for _ in range(3)]
+        starts = [_in_new_process(_START, saved.path, Path(folder, "word.wav"), place)[0] for _ in range(3)]
         yield f"warm-start-s@{size}", statistics.median(starts)
         if sys.platform == "linux":
-            listening = _in_new_process(_LISTEN, saved.path, Path(folder, "talk.wav"), 60 * listening_minutes)
+            listening = _in_new_process(_LISTEN, saved.path, Path(folder, "talk.wav"), 60 * listening_minutes, place)
             yield from zip(
                 (f"listening-{name}@{size}" for name in ("core-percent", "peak-mb", "growth-mb")),
                 listening,

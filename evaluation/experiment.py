@@ -18,9 +18,10 @@ from ..audio.recording import RECORDING_SECONDS, load
 from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.frontend import FULL_BAND, SHIPPED, front_end_named
+from ..learning.features.frontend import FULL_BAND, SHIPPED, VERIFIER, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..learning.sound.spectrum import RATE
+from ..verifier.files import Choice, VerifierSource
 from ..vocabulary.folders import audio_files
 from .acceptance import SENSITIVITIES, taught_half
 from .convergence import convergence
@@ -32,6 +33,7 @@ from .trial import Test, Trial
 from .workers import Workers
 
 _GENERIC_SECONDS = 300
+_SHIPPED = (*SHIPPED, VERIFIER)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class _GenericJob:
     speech: tuple[Path, ...]
 
     def compute(self) -> None:
-        shipped = self.front_end in SHIPPED
+        shipped = self.front_end in _SHIPPED
         model = (
             shipped_generic(self.front_end)
             if shipped
@@ -101,8 +103,15 @@ class _GenericJob:
 
 class Experiment:
     def __init__(
-        self, corpus: Corpus, protocol: Protocol, out: Path, workers: Workers, unlabelled: Path | None = None
+        self,
+        corpus: Corpus,
+        protocol: Protocol,
+        out: Path,
+        workers: Workers,
+        unlabelled: Path | None = None,
+        verifier: Choice = None,
     ) -> None:
+        self._verifier = VerifierSource(verifier)
         self._corpus, self._protocol, self._workers = corpus, protocol, workers
         self._cache, self._version = out.absolute() / "cache", importlib.metadata.version("wordtutor")
         self._speech = tuple(
@@ -116,7 +125,7 @@ class Experiment:
 
     def run(self, studies: Sequence[str], front_ends: Sequence[str]) -> dict[str, Any]:
         """What results.json holds."""
-        entries = entries_of(studies, front_ends, _has_full_band(self._corpus.items))
+        entries = list(map(self._as_run, entries_of(studies, front_ends, _has_full_band(self._corpus.items))))
         make_folds(self._corpus, self._protocol)  # refuse an impossible protocol before any slow work
         self._cache.mkdir(parents=True, exist_ok=True)
         self._make_generics(sorted({entry.front_end for entry in entries} - {"lpcc"}))
@@ -142,6 +151,7 @@ class Experiment:
         ]
         return {
             "version": self._version,
+            "verifier": any(entry.variant.verifier for entry in entries),
             "corpus": {"kind": self._corpus.kind, "warnings": self._corpus.warnings, "left_out": self._corpus.left_out},
             **dataclasses.asdict(self._protocol),
             "variants": [
@@ -157,10 +167,17 @@ class Experiment:
             "convergence": convergence(self._protocol.seed) if "convergence" in studies else [],
         }
 
+    def _as_run(self, entry: Entry) -> Entry:
+        """With `verifier` saying whether it is in fact used beside the small network."""
+        if (entry.front_end == VERIFIER or entry.study == "verifier") and not self._verifier.get():
+            raise TutorError("measuring the verifier needs it on this machine, and on; `wordtutor download` fetches it")
+        used = entry.variant.verifier and entry.front_end == "embedding" and bool(self._verifier.get())
+        return replace(entry, variant=replace(entry.variant, verifier=used))
+
     def _make_generics(self, front_ends: list[str]) -> None:
         jobs = []
         for name in front_ends:
-            source = shipped_generic(name).fingerprint if name in SHIPPED else (name, signature(self._speech))
+            source = shipped_generic(name).fingerprint if name in _SHIPPED else (name, signature(self._speech))
             self._generics[name] = path = self._cache / f"{digest(self._version, source)}.generic"
             if not path.exists():
                 jobs.append(_GenericJob(path, name, self._speech))
@@ -169,6 +186,8 @@ class Experiment:
     def _make_features(self, entries: list[Entry]) -> list[Fold]:
         """The folds, of readable items only. Leaving a file out changes the folds, which may then need other files."""
         kinds = sorted({(e.front_end, place) for e in entries for place in (e.variant.taught_in, e.variant.tested_in)})
+        reheard = {VERIFIER, *(entry.front_end for entry in entries if entry.variant.verifier)}
+        verifiers = dict.fromkeys(reheard, self._verifier.place)
         tried: set[Item] = set()
         while True:
             folds = make_folds(self._corpus, self._protocol)
@@ -179,7 +198,9 @@ class Experiment:
                 return folds
             tried.update(new)
             chunks = {
-                kind: list(chunks_of(new, self._cache, self._version, self._generics[kind[0]], kind[1]))
+                kind: list(
+                    chunks_of(new, self._cache, self._version, self._generics[kind[0]], kind[1], verifiers.get(kind[0]))
+                )
                 for kind in kinds
             }
             every = [chunk for some in chunks.values() for chunk in some]

@@ -15,9 +15,12 @@ import numpy as np
 from ..audio.recording import RECORDING_SECONDS, load
 from ..learning.arrays import Array, pack, unpack
 from ..learning.errors import TutorError
+from ..learning.features.frontend import VERIFIER
 from ..learning.features.space import FeatureSpace
 from ..learning.features.utterance import Clip, Utterance
-from ..learning.models.generic import GenericModel
+from ..learning.features.verifier import Kept, shifted
+from ..learning.models.generic import GenericModel, shipped_generic
+from ..verifier.files import chosen_verifier
 from . import discrete
 from .conditions import in_condition
 from .corpora.corpus import Item
@@ -56,13 +59,18 @@ class Chunk:
     generic: Path | None
     """None for the discrete method's features."""
     condition: str
+    verifier: Path | None
+    """Its folder, if the frames are to be heard again."""
 
     def compute(self) -> None:
         space = generic_at(self.generic).space if self.generic else discrete.SPACE
+        if alone := space.front_end.name == VERIFIER:  # it only knows the places of the small network's frames
+            space = shipped_generic("embedding").space
+        verifier = chosen_verifier(self.verifier) if self.verifier else None
         arrays, places, problems = dict[str, Array](), {}, {}
         for path, numbered in itertools.groupby(enumerate(self.items), lambda pair: pair[1].path):
             try:
-                clip = Clip(in_condition(load(path, RECORDING_SECONDS).resampled(), self.condition), space)
+                clip = Clip(in_condition(load(path, RECORDING_SECONDS).resampled(), self.condition), space, verifier)
             except TutorError as error:
                 problems[str(path)] = str(error)
                 continue
@@ -76,6 +84,10 @@ class Chunk:
                     else clip.word()
                 )
                 if len(utterance.frames):
+                    if alone:
+                        utterance = utterance.reheard
+                    elif verifier:
+                        arrays[f"again{number}"] = utterance.reheard.frames
                     arrays |= {str(number): utterance.frames, f"cues{number}": utterance.cues}
                     places[str(number)] = utterance.start, utterance.stop, utterance.offset
                 else:
@@ -91,17 +103,26 @@ class Chunk:
 def _segment(whole: Utterance, span: tuple[float, float], space: FeatureSpace) -> Utterance:
     start, stop = (round(min(at, RECORDING_SECONDS) / space.front_end.frame_seconds) for at in span)
     frames, cues = (rows[whole.start : whole.stop][start : max(stop, start + 1)] for rows in (whole.frames, whole.cues))
-    return Utterance(frames, 0, len(frames), start, cues)
+    return Utterance(frames, 0, len(frames), start, cues, shifted(whole.again, whole.start + start))
 
 
-def chunks_of(items: list[Item], folder: Path, version: str, generic: Path | None, condition: str) -> Iterator[Chunk]:
+def chunks_of(
+    items: list[Item], folder: Path, version: str, generic: Path | None, condition: str, verifier: Path | None
+) -> Iterator[Chunk]:
     by_file = [
         list(same) for _, same in itertools.groupby(sorted(items, key=lambda item: item.path), lambda item: item.path)
     ]
     for at in range(0, len(by_file), _FILES_PER_CHUNK):
         some = tuple(item for same in by_file[at : at + _FILES_PER_CHUNK] for item in same)
-        name = digest(version, generic and generic.name, condition, some, signature(item.path for item in some))
-        yield Chunk(folder / f"{name}.frames", some, generic, condition)
+        name = digest(
+            version,
+            generic and generic.name,
+            condition,
+            some,
+            signature(item.path for item in some),
+            verifier and shipped_generic(VERIFIER).fingerprint,
+        )
+        yield Chunk(folder / f"{name}.frames", some, generic, condition, verifier)
 
 
 Place = tuple[Path, int]
@@ -111,8 +132,12 @@ Place = tuple[Path, int]
 @functools.lru_cache(128)
 def _chunk_at(path: Path) -> dict[int, Utterance]:
     arrays, facts = unpack(path.read_bytes())
+
+    def again(number: str) -> Kept | None:
+        return Kept(arrays[f"again{number}"]) if f"again{number}" in arrays else None
+
     return {
-        int(number): Utterance(np.asarray(arrays[number]), start, stop, offset, arrays[f"cues{number}"])
+        int(number): Utterance(np.asarray(arrays[number]), start, stop, offset, arrays[f"cues{number}"], again(number))
         for number, (start, stop, offset) in facts["places"].items()
     }
 

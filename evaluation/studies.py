@@ -22,6 +22,8 @@ class Variant:
     """Whether half of the words are left untaught, and acceptance counted in place of errors."""
     taught_in: str = "clean"
     tested_in: str = "clean"
+    verifier: bool = True
+    """Whether it is used, if the run has it and the front end is `embedding`."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,15 @@ STUDIES = {
         {
             "one teacher": Variant(accepting="one teacher"),
             "several teachers": Variant(accepting="several teachers"),
+        },
+    ),
+    "verifier": Study(
+        "With the verifier, without it, and on its frames alone",
+        "",
+        {
+            "with the verifier": Variant(front_end="embedding"),
+            "without it": Variant(front_end="embedding", verifier=False),
+            "its frames alone": Variant(front_end="verifier"),
         },
     ),
     "product-stages": Study(

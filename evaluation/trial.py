@@ -57,7 +57,7 @@ class Trial:
 
     def _taught(self) -> Lexicon:
         assert self.generic is not None
-        lexicon = Lexicon(generic_at(self.generic), self.variant.settings)
+        lexicon = Lexicon(generic_at(self.generic), self.variant.settings, verifying=self.variant.verifier)
         takes = {str(place): frames_at(place) for places in self.teach.values() for place in places}
         for key, (word, places) in enumerate(self.teach.items()):
             lexicon = pipeline.learn(lexicon, key, word, list(map(str, places)), takes.__getitem__)
@@ -81,7 +81,7 @@ class Trial:
         """Each recording is scored before it is adapted to."""
         for (said,), place in tests:
             utterance = frames_at(place)
-            yield (lexicon.words[int(lexicon.bank.word_scores(utterance.frames).argmax())].name,)
+            yield (lexicon.words[int(recognition.word_scores(lexicon, utterance).argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
                 lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(utterance)])
 

@@ -13,12 +13,13 @@ from ..audio.recording import TAKE_SECONDS, load
 from ..bootstrap.starts import first_model
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.frontend import FITTED
+from ..learning.features.frontend import FITTED, VERIFIER
 from ..learning.features.utterance import Clip, Utterance
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..learning.training.floor import Gompertz, VarianceFloor
 from ..learning.training.reestimation import Trainer
+from ..verifier.files import chosen_verifier
 from ..vocabulary.folders import recordings_in
 
 TAKE_COUNTS = np.array([1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30])
@@ -36,6 +37,12 @@ def mean_variance(generic: GenericModel, takes: list[Utterance]) -> float:
     return float(np.average(trained.model.mixtures.variances.mean(axis=1), weights=trained.counts))
 
 
+def _take(samples: Array, front_end: str) -> Utterance:
+    if front_end == VERIFIER:
+        return Clip(samples, shipped_generic("embedding").space, chosen_verifier()).word().reheard
+    return Clip(samples, shipped_generic(front_end).space).word()
+
+
 def measured(corpus: Path, front_end: str) -> Array:
     """The mean over the corpus's words, for each of TAKE_COUNTS."""
     generic, rng, rows = shipped_generic(front_end), np.random.default_rng(0), []
@@ -43,7 +50,7 @@ def measured(corpus: Path, front_end: str) -> Array:
         if len(paths) < TAKE_COUNTS[-1]:
             raise TutorError(f"each word needs {TAKE_COUNTS[-1]} takes; {word!r} has {len(paths)}")
         chosen = rng.permutation(len(paths))[: TAKE_COUNTS[-1]]
-        takes = [Clip(load(paths[at], TAKE_SECONDS).resampled(), generic.space).word() for at in chosen]
+        takes = [_take(load(paths[at], TAKE_SECONDS).resampled(), front_end) for at in chosen]
         rows.append([mean_variance(generic, takes[:count]) for count in TAKE_COUNTS])
     return np.asarray(np.mean(rows, axis=0))
 
@@ -51,7 +58,7 @@ def measured(corpus: Path, front_end: str) -> Array:
 def fit_curves(corpus: Path, out: Path, plot: Path | None) -> None:
     figure, fits = Figure(figsize=(6.4, 3.4), layout="constrained"), {}
     axes = figure.add_subplot(xlabel="Takes", ylabel="Mean variance")
-    for front_end in FITTED:
+    for front_end in (*FITTED, VERIFIER):
         variances = measured(corpus, front_end)
         curve = Gompertz.fitted(TAKE_COUNTS, variances)
         fits[front_end] = {name: round(value, 3) for name, value in dataclasses.asdict(curve).items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,15 +12,16 @@ import numpy as np
 from .. import assets
 from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import pack
-from ..learning.features.frontend import FITTED, SHIPPED, front_end_named
+from ..learning.features.frontend import FITTED, SHIPPED, VERIFIER, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..vocabulary.folders import audio_files, speech_in
 from .bridge import fitted_bridge
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
 from .synthetic import write_demo
+from .verifier.build import built_generic, built_memory
 
-STEPS = ("head", "voice", "generic", "bridge", "gompertz", "verdict", "demo")
+STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "demo")
 """In order: each reads what those before it wrote."""
 _VOICE_STEPS = 4000
 
@@ -55,6 +57,10 @@ class Steps:
             recordings = map(sound_of, audio_files(self.speech / "unlabelled") + more)
             _write(f"generic-{name}", train_generic(front_end_named(name), recordings).to_bytes())
 
+    def verifier(self) -> None:
+        _write("verifier-memory", pack(dataclasses.asdict(built_memory(self.speech)), {}))
+        _write(f"generic-{VERIFIER}", built_generic(self.speech).to_bytes())
+
     def bridge(self) -> None:
         _write("bridge", fitted_bridge(shipped_generic("embedding").space, speech_in(self.speech / "unlabelled")))
 
@@ -62,11 +68,11 @@ class Steps:
         fit_curves(self.speech / "commands", assets.FOLDER / "gompertz.json", self.plot)
 
     def verdict(self) -> None:
-        from .verdict.build import built_verdict
+        from .verdict.build import built_verdicts
 
-        for name in FITTED:
-            verdict = built_verdict(name, self.speech, self.work, self.without)
-            _write(f"verdict-{name}", pack(verdict.arrays("verdict"), {}))
+        for front_end in FITTED:
+            for name, verdict in built_verdicts(front_end, self.speech, self.work, self.without).items():
+                _write(f"verdict-{name}", pack(verdict.arrays("verdict"), {}))
 
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")

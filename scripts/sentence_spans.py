@@ -1,4 +1,4 @@
-"""How often teaching from sentences finds the word, and its cost: python scripts/sentence_spans.py SPEECH
+"""Measures teaching from sentences: python scripts/sentence_spans.py SPEECH [--no-verifier]
 
 The true places are the model-labelled ones in the corpora's alignments.tsv.
 """
@@ -15,6 +15,7 @@ import numpy as np
 from wordtutor import Tutor, TutorError, read_audio
 
 SETS_A_KIND, SENTENCES = 60, 5
+VERIFIER = "--no-verifier" not in sys.argv
 LEAST_SECONDS, LEAST_PHONES, LEAST_OVERLAP = 0.25, 3, 0.4
 
 
@@ -60,7 +61,9 @@ def sets_from(folder, one_speaker, rng):
 
 def learned_spans(sentences):
     try:
-        return np.array(Tutor().teach_from_sentences("word", [sentence.audio for sentence in sentences]).spans)
+        return np.array(
+            Tutor(verifier=VERIFIER).teach_from_sentences("word", [sentence.audio for sentence in sentences]).spans
+        )
     except TutorError:
         return None
 
@@ -85,7 +88,7 @@ def accuracy(sets, count):
 def milliseconds(teach, audios):
     times = []
     for _ in range(5):
-        tutor, start = Tutor(), time.process_time()
+        tutor, start = Tutor(verifier=VERIFIER), time.process_time()
         teach(tutor, "word", audios)
         times.append(1000 * (time.process_time() - start))
     return statistics.median(times)

@@ -43,6 +43,12 @@ python_packages() {
     echo "$wanted" >"$stamp"
 }
 
+# Gets the verifier, once. If that fails it says why, and all goes on without it.
+verifier() {
+    local stamp="$VENV/installed-verifier"
+    [[ -z ${WORDTUTOR_VERIFIER-} && -s $stamp && -f $(<"$stamp") ]] || "$VENV/bin/wordtutor" download >"$stamp" || true
+}
+
 # Installs a real Wyoming client for the tests. It pins another wyoming than ours, so it gets a folder of its own.
 test_clients() {
     [[ -d $VENV/satellite/wyoming_satellite ]] ||

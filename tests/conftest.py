@@ -8,11 +8,21 @@ import threading
 import time
 from pathlib import Path
 
+os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
+
 import pytest
+from huggingface_hub import hf_hub_download
 from hypothesis import settings
 
+from hub import Hub
 from support import DEMO
 from wordtutor import Tutor
+from wordtutor.verifier import download
+from wordtutor.verifier.files import FILE_NAME
+from wordtutor.vocabulary.locations import verifier_folder
+
+# Tests that change their home folder still have the verifier.
+os.environ["WORDTUTOR_VERIFIER"] = str(verifier_folder())
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -66,6 +76,31 @@ def taught(demo_file):
 def vocab(demo_file, tmp_path):
     """A copy of the demo vocabulary's file."""
     return Path(shutil.copy(demo_file, tmp_path / "words.vocab"))
+
+
+@pytest.fixture(scope="session")
+def verifier_file():
+    return verifier_folder() / FILE_NAME
+
+
+@pytest.fixture(scope="session")
+def published():
+    """The folder of Whisper's own files, in the hub's cache."""
+    try:
+        hf_hub_download(download.MODEL, "config.json", revision=download._REVISION)
+        return Path(hf_hub_download(download.MODEL, download.WEIGHTS, revision=download._REVISION)).parent
+    except OSError as error:
+        pytest.skip(f"needs {download.MODEL}: {error}")
+
+
+@pytest.fixture
+def hub(published, tmp_path):
+    with Hub(published / download.WEIGHTS, tmp_path) as server:
+        (thread := threading.Thread(target=server.serve_forever)).start()
+        yield server
+        server.closing.set()
+        server.shutdown()
+        thread.join()
 
 
 class SoundServer:

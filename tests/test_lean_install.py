@@ -21,7 +21,7 @@ def test_the_list_keeps_in_step_with_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["wyoming"]):
-        if (name := canonicalize_name(needed.name)) not in {*LEFT_OUT, "threadpoolctl"}:
+        if (name := canonicalize_name(needed.name)) not in {*LEFT_OUT, "huggingface-hub", "threadpoolctl"}:
             assert PINS[name] in needed.specifier
 
 
@@ -53,8 +53,14 @@ def test_a_robot_can_teach_listen_and_serve(lean, tmp_path):
         server.terminate()
 
 
+def test_a_robot_can_make_its_verifier_from_a_folder(lean, tmp_path, published):
+    assert run(lean, "download", "--from", published, "--to", tmp_path).returncode == 0
+    assert "heard please" in run(lean, "demo", "--verifier", tmp_path).stdout
+
+
 def test_the_other_commands_name_what_they_lack(lean, tmp_path):
     assert_refused(run(lean, "app"), "needs PySide6")
     assert_refused(run(lean, "evaluate", DEMO["cup"][0].parent, "--out", tmp_path), "the lean install leaves out")
     assert_refused(run(lean, "generic", tmp_path, "--out", tmp_path / "g"), "needs scikit-learn")
+    assert_refused(run(lean, "download", "--to", tmp_path), "needs huggingface_hub")
     assert_refused(run(lean, "ros"), "needs ROS 2's rclpy")

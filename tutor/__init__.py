@@ -10,6 +10,7 @@ from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
 from .results import Advice, Candidate, Detection, Health, Margin, Recognition, TeachReport
 from .teaching.checkpoints import Checkpoint
+from .verifier.download import download_verifier
 from .vocabulary.folders import export_recordings, recordings_in
 from .vocabulary.locations import default_vocabulary
 
@@ -34,6 +35,7 @@ __all__ = [
     "TutorError",
     "default_vocabulary",
     "demo_takes",
+    "download_verifier",
     "export_recordings",
     "input_devices",
     "read_audio",

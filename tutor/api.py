@@ -28,7 +28,9 @@ from .teaching.health import health_of
 from .teaching.pipeline import STAGES
 from .teaching.screening import matching
 from .teaching.takes import Take, new_takes
+from .verifier.files import Choice
 from .vocabulary.lexicon import Lexicon
+from .vocabulary.locations import as_path
 from .vocabulary.names import clean_name
 from .vocabulary.take_keys import NOWHERE, span_of
 from .vocabulary.word import Word
@@ -53,10 +55,18 @@ class Tutor:
     """A vocabulary of taught words. Any thread may call it, and other processes may share its file."""
 
     def __init__(
-        self, front_end: str | None = None, *, settings: Settings | None = None, generic: _Path | None = None
+        self,
+        front_end: str | None = None,
+        *,
+        settings: Settings | None = None,
+        generic: _Path | None = None,
+        verifier: Choice = None,
     ) -> None:
-        """A vocabulary in memory. `front_end` is "embedding", the default, "rasta-plp" or "rasta-plp-wide"."""
-        self._start(None, front_end, settings, generic)
+        """A vocabulary in memory. `front_end` is "embedding", the default, "rasta-plp" or "rasta-plp-wide".
+
+        `verifier` is None to use it if it is on this machine, True to insist, False for never, or its folder.
+        """
+        self._start(None, front_end, settings, generic, verifier)
 
     @classmethod
     def open(
@@ -66,20 +76,28 @@ class Tutor:
         *,
         settings: Settings | None = None,
         generic: _Path | None = None,
+        verifier: Choice = None,
     ) -> Self:
         """The vocabulary in a file, which is made if missing. Each change is saved before its call returns."""
         tutor = cls.__new__(cls)
-        tutor._start(_as_path(path, "a vocabulary"), front_end, settings, generic)
+        tutor._start(as_path(path, "a vocabulary"), front_end, settings, generic, verifier)
         return tutor
 
     def _start(
-        self, path: Path | None, front_end: str | None, settings: Settings | None, generic: _Path | None
+        self,
+        path: Path | None,
+        front_end: str | None,
+        settings: Settings | None,
+        generic: _Path | None,
+        verifier: Choice,
     ) -> None:
         if not isinstance(settings, Settings | None):
             raise TutorError(f"settings must be a wordtutor.Settings; got {type(settings).__name__}")
         if not isinstance(front_end, str | None):
             raise TutorError(f"front_end must be a name such as 'embedding'; got {front_end!r}")
-        self._editor = Editor(path, front_end, settings, None if generic is None else _read_generic(generic))
+        if not isinstance(verifier, bool | str | os.PathLike | None) or verifier == "":
+            raise TutorError(f"verifier must be None, True, False or the folder that holds it; got {verifier!r}")
+        self._editor = Editor(path, front_end, settings, None if generic is None else _read_generic(generic), verifier)
 
     def close(self) -> None:
         self._editor.database.close()
@@ -106,6 +124,11 @@ class Tutor:
     @property
     def settings(self) -> Settings:
         return self._editor.current().settings
+
+    @property
+    def verifier(self) -> bool:
+        """Whether it is in use. Only the front end "embedding" uses it."""
+        return self._editor.current().verifying
 
     def teach(
         self,
@@ -139,11 +162,11 @@ class Tutor:
         for at, audio in enumerate(lessons.as_audio_list(audios, "the sounds")):
             recording = load(audio, TAKE_SECONDS, f"sound {at + 1}")
             with contextlib.suppress(TutorError):  # silence or steady noise
-                takes[at] = new_takes(recording, self._editor.current().generic.space)[0][1]
+                takes[at] = new_takes(recording, self._editor.ears())[0][1]
         return [list(takes)[at] for at in matching(list(takes.values()), self._editor.current().generic.tuning)]
 
     def _checked(self, audio: Audio, label: str) -> Take:
-        return new_takes(load(audio, TAKE_SECONDS, label), self._editor.current().generic.space)[0][1]
+        return new_takes(load(audio, TAKE_SECONDS, label), self._editor.ears())[0][1]
 
     def adapt(self, word: str, audio: Audio) -> None:
         """Learn online from one confirmed example of a known word. The audio is not kept."""
@@ -164,11 +187,7 @@ class Tutor:
         """Return one word, or all, to what its takes taught."""
 
         def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            return (
-                lexicon.unadapted
-                if word is None
-                else lexicon.with_words([replace(lexicon.named(word), adaptation=None)])
-            )
+            return lexicon.unadapted if word is None else lexicon.with_words([lexicon.named(word).unadapted()])
 
         self._editor.change(edit)
 
@@ -254,7 +273,7 @@ class Tutor:
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""
-        self._editor.database.copy_to(_as_path(path, "the copy"))
+        self._editor.database.copy_to(as_path(path, "the copy"))
 
     def recognize(
         self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False
@@ -262,7 +281,7 @@ class Tutor:
         """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
         lexicon, least = self._editor.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
-        clip = Clip(load(audio, TAKE_SECONDS).resampled(), lexicon.generic.space)
+        clip = Clip(load(audio, TAKE_SECONDS).resampled(), *self._editor.ears(lexicon))
         utterance = clip.all_sound()
         found = recognition.recognize(
             lexicon, utterance, allowed, least, speech=not (clip.silent or clip.endpoints.steady)
@@ -288,7 +307,7 @@ class Tutor:
         lexicon = self._editor.current()
         network = recognition.grammar_for(lexicon, words, grammar, examples)
         recording = load(audio, RECORDING_SECONDS)
-        clip = Clip(recording.resampled(), lexicon.generic.space)
+        clip = Clip(recording.resampled(), *self._editor.ears(lexicon))
         if clip.silent or clip.endpoints.steady:
             return []
         return transcription.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate, least)
@@ -297,7 +316,7 @@ class Tutor:
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5
     ) -> Listener:
         """Spots taught words in a stream at `rate`. Words taught later are heard too."""
-        return Listener(self._editor.current, rate, words, grammar, sensitivity)
+        return Listener(self._editor.current, self._editor.ears, rate, words, grammar, sensitivity)
 
 
 class _StageReporter:
@@ -312,14 +331,8 @@ class _StageReporter:
             raise Cancelled("teaching was cancelled; the vocabulary is as it was")
 
 
-def _as_path(path: object, what: str) -> Path:
-    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise TutorError(f"{what} needs a file name; got {path!r}")
-    return Path(path).expanduser()
-
-
 def _read_generic(path: _Path) -> GenericModel:
     try:
-        return GenericModel.from_bytes(_as_path(path, "a generic model").read_bytes())
+        return GenericModel.from_bytes(as_path(path, "a generic model").read_bytes())
     except (OSError, ValueError) as error:
         raise TutorError(f"{path} is not a generic model made by `wordtutor generic`: {error}") from error

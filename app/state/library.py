@@ -36,7 +36,7 @@ class Library:
 
     def open_demo(self, then: Callable[[], None]) -> None:
         def fill() -> None:
-            with Tutor.open(self._demo) as tutor:
+            with Tutor.open(self._demo, verifier=self._session.verifier) as tutor:
                 for word, takes in wordtutor.demo_takes().items():
                     if word not in tutor.words:
                         tutor.teach(word, takes)

@@ -39,7 +39,9 @@ class WordDetails:
 
 
 class Session:
-    def __init__(self, post: Post) -> None:
+    def __init__(self, post: Post, verifier: bool | Path | None = None) -> None:
+        self.verifier = verifier
+        """As for `Tutor`."""
         self.worker, self.sound = Worker(post, self.report), SoundSystem(post, self.report)
         self.tutor: Tutor | None = None
         self.reports: dict[str, TeachReport] = {}
@@ -70,7 +72,9 @@ class Session:
     def start(self, path: Path) -> None:
         self.open(path)
         self.find_microphones()
-        self.worker.run(_warm_up, lambda _: self.sound.set_ready(), lambda error: self.sound.set_ready())
+        self.worker.run(
+            lambda: _warm_up(self.verifier), lambda _: self.sound.set_ready(), lambda error: self.sound.set_ready()
+        )
 
     def spelling_of(self, name: str) -> str:
         """The taught word that differs from this name only in case, or else the name."""
@@ -123,7 +127,7 @@ class Session:
             self.refresh()
             then()
 
-        self.worker.run(lambda: Tutor.open(path.expanduser().absolute()), opened)
+        self.worker.run(lambda: Tutor.open(path.expanduser().absolute(), verifier=self.verifier), opened)
 
     def with_tutor(
         self,
@@ -259,9 +263,9 @@ class Session:
             self.tutor.close()
 
 
-def _warm_up() -> None:
+def _warm_up(verifier: bool | Path | None) -> None:
     """Loads the compiled code, or on the very first run compiles it, before the microphone's thread needs it."""
-    tutor = Tutor()
+    tutor = Tutor(verifier=verifier)
     for word, takes in list(wordtutor.demo_takes().items())[:2]:
         tutor.teach(word, takes[:2])
         tutor.recognize(takes[2])

@@ -27,8 +27,8 @@ Ctrl+F: search the words
 F2, Delete, Alt+R: rename, forget or mend the word"""
 _ABOUT = """wordtutor learns words from a few takes, in any language, offline.
 
-The method is Ayllón Clemente's incremental word learning. Features come from Google's speech_embedding network.
-MIT licence."""
+The method is Ayllón Clemente's incremental word learning. Features come from Google's speech_embedding network,
+and the verifier is the encoder of OpenAI's Whisper. MIT licence."""
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], shortcut: str = "") -> QAction:
@@ -55,6 +55,7 @@ class WindowActions:
     find_word: Callable[[], None]
     listen_live: Callable[[], None]
     open_demo: Callable[[], None]
+    get_verifier: Callable[[], None]
     set_theme: Callable[[str], None]
     set_microphone: Callable[[str], None]
 
@@ -91,6 +92,7 @@ class Menus:
         self.microphones.aboutToShow.connect(self._session.find_microphones)
         about = window.menuBar().addMenu("&Help")
         _add(about, "&Keys", lambda: QMessageBox.information(window, "Keys", _KEYS), "F1")
+        _add(about, "Get the &verifier…", actions.get_verifier)
         _add(about, "&About wordtutor", lambda: QMessageBox.about(window, "About wordtutor", _ABOUT))
         for event in (self._session.opened, self._session.microphones_changed):
             event.subscribe(self._refresh)

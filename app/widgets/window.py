@@ -16,6 +16,7 @@ import wordtutor
 from wordtutor import Health, assets
 
 from ..state.checkup import CheckUp
+from ..state.download import Download
 from ..state.library import Library
 from ..state.remedies import record_for
 from ..state.session import Session
@@ -34,6 +35,7 @@ from .robot_page import RobotPage
 from .teach_page import TeachPage
 from .theme import apply_theme
 from .try_page import TestPage
+from .verifier_strip import VerifierStrip
 from .words_page import WordsPage
 
 _REFRESH_MS = 2000
@@ -56,13 +58,14 @@ class _Postbox(QObject):
 
 
 class Window(QMainWindow):
-    def __init__(self, vocabulary: Path, preferences: Preferences) -> None:
+    def __init__(self, vocabulary: Path, preferences: Preferences, verifier: bool | Path | None = None) -> None:
         super().__init__()
         self.preferences, self._postbox, self._collector = preferences, _Postbox(), Collector(self)
-        self.session = session = Session(self._postbox.posted.emit)
+        self.session = session = Session(self._postbox.posted.emit, verifier)
         session.sound.device, session.sensitivity = preferences.text("microphone") or None, preferences.sensitivity
         self.teaching, self.testing, self.checkup = Teaching(session), Testing(session), CheckUp(session)
         self.library, self.notices = Library(session), Notices(session)
+        self.download = Download(session, declined=bool(preferences.text("verifier-declined")))
         self._make_pages()
         self._lay_out()
         session.opened.subscribe(self._opened)  # before the menus, which list the recent files
@@ -71,6 +74,7 @@ class Window(QMainWindow):
             find_word=self.find_word,
             listen_live=self.listen_live,
             open_demo=self.open_demo,
+            get_verifier=self.download.offer,
             set_theme=self.set_theme,
             set_microphone=self.set_microphone,
         )
@@ -120,7 +124,8 @@ class Window(QMainWindow):
         self.leave_demo = small_button("Back to my words", "Leave the demo", self._leave_demo)
         words = label(f"This is the demo. Say {listed(wordtutor.demo_takes(), 'or')}. Your own words are untouched.")
         self.demo_strip = strip(words, "notice", self.leave_demo)
-        main = column(self.demo_strip, self._stack, self.notices.widget)
+        self.verifier_strip = VerifierStrip(self.download, lambda: self.preferences.save("verifier-declined", "yes"))
+        main = column(self.demo_strip, self.verifier_strip.widget, self._stack, self.notices.widget)
         main.setStretchFactor(self._stack, 1)
         whole = row(self._side, main)
         for layout in (main, whole):
@@ -223,6 +228,7 @@ class Window(QMainWindow):
             self.preferences.save("sensitivity", str(self.session.sensitivity))
             logging.getLogger("wordtutor").removeHandler(self.notices)
             self.hide()
+            self.download.close()
             self.session.close()
             self._collector.stop()
             event.accept()

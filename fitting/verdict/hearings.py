@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from scipy import signal
 from ...audio.recording import Recording
 from ...learning.arrays import Array
 from ...learning.features.cues import cues_of, no_cues
-from ...learning.features.space import FeatureSpace
-from ...learning.features.utterance import Clip, Utterance
+from ...learning.features.utterance import Clip, Ears, Utterance
+from ...learning.features.verifier import Kept
+from ...learning.networks.whisper import FRAME
 from ...learning.sound.endpoints import find_endpoints
 from ...learning.sound.level import LevelStream
 from ...learning.sound.spectrum import HOP, RATE, spectrum_of
@@ -25,6 +26,7 @@ from ..sounds import Random
 CONDITIONS = ("talk", "talk", "household", "room", "clipped", "hiss", "no pause", "no pause")
 _PAUSE = RATE // 2
 _GRAIN = 320
+_BESIDE = 9
 
 
 class Said(NamedTuple):
@@ -64,16 +66,16 @@ def hurried(samples: Array, speed: float) -> Array:
 
 
 class Home:
-    def __init__(self, space: FeatureSpace, talk: Array, noises: Sequence[Array], rng: Random) -> None:
-        self._space, self._talk, self.noises, self._rng = space, talk, noises, rng
+    def __init__(self, ears: Ears, talk: Array, noises: Sequence[Array], rng: Random) -> None:
+        self._ears, self._talk, self.noises, self._rng = ears, talk, noises, rng
 
     def take(self, samples: Array) -> Utterance:
-        return Clip(samples, self._space).word()
+        return Clip(samples, *self._ears).word().settled()
 
     def part(self, sentence: Array, start: float, stop: float) -> Utterance:
         """The take of a word that lies between these seconds."""
         recording = Recording(sentence, RATE)
-        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self._space).utterance
+        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self._ears).utterance
 
     def word(self, word: str, samples: Array, condition: str) -> Hearing:
         start, stop = np.array(find_endpoints(spectrum_of(samples), HOP / RATE).word) * HOP
@@ -81,7 +83,8 @@ class Home:
             samples, start, stop = self._amid_talk(samples[start:stop])
         else:
             samples, start, stop = self._under(np.pad(samples, _PAUSE), condition), start + _PAUSE, stop + _PAUSE
-        return Hearing(self._either_way(samples), (Said(word, start / RATE, stop / RATE),), condition)
+        said = (Said(word, start / RATE, stop / RATE),)
+        return Hearing(_settled(self._either_way(samples), said), said, condition)
 
     def string(self, words: Sequence[tuple[str, Array]]) -> Hearing:
         """Words said alone, hurried and joined up."""
@@ -90,10 +93,10 @@ class Home:
         edges = (_PAUSE + np.cumsum([0, *map(len, parts)])) / RATE
         samples = self._under(np.pad(np.concatenate(parts), _PAUSE), condition)
         said = tuple(Said(word, *edges[at : at + 2]) for at, (word, _) in enumerate(words))
-        return Hearing(Clip(samples, self._space).whole(), said, condition)
+        return Hearing(Clip(samples, *self._ears).whole().settled(), said, condition)
 
     def other(self, samples: Array, text: str = "", said: tuple[Said, ...] = (), condition: str = "quiet") -> Hearing:
-        return Hearing(self._live(self._under(samples, condition)), said, condition, text)
+        return Hearing(_settled(self._live(self._under(samples, condition)), said), said, condition, text)
 
     def _under(self, samples: Array, condition: str) -> Array:
         rng, count = self._rng, len(samples)
@@ -121,12 +124,21 @@ class Home:
         return np.concatenate([before, samples, after], dtype=np.float32), len(before), len(before) + len(samples)
 
     def _either_way(self, samples: Array) -> Utterance:
-        return Clip(samples, self._space).all_sound() if self._rng.random() < 0.5 else self._live(samples)
+        return Clip(samples, *self._ears).all_sound() if self._rng.random() < 0.5 else self._live(samples)
 
     def _live(self, samples: Array) -> Utterance:
         """The frames that a listener would get, made in one go."""
-        front_end, level = self._space.front_end, LevelStream()
+        front_end, level = self._ears.space.front_end, LevelStream()
         spectrum = spectrum_of(samples, front_end.hop)
         rows = np.concatenate([level.feed(spectrum[at : at + 10]) for at in range(0, len(spectrum), 10)])
         cues = np.concatenate([cues_of(spectrum, front_end.rows_per_frame), no_cues(front_end.context)])
-        return Utterance(self._space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues)
+        again = self._ears.verifier.hearing(samples) if self._ears.verifier else None
+        return Utterance(self._ears.space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues, again)
+
+
+def _settled(utterance: Utterance, said: tuple[Said, ...]) -> Utterance:
+    """With the verifier's frames made once for all homes: around the word, as a proposal of it would have them."""
+    if not (said and utterance.again):
+        return utterance.settled()
+    start, stop = (round(seconds * RATE / FRAME) - utterance.offset for seconds in (said[0].start, said[0].end))
+    return replace(utterance, again=Kept(utterance.again(start - _BESIDE, stop + _BESIDE), start - _BESIDE))

@@ -14,9 +14,10 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from ...learning.arrays import Array
-from ...learning.features.utterance import Utterance
+from ...learning.features.utterance import Ears, Utterance
 from ...learning.models.generic import GenericModel
 from ...learning.sound.spectrum import RATE
+from ...verifier.files import chosen_verifier
 from ...vocabulary.folders import audio_files
 from .. import sounds
 from ..frames.talk import Script, sound_of, spotted_words, table, training_noises, training_scripts
@@ -80,7 +81,10 @@ def _home(speech: Path, generic: bytes, rng: Random) -> Home:
     talk = (trimmed(sound_of(script.path)[: 8 * RATE]) for script in _some_talk(speech, _BACKGROUND_RECORDINGS, rng))
     background = np.concatenate([sound / sound.std() for sound in talk])
     noises = training_noises(speech) + sounds.made_noises(30, rng)
-    return Home(GenericModel.from_bytes(generic).space, background, noises, rng)
+    space = GenericModel.from_bytes(generic).space
+    return Home(
+        Ears(space, chosen_verifier() if space.front_end.name == "embedding" else None), background, noises, rng
+    )
 
 
 def _some_talk(speech: Path, count: int, rng: Random) -> list[Script]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
@@ -13,72 +13,28 @@ from torch.nn import functional
 
 from ...learning.arrays import Array
 from ...learning.decoding.confidence import SETTINGS, Verdict, string_terms
-from ...learning.decoding.evidence import Evidence
 from ...learning.networks.layers import Layers
 from ..optimising import minimise
-from .trials import CLIP_TURNS, STREAM_TURNS, Guess, Outcome
+from .cases import Cases
+from .trials import Guess, Outcome
 
-# The home that the confidence is true for: how much each kind of hearing counts, against the numbers in a trial.
-KIND_WEIGHTS = {"own": 2.0, "stranger": 1.35, "fluent": 3.8, "string": 0.4, "untaught string": 0.3}
-# In quiet a near miss can be told from the word, so there the verdict is held to it.
-QUIET_WEIGHTS = {"own untaught": 14.0, "twin": 11.0, "untaught": 1.5}
-# A teacher who is heard through noise, echo or distortion is mostly giving a command.
-_DEGRADED_OWN_WEIGHT = 4.3
-# One take cannot show how its teacher varies, so holding it to near misses would turn the teacher away. These factors
-# apply in full at one take, and not at all from three.
-_FEW_TAKES_WEIGHTS = {"own": 3.0, "own untaught": 0.3, "twin": 0.2, "untaught": 1.45}
-# A word with four takes or more is seldom missed, and so can afford to be stricter.
-_WELL_TAUGHT_CAUTION = 1.4
-# A listener hears far more talk and noise than a trial has time for, and a transcription far less. A word that is
-# taught from sentences is one that its user expects to say in them.
-SETTING_WEIGHTS = {
-    ("stream", "talk"): 18.0,
-    ("stream", "noise"): 60.0,
-    ("stream", "stranger"): 1.8,
-    ("stream", "sentence"): 14.0,
-    ("string", "talk"): 0.2,
-    ("string", "noise"): 0.2,
-}
-# The verdict may only rise (1) or fall (-1) with these, which keeps it sane on speech unlike any it was fitted on.
-_FITS = [name for name in Evidence._fields if "fit" in name] + ["weakest_third", "weakest_sound", "opening", "ending"]
-_FAULTS = (
-    "dip",
-    "beaten",
-    "worst_beaten",
-    "beaten_dip",
-    "ordinary",
-    "contour",
-    "hiss_lacking",
-    "hiss_extra",
-    "hiss_contour",
-)
-_DIRECTIONS = dict.fromkeys((*_FITS, "lead"), 1) | dict.fromkeys(_FAULTS, -1)
-_HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _DECAY = 128, 9000, 1000, 1024, 0.1
+# A verdict may only rise (1) or fall (-1) with these, which keeps it sane on speech unlike any it was fitted on.
+_RISING = ("loud_fit", "whole_fit", "frame_fit", "moving_fit", "weakest_third", "lead", "first_odds")
+_FALLING = ("beaten", "beaten_dip", "shared_dip", "ordinary", "hiss_lacking", "hiss_extra")
+_DIRECTIONS = dict.fromkeys(_RISING, 1) | dict.fromkeys(_FALLING, -1)
+_HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _RATE, _DECAY = 48, 4000, 400, 512, 2e-2, 0.1
+# Noise on the cues, in their standard deviations. Without it the network learns which corpus it is hearing.
+_BLUR = 0.12
 # Networks from different starts disagree where the guesses are few, so several are averaged.
 _NETWORKS = 4
-
-
-def weight_of(guess: Guess) -> float:
-    weight = KIND_WEIGHTS.get(guess.kind, 1.0) * SETTING_WEIGHTS.get((guess.setting, guess.kind), 1.0)
-    if guess.setting == "clip":
-        weight *= 2 / CLIP_TURNS if guess.kind != "replayed" else 2  # the two settings then count about alike
-    elif guess.setting == "stream" and guess.kind not in ("talk", "noise", "string", "replayed"):
-        weight /= STREAM_TURNS
-    if guess.kind == "untaught" and guess.evidence.per_take < 1 / 3.5:
-        weight *= _WELL_TAUGHT_CAUTION
-    if guess.condition == "quiet" and guess.kind in _FEW_TAKES_WEIGHTS:
-        weight *= _FEW_TAKES_WEIGHTS[guess.kind] ** max(0.0, 1.5 * guess.evidence.per_take - 0.5)
-    if guess.condition == "quiet":
-        return weight * QUIET_WEIGHTS.get(guess.kind, 1.0)
-    return weight * (_DEGRADED_OWN_WEIGHT if guess.kind == "own" and guess.condition != "no pause" else 1.0)
 
 
 class _Monotone(nn.Module):  # type: ignore[misc]
     """One hidden layer. Half of its units speak for the word and half against."""
 
-    def __init__(self) -> None:
+    def __init__(self, cues: Sequence[str]) -> None:
         super().__init__()
-        directions = [_DIRECTIONS.get(name, 0) for name in (*Evidence._fields, *SETTINGS)]
+        directions = [_DIRECTIONS.get(name, 0) for name in (*cues, *SETTINGS)]
         self._sides = torch.tensor([1.0, -1.0]).repeat(_HIDDEN // 2)
         self._signs = torch.outer(torch.tensor(directions).float(), self._sides)
         self.inner, self.inner_bias = (
@@ -96,29 +52,27 @@ class _Monotone(nn.Module):  # type: ignore[misc]
         return (functional.relu(inputs @ inner + inner_bias) @ outer + outer_bias)[:, 0]
 
 
-def fitted(outcomes: Sequence[Outcome]) -> Verdict:
-    guesses = [guess for outcome in outcomes for guess in outcome.guesses]
-    evidence, weights = (
-        np.array([guess.evidence for guess in guesses]),
-        np.array([weight_of(guess) for guess in guesses]),
-    )
-    bounds = np.quantile(evidence, [0.0005, 0.9999], axis=0).astype(np.float32)
-    flags = np.array([guess.setting for guess in guesses])[:, None] == np.array(SETTINGS)
-    inputs, right = np.column_stack([np.clip(evidence, *bounds), flags]), np.array([guess.right for guess in guesses])
-    inputs = inputs.astype(np.float32)
-    # Nearly all guesses are plain cases. A rough fit finds the others, which are then drawn more often.
-    rough = _network(inputs, right, weights, weights * np.where(right, 4, 1), _ROUGH_STEPS, 0)(inputs)[:, 0]
-    doubt = np.abs(right - expit(rough)) + 0.003
-    network = _mean_of(
-        [_network(inputs, right, weights, weights * doubt**0.5, _STEPS, seed) for seed in range(_NETWORKS)]
-    )
-    words_only = Verdict(network, bounds, np.empty(0))
+def fitted(outcomes: Sequence[Outcome], cases_of: Callable[[Sequence[Guess]], Cases]) -> Verdict:
+    words_only = fitted_on_words(cases_of([guess for outcome in outcomes for guess in outcome.guesses]))
     strings = [string for outcome in outcomes for string in outcome.strings]
-    terms = [string_terms(words_only.log_odds(np.array(s.words), "string"), s.unexplained) for s in strings]
+    words = ([Guess("string", string.kind, "", string.right, word) for word in string.words] for string in strings)
+    odds = (words_only.log_odds(cases_of(guesses).evidence, "string") for guesses in words)
+    terms = [string_terms(each, string.unexplained) for each, string in zip(odds, strings, strict=True)]
     # A string of taught words with one misheard is neither what should be refused nor what should be passed.
     counted = [float(string.right or string.kind != "string") for string in strings]
     line = LogisticRegression(fit_intercept=False, C=10, max_iter=1000).fit(terms, [s.right for s in strings], counted)
-    return Verdict(network, bounds, line.coef_[0])
+    return Verdict(words_only.network, words_only.bounds, line.coef_[0])
+
+
+def fitted_on_words(cases: Cases, networks: int = _NETWORKS) -> Verdict:
+    bounds = np.quantile(cases.evidence, [0.0005, 0.9999], axis=0).astype(np.float32)
+    inputs = np.column_stack([np.clip(cases.evidence, *bounds), cases.settings]).astype(np.float32)
+    # Nearly all guesses are plain cases. A rough fit finds the others, which are then drawn more often.
+    rough = _network(cases, inputs, np.where(cases.right, 3, 1), _ROUGH_STEPS, 0)(inputs)[:, 0]
+    doubt = np.sqrt(np.abs(cases.right - expit(rough)) + 0.003)
+    return Verdict(
+        _mean_of([_network(cases, inputs, doubt, _STEPS, seed) for seed in range(networks)]), bounds, np.empty(0)
+    )
 
 
 def _mean_of(networks: list[Layers]) -> Layers:
@@ -129,19 +83,24 @@ def _mean_of(networks: list[Layers]) -> Layers:
     return Layers(weights, (np.concatenate(inner_bias), np.mean(outer_bias, axis=0)))
 
 
-def _network(inputs: Array, right: Array, weights: Array, interest: Array, steps: int, seed: int) -> Layers:
-    """Guesses are drawn by their `interest`, and counted so that each still has its weight."""
+def _network(cases: Cases, inputs: Array, interest: Array, steps: int, seed: int) -> Layers:
+    """Guesses are drawn by their weight times their `interest`, and counted so that each still has its weight."""
     torch.manual_seed(seed)
-    mean, deviation = inputs.mean(axis=0), inputs.std(axis=0) + 1e-6
-    counts = weights / interest * interest.sum() / weights[right].sum()
-    standard, truth, counted = (torch.tensor(part).float() for part in ((inputs - mean) / deviation, right, counts))
-    drawn = np.random.default_rng(seed).choice(len(right), (steps, _BATCH), p=interest / interest.sum())
-    network, batches = _Monotone(), iter(torch.from_numpy(drawn))
+    shares = cases.weights * interest
+    drawn = np.random.default_rng(seed).choice(len(shares), (steps, _BATCH), p=shares / shares.sum())
+    mean, deviation = inputs[drawn[:100].ravel()].mean(axis=0), inputs[drawn[:100].ravel()].std(axis=0) + 1e-6
+    counts = shares.sum() / cases.weights[cases.right].sum() / interest
+    standard, truth, counted = (
+        torch.tensor(part).float() for part in ((inputs - mean) / deviation, cases.right, counts)
+    )
+    network, batches = _Monotone(cases.cues), iter(torch.from_numpy(drawn))
+    blur = torch.tensor([_BLUR] * len(cases.cues) + [0.0] * len(SETTINGS))
 
     def loss() -> Tensor:
         rows = next(batches)
-        return functional.binary_cross_entropy_with_logits(network(standard[rows]), truth[rows], counted[rows])
+        odds = network(standard[rows] + blur * torch.randn(_BATCH, len(blur)))
+        return functional.binary_cross_entropy_with_logits(odds, truth[rows], counted[rows])
 
-    minimise(network, loss, steps, 1e-2, _DECAY)
+    minimise(network, loss, steps, _RATE, _DECAY)
     parts = [part.detach().numpy().copy() for part in network.parts()]
     return Layers(tuple(parts[:2]), tuple(parts[2:])).taking_raw(mean, deviation)

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...hearing import transcription
-from ...hearing.recognition import contenders, visit
+from ...hearing.recognition import contenders
+from ...hearing.weighing import SecondHearing, around, visit
 from ...learning.decoding import grammar as grammars
 from ...learning.decoding.confidence import Setting
-from ...learning.decoding.evidence import Evidence, Visit
+from ...learning.decoding.evidence import Visit
 from ...learning.decoding.spotting import Spotter
 from ...learning.features.cues import no_cues
 from ...learning.features.utterance import Stretch, Utterance
+from ...learning.features.verifier import shifted
 from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
 from ...teaching import pipeline
@@ -36,8 +38,8 @@ _HEARINGS = {
     "half": 12,
     "sentence": 24,
 }
-# Each turn draws so many of each kind. A clip costs far less to judge than a stream.
-CLIP_TURNS, STREAM_TURNS = 5, 2
+# Each turn draws so many of each kind. A clip costs far less to judge than a stream, which gets only the first turn.
+_TURNS = 3
 _TALK_RECORDINGS, _NOISES, _STRINGS = 16, 3, 5
 _Thing = TypeVar("_Thing")
 
@@ -48,13 +50,13 @@ class Guess(NamedTuple):
     """What was really heard: a key of _HEARINGS, "replayed", "string", "talk" or "noise"."""
     condition: str
     right: bool
-    evidence: Evidence
+    found: Visit
 
 
 class StringGuess(NamedTuple):
     kind: str
     right: bool
-    words: list[Evidence]
+    words: list[Visit]
     unexplained: float
 
 
@@ -70,13 +72,19 @@ class Trial:
         self._material, self._rng = material, np.random.default_rng(seed)
         self._outcome = Outcome(self._corpus_name(seed))
         self._corpus = material.corpora[self._outcome.corpus]
-        self._teachers, self._used, self._lexicon = set[str](), set[Key](), Lexicon(generic, Settings())
+        self._teachers, self._used, self._lexicon = (
+            set[str](),
+            set[Key](),
+            Lexicon(generic, Settings(), verifying=generic.front_end.name == "embedding"),
+        )
         takes = {self._take_key(key): take for key, take in self._corpus.takes.items()}
         for place, (word, keys) in enumerate(self._lessons().items()):
             self._lexicon = pipeline.learn(
                 self._lexicon, place, word, list(map(self._take_key, keys)), takes.__getitem__
             )
             self._used |= set(keys)
+        # The verifier changes which words contend for a clip, so each verdict is given its own.
+        self._lexicons = [self._lexicon, replace(self._lexicon, verifying=False)][: 1 + self._lexicon.verifying]
 
     def _corpus_name(self, seed: int) -> str:
         return _CORPUS_TURNS[seed % len(_CORPUS_TURNS)]
@@ -107,10 +115,10 @@ class Trial:
 
     def run(self) -> Outcome:
         for kind, hearings in self._pools().items():
-            for turn in range(CLIP_TURNS):
+            for turn in range(_TURNS):
                 for hearing in self._some(hearings, _HEARINGS[kind]):
                     self._recognise(kind, hearing)
-                    if turn < STREAM_TURNS:
+                    if not turn:
                         self._listen(kind, hearing)
         for hearing in self._replayed():
             self._recognise("replayed", hearing)
@@ -169,7 +177,9 @@ class Trial:
         count = round(self._rng.uniform(0.5, 3) / self._lexicon.generic.front_end.frame_seconds)
         start = int(self._rng.integers(max(1, len(whole.frames) - count)))
         frames, cues = whole.frames[start : start + count], whole.cues[start : start + count]
-        return Hearing(Utterance(frames, 0, len(frames), 0, cues), (), hearing.condition, hearing.text)
+        return Hearing(
+            Utterance(frames, 0, len(frames), 0, cues, shifted(whole.again, start)), (), hearing.condition, hearing.text
+        )
 
     def _seconds(self, utterance: Utterance, frame: float) -> float:
         return (utterance.offset + frame) * self._lexicon.generic.front_end.frame_seconds
@@ -181,18 +191,22 @@ class Trial:
         middle = self._seconds(hearing.utterance, first_frame + (found.start + found.stop) / 2)
         right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
         if right or name not in hearing.text:
-            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found.evidence))
+            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found))
         return right
 
     def _recognise(self, kind: str, hearing: Hearing) -> None:
-        scores = self._lexicon.bank.word_scores(hearing.utterance.frames)
-        order = np.argsort(-scores)
-        for word, found in zip(order, contenders(self._lexicon, hearing.utterance, order, scores), strict=False):
-            self._mark("clip", kind, hearing, word, found)
+        for lexicon in self._lexicons:
+            contest = contenders(lexicon, hearing.utterance, list(range(len(lexicon.words))))
+            for word, found in zip(contest.order, contest.close, strict=False):
+                self._mark("clip", kind, hearing, word, found)
 
     def _listen(self, kind: str, hearing: Hearing) -> None:
         def judge(word: int, first_frame: int, heard: Stretch) -> bool:
-            return self._mark("stream", kind, hearing, word, visit(self._lexicon, word, heard), first_frame - lag)
+            found = visit(self._lexicon, word, heard)
+            if self._lexicon.verifying:
+                heard = heard._replace(again=shifted(hearing.utterance.again, first_frame - lag))
+                found = SecondHearing(self._lexicon, heard, *around(found)).of(word, found)
+            return self._mark("stream", kind, hearing, word, found, first_frame - lag)
 
         # As in a stream, the frames lag the cues, and no judgement sees far past the word.
         front_end, spotter = self._lexicon.generic.front_end, Spotter(self._lexicon.spotting_bank)
@@ -219,7 +233,7 @@ class Trial:
                 self._mark("string", kind, hearing, word, where)
             right, places = [lexicon.words[word].name for word, _ in found] == said, [where for _, where in found]
             unexplained = transcription.unexplained(lexicon, hearing.utterance, places)
-            self._outcome.strings.append(StringGuess(kind, right, [where.evidence for where in places], unexplained))
+            self._outcome.strings.append(StringGuess(kind, right, places, unexplained))
 
 
 class SentenceTrial(Trial):

@@ -10,10 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, kernel
+from ..features.verifier import partners
 from ..models.gaussians import Mixtures, by_state, expanded
 from ..models.generic import GenericModel
 from ..models.recursions import log
 from ..models.word_model import WordModel
+
+# The verifier's frames take in their neighbours, so within a string a word taught alone fits them less well. They count
+# for less there than the small network's, and get so many nats a frame, or silence would swallow short words.
+_SHARE_IN_STRINGS, _FLUENT_ALLOWANCE = 0.4, 2.5
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,21 @@ class Bank:
     @cached_property
     def _exits(self) -> Array:
         return log(np.arange(self.first[-1]) >= np.repeat(self.core[:, 1] - 1, np.diff(self.first)))
+
+
+class PairedBank(Bank):
+    """The first bank's words, heard by both networks. A frame is the small network's with the verifier's after it."""
+
+    def __init__(self, first: Bank, second: Bank) -> None:
+        vars(self).update(vars(first))
+        self._second, self._width = second, first.background.generic.space.dimensions
+        words = zip(first.models, second.models, second.first, strict=False)
+        self._partners = np.concatenate([at + partners(model.states, again.states) for model, again, at in words])
+
+    def lead(self, frames: Array) -> Array:
+        first, second = np.split(frames, [self._width], axis=1)
+        again = self._second.lead(second)[:, self._partners] + _FLUENT_ALLOWANCE
+        return np.asarray((1 - _SHARE_IN_STRINGS) * super().lead(first) + _SHARE_IN_STRINGS * again)
 
 
 @kernel

@@ -14,10 +14,11 @@ import numpy as np
 from ... import assets
 from ..arrays import Array, unpack
 from ..networks.layers import Layers
-from .evidence import Evidence
 
 Setting = Literal["clip", "string", "stream"]
 SETTINGS: tuple[Setting, ...] = typing.get_args(Setting)
+SECOND = "second"
+"""The verdict on what the verifier has heard again. A first verdict goes by the name of its front end."""
 
 # Log odds that the full range of the sensitivity setting spans.
 _SENSITIVITY_RANGE = 8.0
@@ -33,20 +34,15 @@ class Verdict:
     """(2, evidence): the range it was fitted on, beyond which it would only guess."""
     string_weights: Array
 
-    def log_odds(self, evidence: Evidence | Array, setting: Setting) -> Array:
+    def log_odds(self, evidence: Sequence[float] | Array, setting: Setting) -> Array:
         """For one piece of evidence, or for each row of many."""
         within = np.clip(np.asarray(evidence, np.float32), *self.bounds)
         flags = np.broadcast_to([setting == name for name in SETTINGS], (*within.shape[:-1], len(SETTINGS)))
         return self.network(np.concatenate([within, flags], axis=-1))[..., 0]
 
-    def chance(self, evidence: Evidence, setting: Setting) -> float:
-        return logistic(float(self.log_odds(evidence, setting)))
-
-    def string_chance(self, words: Sequence[Evidence], unexplained: float) -> float:
+    def string_chance(self, log_odds: Sequence[float], unexplained: float) -> float:
         """That the sound was these words and little else. `unexplained` is the share of it that lies outside them."""
-        return logistic(
-            float(self.string_weights @ string_terms(self.log_odds(np.array(words), "string"), unexplained))
-        )
+        return logistic(float(self.string_weights @ string_terms(np.array(log_odds), unexplained)))
 
     def arrays(self, prefix: str) -> dict[str, Array]:
         return self.network.arrays(prefix) | {f"{prefix}.bounds": self.bounds, f"{prefix}.string": self.string_weights}
@@ -59,8 +55,8 @@ def string_terms(log_odds: Array, unexplained: float) -> Array:
 
 
 @functools.cache
-def shipped_verdict(front_end: str) -> Verdict:
-    arrays = unpack((assets.FOLDER / f"verdict-{front_end}.safetensors").read_bytes())[0]
+def shipped_verdict(name: str) -> Verdict:
+    arrays = unpack((assets.FOLDER / f"verdict-{name}.safetensors").read_bytes())[0]
     return Verdict(Layers.from_arrays(arrays, "verdict"), arrays["verdict.bounds"], arrays["verdict.string"])
 
 

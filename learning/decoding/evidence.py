@@ -17,12 +17,12 @@ from .surroundings import CLEAREST_DB, surroundings
 
 # A lead past this, in nats a frame, says no more; a word with no rival gets it too.
 _MOST_LEAD = 3.0
-_EDGE_FRAMES = 4
+_PLACES = 16
 # Talk as loud as the word is beside it, not behind it, so no more than this is ever taken to be drowned.
 _LOUDEST_DROWNED_DB = -10.0
 _INAUDIBLE_DB = -40.0
 # Audio at 8 kHz has no hiss to compare, so it gets the mean faults of right words: neither credit nor blame.
-_FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13, 0.59)
+_FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13)
 _SOUND_SECONDS = 0.12
 _EXCERPT_SECONDS = 1.0
 
@@ -30,62 +30,41 @@ _EXCERPT_SECONDS = 1.0
 class Evidence(NamedTuple):
     """A fit is the cosine between a state and its frames. Each state counts once, so a part cannot be rushed past."""
 
-    fit: float
-    weakest_third: float
-    weakest_sound: float
-    """The fit over the worst 120 ms: a near twin differs in one sound."""
-    dip: float
-    """How far that falls below the fit. Noise lowers every part alike, and a twin only one."""
-    opening: float
-    ending: float
-    """The fit over the first and the last fifth."""
     loud_fit: float
     """With each state counting by how loud it was taught."""
     whole_fit: float
     """With its faint edges too, each as far as it would be audible."""
-    moving_fit: float
-    """Of how it changes, with the mean taken from both. A strange voice or room shifts all of its frames alike."""
-    fit_before: float
-    fit_after: float
-    """Of the faint sound on either side. A weak consonant may be all that tells two words apart."""
-    contour: float
-    """The RMS difference, in tens of decibels, between how loud its parts are and how loud they were taught."""
-    hiss_lacking: float
-    hiss_extra: float
-    hiss_contour: float
-    """Above the frames' band, where an s lies: the most that is missing or added, and the RMS difference."""
-    drowned: float
-    """The share of the states that the background would drown. They are excused from the fits above."""
     frame_fit: float
     """With each frame counting once, so that a state cannot swallow other sounds unseen."""
+    moving_fit: float
+    """Of how it changes, with the mean taken from both. A strange voice or room shifts all of its frames alike."""
+    weakest_third: float
+    strongest_third: float
+    """A stranger fits every part a little worse, and a teacher's other word fits some parts very well."""
     beaten: float
-    worst_beaten: float
-    """How much better the closest sounds of ordinary speech fit: on average, and over the worst 120 ms."""
+    """How much better the closest sounds of ordinary speech fit."""
     beaten_dip: float
+    """How much more so over the worst 120 ms: a near twin differs in one sound."""
     lead: float
     """Over the best other word, per frame."""
     ordinary: float
     """How well ordinary speech fits this word at its best."""
+    hiss_lacking: float
+    hiss_extra: float
+    """Above the small network's band, where an s lies: the most that is missing, or added."""
     log_seconds: float
-    haste: float
-    """The log of how many times faster than it was taught it would have been said."""
+    log_words: float
     per_take: float
     """One over the number of takes."""
-    agreement: float
-    """Between the takes, times the share of them after the first. Takes that agree closely raise the bar."""
     from_sentences: float
     """The share of the takes that were found in sentences. Such a word is expected in them."""
-    familiar: float
     household: float
-    """How like the voice is to those that taught this word, and all words. Their untaught words fit better too."""
+    """How like the voice is to those that taught the words. Their untaught words fit better too."""
     voice_before: float
     voice_after: float
     """How like its voice is to that around it. A chance match has its own speaker beside it; a command, the radio."""
-    log_words: float
     clear_earlier: float
     clear_before: float
-    clear_just_before: float
-    clear_just_after: float
     clear_after: float
     """See `Surroundings`. Running talk holds many a word by chance."""
 
@@ -94,11 +73,9 @@ class Teaching(NamedTuple):
     """How a word was taught."""
 
     takes: int
-    agreement: float | None
     from_sentences: float
     levels: Array
     ordinary: float
-    voice: Array
     household: Array
 
 
@@ -108,6 +85,12 @@ class Visit(NamedTuple):
     start: int
     stop: int
     evidence: Evidence
+    fits: Array
+    """At so many even places through the word, whatever its number of states."""
+    narrow: bool
+    """Whether it was taught or heard with no upper band, as at 8 kHz. The verifier then finds every word less alike."""
+    again: Visit | None = None
+    """What the verifier made of it."""
 
 
 def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Visit:
@@ -133,54 +116,67 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
         heard.cues[np.clip(heard.at + np.arange(len(directions)), 0, len(heard.cues) - 1)], slice(start, stop)
     )
     levels = taught.levels[proper, 0]
-    hiss = _hiss_faults(heard_levels[:, 1], taught.levels[:, 1], path, start, model)
+    hiss = heard_levels[:, 1], taught.levels[:, 1]
+    narrow = bool(min(side.max() for side in hiss) < NO_HISS_DB)
+    hiss_lacking, hiss_extra = _USUAL_HISS_FAULTS if narrow else _hiss_faults(*hiss, path, start, model)
     loud_fit = _weighted(every_state[proper], 10 ** (levels / 20))
+    # A state that the background would drown is excused.
     background = min(_LOUDEST_DROWNED_DB, -CLEAREST_DB * (around.before + around.after) / 2)
     drowned = np.clip((background - levels) / 12 + 0.75, 0, 1)
     by_state = every_state[proper] + drowned * np.maximum(loud_fit - every_state[proper], 0)
-    sound, states, fifth = _SOUND_SECONDS / seconds, len(by_state), -(-len(by_state) // 5)
-    fit, weakest_sound = float(by_state.mean()), _lowest_mean(by_state, round(sound * states / model.duration[0]))
-    mean_beaten, worst_beaten = float(beaten.mean()), -_lowest_mean(-beaten, round(sound))
+    third = -(-len(by_state) // 3)
     evidence = Evidence(
-        fit=fit,
-        weakest_third=_lowest_mean(by_state, -(-states // 3)),
-        weakest_sound=weakest_sound,
-        dip=fit - weakest_sound,
-        opening=float(by_state[:fifth].mean()),
-        ending=float(by_state[-fifth:].mean()),
         loud_fit=loud_fit,
         whole_fit=_weighted(every_state, np.clip((taught.levels[:, 0] - _INAUDIBLE_DB) / 20, 0.02, 1)),
-        moving_fit=_moving_fit(directions[start:stop], model.directions[path]),
-        fit_before=float(cosines[max(0, start - _EDGE_FRAMES) : start + 1, : proper.start + 1].max(axis=1).mean()),
-        fit_after=float(cosines[stop - 1 : stop + _EDGE_FRAMES, proper.stop - 1 :].max(axis=1).mean()),
-        contour=_spread(heard_levels[start:stop, 0], taught.levels[path, 0], -20.0),
-        hiss_lacking=hiss[0],
-        hiss_extra=hiss[1],
-        hiss_contour=hiss[2],
-        drowned=float(drowned.mean()),
         frame_fit=float(by_frame.mean()),
-        beaten=mean_beaten,
-        worst_beaten=worst_beaten,
-        beaten_dip=worst_beaten - mean_beaten,
+        moving_fit=_moving_fit(directions[start:stop], model.directions[path]),
+        weakest_third=_lowest_mean(by_state, third),
+        strongest_third=-_lowest_mean(-by_state, third),
+        beaten=float(beaten.mean()),
+        beaten_dip=-_lowest_mean(-beaten, round(_SOUND_SECONDS / seconds)) - float(beaten.mean()),
         lead=float(min(max(lead, -_MOST_LEAD), _MOST_LEAD)),
         ordinary=taught.ordinary,
+        hiss_lacking=hiss_lacking,
+        hiss_extra=hiss_extra,
         log_seconds=math.log(model.duration[0] * seconds),
-        haste=math.log(model.duration[0] / (stop - start)),
+        log_words=math.log(len(scores)),
         per_take=1 / taught.takes,
-        agreement=min(taught.agreement or 0.0, 0.9) * (1 - 1 / taught.takes),
         from_sentences=taught.from_sentences,
-        familiar=float(around.voice @ taught.voice),
         household=float(around.voice @ taught.household),
         voice_before=around.voice_before,
         voice_after=around.voice_after,
-        log_words=math.log(len(scores)),
         clear_earlier=around.earlier,
         clear_before=around.before,
-        clear_just_before=around.just_before,
-        clear_just_after=around.just_after,
         clear_after=around.after,
     )
-    return Visit(start, stop, evidence)
+    places = np.arange(_PLACES) * ((model.states - 1) / (_PLACES - 1))
+    return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)
+
+
+_BY_THE_VERIFIER = ("loud_fit", "whole_fit", "weakest_third", "strongest_third", "beaten", "lead")
+_AS_AT_FIRST = (
+    "per_take",
+    "from_sentences",
+    "household",
+    "voice_before",
+    "voice_after",
+    "clear_earlier",
+    "clear_after",
+)
+SECOND_CUES = ("first_odds", "shared_dip", "narrow", *_BY_THE_VERIFIER, *_AS_AT_FIRST)
+
+
+def second_evidence(found: Visit, first_odds: float) -> list[float]:
+    """What the second verdict weighs, in the order of `SECOND_CUES`.
+
+    The shared dip is how far the worst fifth falls below the rest for both networks at once. Each makes slips of its
+    own, but a sound that was really different lowers both in the same place.
+    """
+    assert found.again
+    inner = (found.fits + found.again.fits)[2:-2] / 2
+    cues = [getattr(found.again.evidence, name) for name in _BY_THE_VERIFIER]
+    cues += [getattr(found.evidence, name) for name in _AS_AT_FIRST]
+    return [first_odds, float(inner.mean()) - _lowest_mean(inner, _PLACES // 5), found.narrow, *cues]
 
 
 @kernel
@@ -214,16 +210,10 @@ def _state_fits(cosines: Array, path: Array, start: int, lead: int, tail: int) -
 
 def _hiss_faults(heard: Array, taught: Array, path: Array, start: int, model: WordModel) -> tuple[float, ...]:
     """Both are in decibels: one for each frame, and one for each state."""
-    if min(heard.max(), taught.max()) < NO_HISS_DB:
-        return _USUAL_HISS_FAULTS
     gaps = (np.maximum(heard, _FAINT_HISS_DB)[:, None] - np.maximum(taught, _FAINT_HISS_DB)) / 30
-    worst = (-_state_fits(np.minimum(side * gaps, 0), path, start, model.lead, model.tail).min() for side in (1, -1))
-    return *worst, _spread(heard[start : start + len(path)], taught[path], -45.0)
-
-
-@kernel
-def _spread(heard: Array, taught: Array, floor: float) -> float:
-    return float(np.std(np.maximum(heard, floor) - np.maximum(taught, floor))) / 10
+    return tuple(
+        -_state_fits(np.minimum(side * gaps, 0), path, start, model.lead, model.tail).min() for side in (1, -1)
+    )
 
 
 def _weighted(values: Array, weights: Array) -> float:

@@ -10,17 +10,15 @@ from ..features.cues import power_of, voice_of
 
 CLEAREST_DB = 35.0
 # From the word's edge to where each stretch starts and ends, in seconds.
-_BESIDE, _BEFORE, _AFTER, _EARLIER = (0.02, 0.16), (0.1, 0.35), (0.1, 0.26), (0.35, 0.9)
+_BEFORE, _AFTER, _EARLIER = (0.1, 0.35), (0.1, 0.26), (0.35, 0.9)
 _VOICE_BEFORE, _VOICE_AFTER = (0.08, 0.9), (0.06, 0.26)
 
 
 class Surroundings(NamedTuple):
     earlier: float
     before: float
-    just_before: float
-    just_after: float
     after: float
-    """Clearances, from 0, as loud as the word, to 1. In a quiet room, sound beside a word is part of a longer one."""
+    """Clearances, from 0, as loud as the word, to 1."""
     voice: Array
     voice_before: float
     voice_after: float
@@ -44,7 +42,7 @@ def surroundings(cues: Array, start: int, stop: int, frame_seconds: float) -> Su
     def likeness(heard: Array) -> float:
         return float(voice_of(heard) @ voice) * min(1.0, 4 * (1 - clearance(heard)))
 
-    sides = ((behind, _EARLIER), (behind, _BEFORE), (behind, _BESIDE), (ahead, _BESIDE), (ahead, _AFTER))
-    earlier, before, just_before, just_after, after = (clearance(within(*side)) for side in sides)
+    sides = ((behind, _EARLIER), (behind, _BEFORE), (ahead, _AFTER))
+    earlier, before, after = (clearance(within(*side)) for side in sides)
     voices = likeness(within(behind, _VOICE_BEFORE)), likeness(within(ahead, _VOICE_AFTER))
-    return Surroundings(earlier, before, just_before, just_after, after, voice, *voices)
+    return Surroundings(earlier, before, after, voice, *voices)

@@ -12,17 +12,21 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import TutorError
+from ..networks.embedding import NetworkStream
 from ..networks.head import shipped_head
 from ..networks.taps import lookahead
 from ..sound.spectrum import BINS, HOP, RATE, WINDOW
 from .cepstra import CepstralRecipe, CepstralStream
-from .tuning import CEPSTRAL, EMBEDDING, Tuning
+from .tuning import CEPSTRAL, EMBEDDING, WHISPER, Tuning
+from .verifier import shipped_memory
 
 FITTED = ("embedding", "rasta-plp")
 """Those with a Gompertz curve and a verdict of their own."""
 FULL_BAND = "rasta-plp-wide"
 SHIPPED = (*FITTED, FULL_BAND)
 """Those with a generic model."""
+VERIFIER = "verifier"
+"""Its frames lie on those of `embedding`. It has a generic model, a curve and a verdict too, but cannot stream."""
 # Resampling to 16 kHz leaves little above this.
 _FULL_BAND_HZ = 7600.0
 _HTK_NAME = re.compile(r"(mfcc|plp)(_e)?(_0)?(_d(_a)?)?(?:@(\d{1,2})ms)?")
@@ -66,15 +70,29 @@ class FrontEnd:
         return frames[first + before + self.lookahead :]
 
 
+def _no_stream() -> FeatureStream:
+    raise TutorError(
+        "the verifier is no front end by itself, but for `evaluate`; `embedding` uses it where it is there"
+    )
+
+
 @functools.cache
 def front_end_named(name: str) -> FrontEnd:
     """`embedding`, `rasta-plp`, `rasta-plp-wide`, or an HTK-style name such as `mfcc_e_d_a` or `plp_d@15ms`."""
     if name == "embedding":
-        from ..networks.embedding import NetworkStream  # the other front ends never load onnxruntime
-
         head = shipped_head()
         stream, lag = functools.partial(NetworkStream, head.taps, head), lookahead(head.taps)
         return FrontEnd(name, stream, head.dimensions, lag, 3, EMBEDDING, HOP, 2, directional=True, edition=head.digest)
+    if name == VERIFIER:
+        memory, digest = shipped_memory()
+        return replace(
+            front_end_named("embedding"),
+            name=name,
+            stream=_no_stream,
+            width=memory.frame_width,
+            tuning=WHISPER,
+            edition=digest,
+        )
     recipe, hop = CepstralRecipe("rasta-plp", 14, c0=True, energy=False, derivatives=2), HOP
     if name == FULL_BAND:
         recipe = replace(recipe, top_hz=_FULL_BAND_HZ)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ EMBEDDING = Tuning(
     plainly_unlike=0.38,
     par=0.42,
 )
+WHISPER = replace(EMBEDDING, fitted_on="verifier", crowding_cost=5.0)
 CEPSTRAL = Tuning(
     fitted_on="rasta-plp",
     acoustic_scale=1 / 4,

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, unit_length
 from ..sound.endpoints import Endpoints, find_endpoints
 from ..sound.level import levelled, loudness
 from ..sound.spectrum import RATE, spectrum_of
 from .cues import cues_of, levels_of, no_cues, voice_of
 from .space import FeatureSpace
+from .verifier import Kept, Rehearing, Verifier, joined, shifted
 
 # Sound further than this from the speech is dropped: it costs time, and only tells of the room.
 _KEPT_SECONDS = 0.12
 # Frames beyond a word's context, for the silence model.
 _SILENCE_FRAMES = 3
+# Those, and the context.
+_REHEARD_FRAMES = 6
 
 
 class Stretch(NamedTuple):
@@ -28,6 +31,20 @@ class Stretch(NamedTuple):
     frames: Array
     cues: Array
     at: int
+    again: Rehearing | None = None
+
+    def reheard(self, start: int, stop: int) -> Stretch:
+        """The verifier's frames for a part of this. It may reach beyond `frames`, as far as the cues do."""
+        assert self.again
+        start, stop = max(start, -self.at), min(stop, len(self.cues) - self.at)
+        return Stretch(self.again(start, stop), self.cues, self.at + start)
+
+
+class Ears(NamedTuple):
+    """What turns sound into frames."""
+
+    space: FeatureSpace
+    verifier: Verifier | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +58,24 @@ class Utterance:
     """Where `frames[0]` lies in the clip, in frames; negative if before its start."""
     cues: Array
     """One for each frame."""
+    again: Rehearing | None = None
+
+    @cached_property
+    def reheard(self) -> Utterance:
+        """The speech and a little on either side, in the verifier's frames."""
+        first = max(0, self.start - _REHEARD_FRAMES)
+        frames = self.stretch().reheard(first, self.stop + _REHEARD_FRAMES).frames
+        cues = self.cues[first:][: len(frames)]
+        return Utterance(frames, self.start - first, self.stop - first, self.offset + first, cues)
+
+    def settled(self) -> Utterance:
+        """With the verifier's frames made now, so that its samples need not be kept."""
+        return replace(self, again=Kept(self.reheard.frames, self.reheard.offset - self.offset)) if self.again else self
+
+    def directions(self, start: int, stop: int) -> Array:
+        """These frames at unit length, by both networks if it has both."""
+        frames = self.frames[start:stop]
+        return joined(frames, self.again(start, start + len(frames))) if self.again else unit_length(frames)
 
     @cached_property
     def precise(self) -> Array:
@@ -48,7 +83,7 @@ class Utterance:
         return self.frames.astype(float)
 
     def stretch(self, start: int = 0, stop: int | None = None) -> Stretch:
-        return Stretch(self.frames[start:stop], self.cues, start)
+        return Stretch(self.frames[start:stop], self.cues, start, shifted(self.again, start))
 
     @cached_property
     def voice(self) -> Array:
@@ -66,9 +101,9 @@ class Utterance:
 class Clip:
     """A clip's spectrum, and where its speech is."""
 
-    def __init__(self, samples: Array, space: FeatureSpace) -> None:
+    def __init__(self, samples: Array, space: FeatureSpace, verifier: Verifier | None = None) -> None:
         """`samples` are mono at 16 kHz."""
-        self._space = space
+        self._samples, self._space, self._verifier = samples, space, verifier
         self.row_seconds = space.front_end.hop / RATE
         self.spectrum = spectrum_of(samples, space.front_end.hop)
         self.endpoints: Endpoints = find_endpoints(self.spectrum, self.row_seconds)
@@ -89,8 +124,12 @@ class Clip:
         amid, alone = self._utterance(start_row, stop_row), copy.copy(self)
         alone.spectrum = np.zeros_like(self.spectrum)
         alone.spectrum[start_row:stop_row] = self.spectrum[start_row:stop_row]
-        word = alone._utterance(start_row, stop_row)
+        start, stop = (row * self._space.front_end.hop for row in (start_row, stop_row))
+        alone._samples = np.pad(self._samples[start:stop], (start, 0))
+        word = alone._utterance(start_row, stop_row).settled()
         word.frames[word.start : word.stop] = amid.frames[amid.start : amid.stop]
+        if isinstance(word.again, Kept):
+            word.again.frames[word.start : word.stop] = amid.reheard.frames[amid.start : amid.stop]
         return word
 
     @property
@@ -109,4 +148,7 @@ class Clip:
         cues, first = no_cues(len(raw)), max(0, start - margin)
         heard = cues_of(self.spectrum[first * step : (stop + margin) * step], step)
         cues[first - (start - margin) :][: len(heard)] = heard
-        return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues)
+        again = (
+            self._verifier.hearing(self._samples, (start - margin) * step * front_end.hop) if self._verifier else None
+        )
+        return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues, again)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, kernel, unit_length
+from ..arrays import Array, kernel
 from ..features.utterance import Utterance
 
 
@@ -26,9 +26,9 @@ def warped_mean(similarity: Array) -> float:
 
 def likeness(first: Sequence[Utterance], second: Sequence[Utterance] | None = None) -> Array:
     """(first, second): how alike the speech of each pair of takes is, from -1 to 1. By default, among `first`."""
-    rows = [unit_length(take.frames[take.start : take.stop]) for take in first]
+    rows = [take.directions(take.start, take.stop) for take in first]
     if second is not None:
-        columns = [unit_length(take.frames[take.start : take.stop]) for take in second]
+        columns = [take.directions(take.start, take.stop) for take in second]
         return np.array([[warped_mean(a @ b.T) for b in columns] for a in rows])
     table = np.eye(len(rows))
     for i, j in itertools.combinations(range(len(rows)), 2):

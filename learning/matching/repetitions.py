@@ -39,7 +39,7 @@ def repetitions_in(clip: Clip, front_end: FrontEnd) -> Repetitions:
             continue
         whole = whole or clip.whole()
         frames = np.array(parts) // front_end.rows_per_frame - whole.offset
-        said = [replace(whole, start=int(a), stop=int(b)) for a, b in frames]
+        said = [replace(whole, start=int(a), stop=int(b), again=None) for a, b in frames]
         alike = [likeness([a], [b]).item() for a, b in itertools.pairwise(said)]
         if min(alike) > front_end.tuning.unlike and np.mean(alike) > front_end.tuning.alike:
             cuts = ((before[1] + after[0]) / 2 * clip.row_seconds for before, after in itertools.pairwise(parts))

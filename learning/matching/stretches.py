@@ -53,9 +53,12 @@ class Sentence:
     def of(utterance: Utterance, frame_seconds: float, silence: Array) -> Sentence:
         count = round(len(utterance.frames) * frame_seconds / TICK_SECONDS)
         at = np.minimum((np.arange(count) * TICK_SECONDS / frame_seconds).astype(int), len(utterance.frames) - 1)
-        ticks, power = unit_length(utterance.frames[at]), running_median(power_of(utterance.cues)[at].astype(float), 3)
+        ticks, power = (
+            utterance.directions(0, len(utterance.frames))[at],
+            running_median(power_of(utterance.cues)[at].astype(float), 3),
+        )
         loud = power > np.quantile(power, 0.97) * 10 ** (_QUIET_DB / 10)
-        sounding = loud & (ticks @ unit_length(silence) < _SILENT_COSINE)
+        sounding = loud & (unit_length(utterance.frames[at]) @ unit_length(silence) < _SILENT_COSINE)
         return Sentence(ticks, sounding, np.ones(count, bool), utterance.offset * frame_seconds)
 
     def without(self, start: int, stop: int) -> Sentence:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import click
 
@@ -24,6 +26,31 @@ vocab_option = click.option(
     default=default_vocabulary,
     help="The vocabulary file. [default: $WORDTUTOR_VOCAB, or words.vocab in your data folder]",
 )
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def verifier_options(command: _Command) -> _Command:
+    """The command reads the choice with `verifier_choice`."""
+
+    def keep(context: click.Context, option: click.Parameter, value: Path | bool | None) -> None:
+        if value:
+            if "verifier" in context.meta:
+                raise click.UsageError("give --verifier or --no-verifier, not both")
+            context.meta["verifier"] = value is not True and value
+
+    option = functools.partial(click.option, callback=keep, expose_value=False)
+    off = option("--no-verifier", is_flag=True, help="Use only the small network, as on a small board.")
+    folder = option("--verifier", type=PATH, metavar="FOLDER", help="[default: where `wordtutor download` puts it]")
+    return folder(off(command))
+
+
+def verifier_choice() -> bool | Path | None:
+    """A command that does not offer the choice has no use for the verifier."""
+    context = click.get_current_context()
+    offered = any(option.name == "verifier" for option in context.command.params)
+    return cast(bool | Path | None, context.meta.get("verifier") if offered else False)
+
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 device_option = click.option("--device", help="The microphone: an index or part of a name from `wordtutor devices`.")
 channel_option = click.option(
@@ -64,7 +91,7 @@ def existing(vocab: Path) -> Tutor:
     """A mistyped name should be an error, and not a new empty file."""
     if not vocab.exists():
         raise TutorError(f"there is no vocabulary at {vocab}; teach a word first, or name another with --vocab")
-    return Tutor.open(vocab)
+    return Tutor.open(vocab, verifier=verifier_choice())
 
 
 def say(message: str) -> None:

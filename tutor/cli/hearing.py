@@ -30,6 +30,7 @@ from .common import (
     print_json,
     say,
     sensitivity_option,
+    verifier_options,
     vocab_option,
     with_channel,
 )
@@ -51,6 +52,7 @@ def _for_each(files: tuple[Path, ...], handle: Callable[[Path], None]) -> None:
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
 @vocab_option
+@verifier_options
 @only_option
 @channel_option
 @sensitivity_option
@@ -85,6 +87,7 @@ def recognize(
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
 @vocab_option
+@verifier_options
 @only_option
 @channel_option
 @grammar_option
@@ -122,6 +125,7 @@ def transcribe(
 @click.command()
 @click.argument("source", required=False, type=PATH)
 @vocab_option
+@verifier_options
 @only_option
 @channel_option
 @grammar_option

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ..learning.errors import TutorError
-from .common import PATH, say
+from .common import PATH, say, verifier_choice, verifier_options
 
 _NAMED_FILES = 20
 
@@ -55,6 +55,7 @@ class _ManyValued(click.Command):
 @click.option("--encoding", help="A manifest's code page, if it is not Unicode.")
 @click.option("--jobs", type=click.IntRange(1), help="Processes to use. [default: one for each core]")
 @click.option("--scheduler", help="The address of a Dask scheduler whose workers see the same files.")
+@verifier_options
 def evaluate(
     corpus: Path,
     out: Path,
@@ -91,13 +92,17 @@ def evaluate(
     protocol = Protocol(tuple(sorted(set(takes or range(1, 11)))), folds, seed, same_speaker, max_tests)
     names = _study_names(studies, found.kind)
     try:
-        running = experiment.Experiment(found, protocol, out, workers.Workers(jobs or -1, scheduler), unlabelled)
+        running = experiment.Experiment(
+            found, protocol, out, workers.Workers(jobs or -1, scheduler), unlabelled, verifier_choice()
+        )
         results = running.run(names, list(dict.fromkeys(front_ends)))
         report.write_outputs(results, out)
     except OSError as error:
         raise TutorError(f"cannot write the results to {out}: {error}") from error
     finally:
         _name_left_out(found.left_out)
+    if results["verifier"]:
+        say("The front end `embedding` ran with the verifier, unless a row says otherwise.")
     for (study, front_end), table in report.tables_of(results).items():
         for test, variants in table.items():
             click.echo(f"\n{', '.join(filter(None, (study, front_end, test)))}: word error rate, %, by takes")
@@ -152,9 +157,10 @@ def _name_left_out(reasons: dict[str, str]) -> None:
 @click.option(
     "--minutes", type=click.FloatRange(0, 6000), default=10, show_default=True, help="Of simulated listening."
 )
+@verifier_options
 def benchmark(sizes: tuple[int, ...], minutes: float) -> None:
     """Print this machine's speed and memory figures, on synthetic words."""
     from ..evaluation.benchmark import figures
 
-    for name, value in figures(tuple(sorted(set(sizes))), minutes):
+    for name, value in figures(tuple(sorted(set(sizes))), minutes, verifier_choice()):
         click.echo(f"{name} {value:.2f}")

@@ -9,11 +9,12 @@ from pathlib import Path
 import click
 
 from ..learning.errors import TutorError
-from .common import existing, grammar_option, say, sensitivity_option, vocab_option
+from .common import existing, grammar_option, say, sensitivity_option, verifier_choice, verifier_options, vocab_option
 
 
 @click.command()
 @vocab_option
+@verifier_options
 @click.option(
     "--host", default="127.0.0.1", show_default=True, help="Wyoming has no authentication; widen this with care."
 )
@@ -63,6 +64,7 @@ class _WithRosArguments(click.Command):
 
 @click.command(cls=_WithRosArguments, options_metavar="[OPTIONS] [--ros-args ...]")
 @vocab_option
+@verifier_options
 @grammar_option
 @sensitivity_option
 @click.pass_context
@@ -78,4 +80,5 @@ def ros(context: click.Context, vocab: Path, grammar: str | None, sensitivity: f
             f"ros needs ROS 2's rclpy and std_msgs ({error}); install them, as with `sudo apt-get install "
             "ros-$ROS_DISTRO-ros-base`, run `source /opt/ros/$ROS_DISTRO/setup.bash`, and use the same Python as ROS"
         ) from error
-    ros_node.run(context.meta["ros"], {"vocab": str(vocab), "grammar": grammar or "", "sensitivity": sensitivity})
+    defaults = {"vocab": str(vocab), "grammar": grammar or "", "sensitivity": sensitivity}
+    ros_node.run(context.meta["ros"], defaults, verifier_choice())

@@ -28,6 +28,8 @@ from .common import (
     json_option,
     print_json,
     say,
+    verifier_choice,
+    verifier_options,
     vocab_option,
     with_channel,
 )
@@ -41,6 +43,7 @@ front_end_option = click.option(
 @click.argument("word")
 @click.argument("files", nargs=-1, type=PATH)
 @vocab_option
+@verifier_options
 @click.option("--sentences", is_flag=True, help="Each take is a whole sentence that holds the word somewhere.")
 @click.option("--split", is_flag=True, help="Each file holds several takes, with pauses.")
 @click.option("--takes", "count", type=click.IntRange(1, 50), default=3, show_default=True, help="How many to record.")
@@ -65,7 +68,7 @@ def teach(
     """Teach WORD from FILES, one take each. With no files, record from the microphone."""
     word = clean_name(word)
     settings = None if preset is None else Settings.thesis() if preset == "thesis" else Settings()
-    tutor = Tutor.open(vocab, front_end, settings=settings, generic=generic)
+    tutor = Tutor.open(vocab, front_end, settings=settings, generic=generic, verifier=verifier_choice())
     for advice in spelling_advice(tutor.words, word):
         if word not in tutor.words and sys.stdin.isatty():
             click.confirm(f"{advice.message} Teach it all the same?", abort=True, err=True)
@@ -119,6 +122,7 @@ def _say_report(report: TeachReport, files: Sequence[Path] = ()) -> None:
 @click.argument("word")
 @click.argument("files", nargs=-1, type=PATH)
 @vocab_option
+@verifier_options
 @click.option("--reset", is_flag=True, help="First drop what earlier examples taught.")
 @channel_option
 def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool, channel: int | None) -> None:
@@ -149,6 +153,7 @@ def words(vocab: Path, as_json: bool) -> None:
 @click.command()
 @click.argument("names", nargs=-1, metavar="[WORD]...")
 @vocab_option
+@verifier_options
 @json_option
 def check(names: tuple[str, ...], vocab: Path, as_json: bool) -> None:
     """Say whether each word is ready, and what would mend it. Exits with 1 unless all are."""
@@ -187,10 +192,11 @@ def rename(word: str, new_name: str, vocab: Path) -> None:
 @click.command("import")
 @click.argument("folder", type=PATH)
 @vocab_option
+@verifier_options
 @front_end_option
 def import_folder(folder: Path, vocab: Path, front_end: str | None) -> None:
     """Teach every word in FOLDER, which has a folder of takes for each."""
-    found, tutor, failed = recordings_in(folder), Tutor.open(vocab, front_end), 0
+    found, tutor, failed = recordings_in(folder), Tutor.open(vocab, front_end, verifier=verifier_choice()), 0
     for word, takes in found.items():
         try:
             _say_report(tutor.teach(word, takes))

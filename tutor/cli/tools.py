@@ -1,10 +1,13 @@
-"""The window, the demo, and building a generic model."""
+"""The window, the demo, getting the verifier, and building a generic model."""
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,8 +15,9 @@ from ..api import Tutor
 from ..demo import HEARD, demo_takes
 from ..learning.errors import TutorError
 from ..learning.features.frontend import front_end_named
+from ..verifier.download import MODEL, download_verifier
 from ..vocabulary.folders import speech_in
-from .common import PATH, say
+from .common import PATH, say, verifier_choice, verifier_options
 
 
 def has_display() -> bool:
@@ -24,19 +28,21 @@ def has_display() -> bool:
 
 @click.command()
 @click.option("--vocab", type=PATH, help="The vocabulary file. [default: the one last open]")
+@verifier_options
 def app(vocab: Path | None) -> None:
     """Open the window."""
     if not has_display():
         raise TutorError("there is no display; run from a desktop or with `ssh -X`. The other commands need none")
     from ..app.launch import launch
 
-    sys.exit(launch(vocab))
+    sys.exit(launch(vocab, verifier_choice()))
 
 
 @click.command()
+@verifier_options
 def demo() -> None:
     """Teach five words in synthetic voices, then hear them in another. Nothing is saved."""
-    tutor = Tutor()
+    tutor = Tutor(verifier=verifier_choice())
     for word, takes in demo_takes().items():
         report = tutor.teach(word, takes)
         click.echo(
@@ -52,6 +58,30 @@ def demo() -> None:
             heard = f"{found.word} ({found.confidence:.0%} sure)" if found.word else "no word that I know"
         click.echo(f"  {file.stem.replace('-', ' '):17} heard {heard}")
     click.echo("\nTeach your own: wordtutor teach WORD FILE...   (wordtutor --help lists the rest)")
+
+
+@click.command()
+@click.option("--from", "source", type=PATH, help="A folder that already holds the model, or a verifier's file.")
+@click.option("--to", "folder", type=PATH, help="[default: $WORDTUTOR_VERIFIER, or your data folder]")
+def download(source: Path | None, folder: Path | None) -> None:
+    """Get the verifier, which halves the words missed from other people, and print where its file is.
+
+    It fetches 290 MB of openai/whisper-base from huggingface.co, once, and keeps one file of 22 MB. Copy that to a
+    robot that has no network.
+    """
+    with contextlib.ExitStack() as stack:
+
+        @functools.cache
+        def bar() -> Any:
+            label = f"Downloading {MODEL} for the verifier, once (290 MB)"
+            return stack.enter_context(click.progressbar(length=100, label=label, file=sys.stderr))
+
+        def show(stage: str, share: float) -> None:
+            if stage == "download":
+                bar().update(round(100 * share) - bar().pos)
+
+        path = download_verifier(folder, source=source, progress=show)
+    click.echo(path)
 
 
 @click.command()

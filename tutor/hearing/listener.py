@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..audio.blocks import Blocks, Resampler
 from ..learning.arrays import Array
-from ..learning.decoding.confidence import least_confidence
+from ..learning.decoding.confidence import least_confidence, logistic
 from ..learning.decoding.spotting import Spotter
 from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
-from ..learning.features.utterance import Stretch
+from ..learning.features.utterance import Ears, Stretch
 from ..learning.settings import checked_number
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
 from .live_features import LiveFeatures
-from .recognition import indices_of, parsed, visit
+from .ration import Ration
+from .recognition import indices_of, parsed
 from .run_filter import RunFilter, Spotted, least_in_a_run
 from .sentence_filter import SentenceFilter, least_for_a_word
+from .weighing import SecondHearing, around, log_odds, visit
 
 # How far off a detection's times may be.
 _EDGE_SECONDS = 0.15
@@ -31,14 +34,15 @@ class Listener:
     def __init__(
         self,
         current: Callable[[], Lexicon],
+        ears: Callable[[Lexicon], Ears],
         rate: int,
         words: Iterable[str] | None,
         grammar: str | None,
         sensitivity: float,
     ) -> None:
-        self._current, self._lexicon = current, current()
+        self._current, self._ears, self._lexicon, self._ration = current, ears, current(), Ration()
         self._blocks = Blocks(rate)
-        self._resampler, self._features = Resampler(self._blocks.rate), LiveFeatures.of(self._lexicon.generic.space)
+        self._resampler, self._features = Resampler(self._blocks.rate), LiveFeatures.of(ears(self._lexicon))
         self.sensitivity = sensitivity
         self._allowed: set[str] | None = None
         self._filter: RunFilter | SentenceFilter = RunFilter()
@@ -69,6 +73,7 @@ class Listener:
                 self._follow(lexicon)
             frames, cues = self._features.feed(self._resampler.feed(block))
             self._frames_fed += len(frames)
+            self._ration.earn(len(frames))
             spotted = self._spotted(self._spotter, self._features, frames, cues, self._frames_fed)
             detections += self._passed_on(spotted, self._seconds(self._frames_fed))
         return detections
@@ -82,9 +87,9 @@ class Listener:
     def _follow(self, lexicon: Lexicon) -> None:
         if lexicon.generic is not self._lexicon.generic:  # the file was replaced by one with other frames
             seconds = self._frames_fed * self._lexicon.generic.front_end.frame_seconds
-            self._features, self._spotter = LiveFeatures.of(lexicon.generic.space), None
+            self._features, self._spotter = LiveFeatures.of(self._ears(lexicon)), None
             self._frames_fed = round(seconds / lexicon.generic.front_end.frame_seconds)
-        self._lexicon = lexicon
+        self._lexicon, self._features.ears = lexicon, self._ears(lexicon)
         if not lexicon.words:
             self._spotter = None
         elif self._spotter:
@@ -102,25 +107,30 @@ class Listener:
         """The words that are sure enough for the filter to weigh. `fed` counts the frames up to the last of these."""
         lexicon, least, spotted = self._lexicon, least_confidence(self._sensitivity), []
         in_sentences, now = isinstance(self._filter, SentenceFilter), fed * lexicon.generic.front_end.frame_seconds
+        flushing = spotter is not self._spotter
+        ration = copy.copy(self._ration) if flushing else self._ration
 
         def judge(word: int, first_frame: int, heard: Stretch) -> bool:
             found = visit(lexicon, word, heard)
-            chance = lexicon.verdict.chance(found.evidence, "stream")
-            if chance < (least_for_a_word if in_sentences else least_in_a_run)(least):
+            odds, (first, last) = log_odds(lexicon, found, "stream"), around(found)
+            if lexicon.verifying and ration.spend(odds, last - first):
+                heard = heard._replace(again=features.again(fed - first_frame))
+                found = SecondHearing(lexicon, heard, first, last).of(word, found)
+                odds = log_odds(lexicon, found, "stream")
+            if (chance := logistic(odds)) < (least_for_a_word if in_sentences else least_in_a_run)(least):
                 return False
             start, end = self._seconds(first_frame + found.start), self._seconds(first_frame + found.stop)
             if features.was_steady(now - start + _EDGE_SECONDS, now - end - _EDGE_SECONDS):
                 return False
-            spotted.append(
-                Spotted.of(Detection(lexicon.words[word].name, start, end, chance), found.evidence, lexicon.verdict)
-            )
+            detection = Detection(lexicon.words[word].name, start, end, chance)
+            spotted.append(Spotted.of(detection, found.evidence, log_odds(lexicon, found, "string")))
             if chance >= least and found.evidence.clear_after > _ALONE_CLEARANCE:
                 # A command is not running talk, so it must not count against the next one.
                 power_of(heard.cues)[heard.at : heard.at + len(heard.frames)] = 0
             return in_sentences or chance >= least
 
         if spotter:
-            spotter.feed(frames, cues, judge, last=spotter is not self._spotter)
+            spotter.feed(frames, cues, judge, last=flushing)
         return spotted
 
     def _passed_on(self, spotted: list[Spotted], now: float | None) -> list[Detection]:

@@ -12,19 +12,24 @@ from ..learning.arrays import Array
 from ..learning.features.cues import cues_of
 from ..learning.features.frontend import FeatureStream
 from ..learning.features.space import FeatureSpace
+from ..learning.features.utterance import Ears
+from ..learning.features.verifier import Rehearing
+from ..learning.networks.whisper import FRAME
 from ..learning.sound.endpoints import find_endpoints
 from ..learning.sound.level import LevelStream
 from ..learning.sound.spectrum import BINS, RATE, SpectrumStream
 
 # Silence after the last sound that lets any word end and settle.
 _DRAINING_SECONDS = 0.2
+# Of 100 ms: the longest phrase, said slowly.
+_REHEARD_BLOCKS = 160
 
 
 @dataclass
 class LiveFeatures:
     """The first `lookahead` frames lie before the stream's start; the cues, as many as the frames, do not lag."""
 
-    space: FeatureSpace
+    ears: Ears
     spectrum: SpectrumStream
     level: LevelStream
     front_end: FeatureStream
@@ -32,18 +37,35 @@ class LiveFeatures:
     """The last blocks' spectra."""
     spare_rows: Array
     """Those short of a whole frame."""
+    sound: collections.deque[Array]
+    """The last blocks themselves, for the verifier."""
+    spare_samples: int = 0
+    """Those past the last whole frame."""
 
     @staticmethod
-    def of(space: FeatureSpace) -> LiveFeatures:
-        streams = SpectrumStream(space.front_end.hop), LevelStream(), space.front_end.stream()
-        return LiveFeatures(space, *streams, collections.deque(maxlen=40), np.empty((0, BINS), np.float32))
+    def of(ears: Ears) -> LiveFeatures:
+        streams = SpectrumStream(ears.space.front_end.hop), LevelStream(), ears.space.front_end.stream()
+        sound = collections.deque[Array](maxlen=_REHEARD_BLOCKS)
+        return LiveFeatures(ears, *streams, collections.deque(maxlen=40), np.empty((0, BINS), np.float32), sound)
+
+    @property
+    def space(self) -> FeatureSpace:
+        return self.ears.space
 
     def feed(self, samples: Array) -> tuple[Array, Array]:
         """`samples` are at 16 kHz."""
         rows, step = np.concatenate([self.spare_rows, self.spectrum.feed(samples)]), self.space.front_end.rows_per_frame
         rows, self.spare_rows = np.split(rows, [len(rows) // step * step])
         self.recent.append(rows)
+        self.sound.append(samples.astype(np.float32))
+        self.spare_samples += len(samples) - len(rows) * self.space.front_end.hop
         return self.space(self.front_end.feed(self.level.feed(rows))), cues_of(rows, step)
+
+    def again(self, frames_ago: int) -> Rehearing:
+        """For the verifier. Its frame 0 is the one that lies so far before the end of those given so far."""
+        assert self.ears.verifier
+        sound, behind = np.concatenate(self.sound), (frames_ago + self.space.front_end.lookahead) * FRAME
+        return self.ears.verifier.hearing(sound, len(sound) - self.spare_samples - behind)
 
     def was_steady(self, since: float, until: float) -> bool:
         """Whether the sound between two times, in seconds ago, was a tone or noise, which can pass for a vowel."""
@@ -52,8 +74,7 @@ class LiveFeatures:
         return len(rows) > 0 and find_endpoints(rows, row_seconds).steady
 
     def fork(self) -> LiveFeatures:
-        streams = copy.copy(self.spectrum), copy.copy(self.level), copy.copy(self.front_end)
-        return LiveFeatures(self.space, *streams, copy.copy(self.recent), self.spare_rows)
+        return LiveFeatures(self.ears, **{name: copy.copy(part) for name, part in vars(self).items() if name != "ears"})
 
     def drain(self, samples: Array) -> tuple[Array, Array]:
         """As `feed`, for the last samples."""

@@ -2,25 +2,39 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding import grammar as grammars
 from ..learning.decoding.confidence import logistic
-from ..learning.decoding.evidence import Teaching, Visit, examine
+from ..learning.decoding.evidence import Visit
 from ..learning.errors import TutorError
-from ..learning.features.utterance import Stretch, Utterance
+from ..learning.features.utterance import Utterance
+from ..learning.features.verifier import MOST_FRAMES
 from ..results import Candidate, Recognition
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import normal_form
+from .weighing import SecondHearing, around, log_odds, visit
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
 _CLOSE_LEAD, _MOST_CONTENDERS = 0.6, 3
 _ADAPTING_CONFIDENCE = 0.8
+# Of a word's score, when words are ranked.
+_VERIFIER_SHARE = 0.7
+
+
+class Contest(NamedTuple):
+    order: Array
+    """The words, closest first."""
+    scores: Array
+    close: list[Visit]
+    """Those of the first few in `order`."""
 
 
 def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
@@ -60,36 +74,51 @@ def grammar_for(
     return grammars.bigram(allowed, [[word for word in sentence if word in allowed] for sentence in sentences])
 
 
-def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
-    word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    taught = Teaching(
-        len(word.used), word.agreement, word.from_sentences, word.levels, word.ordinary, word.known_voice, lexicon.voice
-    )
-    return examine(lexicon.bank, index, taught, heard, scores)
-
-
 def narrowed(lexicon: Lexicon, utterance: Utterance, name: str) -> Utterance:
     """With only that word as its speech, and not the talk around it."""
     found = visit(lexicon, lexicon.places[name], utterance.stretch())
     return replace(utterance, start=found.start, stop=found.stop)
 
 
-def contenders(lexicon: Lexicon, utterance: Utterance, order: Array, scores: Array) -> list[Visit]:
-    """The first word of `order`, and the next ones if they are close. A likelihood alone favours a word's loud part."""
-    first = visit(lexicon, int(order[0]), utterance.stretch(), scores)
-    least = scores[order[0]] - _CLOSE_LEAD * (first.stop - first.start)
-    close = [index for index in order[1:_MOST_CONTENDERS].tolist() if scores[index] > least]
-    return [first, *(visit(lexicon, index, utterance.stretch(), scores) for index in close)]
+def word_scores(lexicon: Lexicon, utterance: Utterance) -> Array:
+    """Each word's score for being the utterance's one word, before any verdict."""
+    scores = lexicon.bank.word_scores(utterance.frames)
+    return (
+        _blended(scores, lexicon.verified.bank.word_scores(utterance.reheard.frames)) if lexicon.verifying else scores
+    )
+
+
+def _blended(scores: Array, again: Array) -> Array:
+    return (1 - _VERIFIER_SHARE) * scores + _VERIFIER_SHARE * again
+
+
+def contenders(lexicon: Lexicon, utterance: Utterance, allowed: list[int]) -> Contest:
+    """The closest word, and the next ones if they are close. A likelihood alone favours a word's loud part."""
+    heard, scores = utterance.stretch(), lexicon.bank.word_scores(utterance.frames)
+    visited = functools.cache(lambda index: visit(lexicon, index, heard, scores))
+
+    def contest(by: Array) -> Contest:
+        order = np.array(allowed)[np.argsort(-by[allowed], kind="stable")]
+        first, *rest = order[:_MOST_CONTENDERS].tolist()
+        least = by[first] - _CLOSE_LEAD * (visited(first).stop - visited(first).start)
+        return Contest(order, by, [visited(first), *(visited(index) for index in rest if by[index] > least)])
+
+    quick = contest(scores)
+    if not lexicon.verifying:
+        return quick
+    # A short clip is heard whole, since the small network may have taken a part of the word for a shorter one.
+    short = len(heard.frames) <= MOST_FRAMES
+    second = SecondHearing(lexicon, heard, *((0, len(heard.frames)) if short else around(quick.close[0])))
+    both = contest(_blended(scores, second.scores))
+    return both._replace(close=[second.of(*pair) for pair in zip(both.order.tolist(), both.close, strict=False)])
 
 
 def recognize(
     lexicon: Lexicon, utterance: Utterance, allowed: list[int], least: float, speech: bool = True
 ) -> Recognition:
     """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
-    scores = lexicon.bank.word_scores(utterance.frames)
-    order = np.array(allowed)[np.argsort(-scores[allowed], kind="stable")]
-    close = contenders(lexicon, utterance, order, scores)
-    odds = lexicon.verdict.log_odds(np.array([found.evidence for found in close]), "clip")
+    order, scores, close = contenders(lexicon, utterance, allowed)
+    odds = np.array([log_odds(lexicon, found, "clip") for found in close])
     best = int(odds.argmax())
     found, chance = close[best], logistic(float(odds[best])) if speech else 0.0
     order = np.concatenate([order[[best]], np.delete(order, best)])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..learning.decoding.confidence import Verdict, log_odds_of, logistic
+from ..learning.decoding.confidence import log_odds_of, logistic
 from ..learning.decoding.evidence import Evidence
 from ..results import Detection
 
@@ -34,11 +34,11 @@ class Spotted(NamedTuple):
     pause_after: bool
 
     @staticmethod
-    def of(found: Detection, evidence: Evidence, verdict: Verdict) -> Spotted:
+    def of(found: Detection, evidence: Evidence, in_a_string: float) -> Spotted:
         # A pause before it must be a long one: the closure of a stop is quiet too.
         before = min(evidence.clear_before, evidence.clear_earlier + _PAUSE_CLEARANCE / 2)
         pauses = before >= _PAUSE_CLEARANCE, evidence.clear_after >= _PAUSE_CLEARANCE
-        return Spotted(found, float(verdict.log_odds(evidence, "string")), *pauses)
+        return Spotted(found, in_a_string, *pauses)
 
 
 def least_in_a_run(least: float) -> float:

@@ -8,15 +8,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..learning.arrays import Array
+from ..learning.decoding.confidence import logistic
 from ..learning.decoding.evidence import Visit
 from ..learning.decoding.grammar import Grammar
 from ..learning.decoding.token_passing import Segment, decode
 from ..learning.features.cues import power_of
 from ..learning.features.utterance import Utterance
+from ..learning.features.verifier import Kept
 from ..learning.sound.level import running_median
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
-from .recognition import visit
+from .weighing import SecondHearing, log_odds, string_chance, visit
 
 # Sound that stays this far below the loudest within a few seconds is the room's, not the speaker's.
 _FAINT_DB = 16.0
@@ -26,14 +28,19 @@ _SYLLABLE_SECONDS, _SENTENCE_SECONDS = 0.2, 3.0
 def segments(lexicon: Lexicon, utterance: Utterance, grammar: Grammar) -> list[Segment]:
     tuning, settings, bank = lexicon.generic.tuning, lexicon.settings, lexicon.string_bank
     costs = tuning.word_cost - tuning.state_reward * np.diff(bank.first)
-    return decode(bank, grammar, utterance.frames, costs, settings.duration_weight, settings.beam)[1]
+    frames = utterance.frames
+    if lexicon.verifying:
+        frames = np.hstack([frames, utterance.stretch().reheard(0, len(frames)).frames])
+    return decode(bank, grammar, frames, costs, settings.duration_weight, settings.beam)[1]
 
 
 def visits(lexicon: Lexicon, utterance: Utterance, grammar: Grammar) -> list[tuple[int, Visit]]:
     """Each word of the best sentence, and where it lies in the utterance."""
     found = []
     for word, start, stop in segments(lexicon, utterance, grammar):
-        within = visit(lexicon, word, utterance.stretch(start, stop))
+        within = visit(lexicon, word, heard := utterance.stretch(start, stop))
+        if lexicon.verifying:
+            within = SecondHearing(lexicon, heard, 0, stop - start).of(word, within)
         found.append((word, within._replace(start=start + within.start, stop=start + within.stop)))
     return found
 
@@ -42,17 +49,18 @@ def transcribe(
     lexicon: Lexicon, utterance: Utterance, grammar: Grammar, seconds: float, least: float | None
 ) -> list[Detection]:
     """`seconds` is the length of the audio. With a `least` confidence, a string that falls short of it is dropped."""
+    utterance = utterance.settled()
     found = visits(lexicon, utterance if least is None else foreground(lexicon, utterance), grammar)
+    odds = [log_odds(lexicon, word, "string") for _, word in found]
     if least is not None and found:
         unheard = unexplained(lexicon, utterance, [word for _, word in found])
-        if lexicon.verdict.string_chance([word.evidence for _, word in found], unheard) < least:
+        if string_chance(lexicon, odds, unheard) < least:
             return []
     detections = []
-    for index, word in found:
+    for (index, word), its_odds in zip(found, odds, strict=True):
         times = (utterance.offset + np.array([word.start, word.stop])) * lexicon.generic.front_end.frame_seconds
         start, end = np.clip(times, 0, seconds).round(3).tolist()
-        chance = lexicon.verdict.chance(word.evidence, "string")
-        detections.append(Detection(lexicon.words[index].name, start, end, chance))
+        detections.append(Detection(lexicon.words[index].name, start, end, logistic(its_odds)))
     return detections
 
 
@@ -60,7 +68,11 @@ def foreground(lexicon: Lexicon, utterance: Utterance) -> Utterance:
     """With silence in place of faint sound, which the decoder would turn into words."""
     silence = lexicon.generic.silence.state_means[0].astype(np.float32)
     near = _loud(lexicon, utterance, _SYLLABLE_SECONDS)
-    return replace(utterance, frames=np.where(near[:, None], utterance.frames, silence))
+    again = None
+    if lexicon.verifying:
+        frames, quiet = utterance.stretch().reheard(0, len(near)).frames, lexicon.verified.generic.silence
+        again = Kept(np.where(near[:, None], frames, quiet.state_means[0].astype(np.float32)))
+    return replace(utterance, frames=np.where(near[:, None], utterance.frames, silence), again=again)
 
 
 def unexplained(lexicon: Lexicon, utterance: Utterance, words: list[Visit]) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import contextlib
+import functools
 import json
 import threading
 from collections.abc import Callable
@@ -26,6 +27,7 @@ from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 from ..results import Detection, described
+from ..verifier.files import Choice
 from .robot_ear import RobotEar, Status
 
 _FIXED = {"audio_topic": "", "rate": 16000, "channels": 1, "format": "s16", "channel": -1, "device": ""}
@@ -38,8 +40,9 @@ _RETRY_SECONDS = 2.0
 class WordNode(Node):  # type: ignore[misc]
     """Every callback runs on the executor's one thread. Only the microphone is read on another."""
 
-    def __init__(self, defaults: dict[str, Any]) -> None:
+    def __init__(self, defaults: dict[str, Any], verifier: Choice) -> None:
         super().__init__("wordtutor")
+        self._open = functools.partial(Tutor.open, verifier=verifier)
         self._values = {
             name: self.declare_parameter(
                 name,
@@ -52,7 +55,7 @@ class WordNode(Node):  # type: ignore[misc]
         self._stopped, self._blocks = threading.Event(), collections.deque[Array](maxlen=_BACKLOG)
         self._microphone = None if self._values["audio_topic"] else self._opened_microphone()
         rate = self._microphone.rate if self._microphone else self._values["rate"]
-        self._ear = RobotEar(Tutor.open(str(self._values["vocab"])), rate, self._heard, self._told)
+        self._ear = RobotEar(self._open(str(self._values["vocab"])), rate, self._heard, self._told)
         self._words: list[str] | None = None
         self._apply(self._values)
         self._publish = {
@@ -96,7 +99,7 @@ class WordNode(Node):  # type: ignore[misc]
     def _apply(self, values: dict[str, Any]) -> None:
         checked_number("takes", values["takes"], 1, 50, whole=True)
         same = values["vocab"] == self._values["vocab"]
-        tutor = self._ear.tutor if same else Tutor.open(str(values["vocab"]))
+        tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
         self._ear.tune(tutor, str(values["grammar"]), values["sensitivity"])
         self._values = values
 
@@ -162,10 +165,10 @@ class WordNode(Node):  # type: ignore[misc]
             microphone.close()
 
 
-def run(arguments: list[str], defaults: dict[str, Any]) -> None:
+def run(arguments: list[str], defaults: dict[str, Any], verifier: Choice) -> None:
     try:
         rclpy.init(args=["wordtutor", *arguments])
-        node = WordNode(defaults)
+        node = WordNode(defaults, verifier)
     except (RuntimeError, rclpy.exceptions.ParameterException) as error:
         raise TutorError(f"ROS refused its arguments: {' '.join(str(error).split())}") from error
     try:

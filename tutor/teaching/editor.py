@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
 import logging
 import threading
@@ -13,9 +14,11 @@ from pathlib import Path
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from ..learning.features.utterance import Ears
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..results import Advice
+from ..verifier.files import Choice, VerifierSource
 from ..vocabulary.database import Database, Meta, Row
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
@@ -34,14 +37,22 @@ _UNREADABLE = (KeyError, ValueError, TypeError, IndexError, OverflowError, Attri
 
 class Editor:
     def __init__(
-        self, path: Path | None, front_end: str | None, settings: Settings | None, generic: GenericModel | None
+        self,
+        path: Path | None,
+        front_end: str | None,
+        settings: Settings | None,
+        generic: GenericModel | None,
+        verifier: Choice,
     ) -> None:
-        """The three choices make a new file. An old file keeps its own, though `settings` replace the saved ones."""
+        """The front end and the generic model are for a new file. `settings` also replace those of an old one."""
         if generic and front_end not in (None, generic.front_end.name):
             raise TutorError(f"the generic model is for the front end {generic.front_end.name!r}, not {front_end!r}")
         name = generic.front_end.name if generic else front_end or "embedding"
         if not generic and not (path and path.exists()):
-            shipped_generic(name)  # refuse a wrong name before making a file with it
+            shipped_generic(name).front_end.stream()  # refuse a wrong name before making a file with it
+        self._verifier = VerifierSource(verifier)
+        if verifier:
+            self._verifier.get()  # likewise
         self._chosen_settings: Meta = {} if settings is None else {"settings": _changes_from_default(settings)}
         own_generic: Meta = {"generic": generic.to_bytes()} if generic else {}
         self.database = Database(path, {"front_end": name, "settings": "{}", **self._chosen_settings, **own_generic})
@@ -49,7 +60,7 @@ class Editor:
         self._last_whole = self._lexicon
         """The last that was read whole."""
         self._revision, self._reading, self._writing = -1, threading.RLock(), threading.RLock()
-        self.shelf = Shelf(self.database, self._lexicon.generic)
+        self.shelf = self._new_shelf()
         self._settings, self._made_for = settings, _identity(self.database.meta())
         self._checksums: dict[int, int] = {}
         """Of the saved words that the lexicon is made of."""
@@ -73,7 +84,18 @@ class Editor:
                 "export its recordings and import them into a new vocabulary"
             )
         saved.front_end.stream()  # a missing or altered network should fail here, not at the first word
-        return Lexicon(saved, settings)
+        return Lexicon(saved, settings, verifying=self._can_verify(saved))
+
+    def _can_verify(self, generic: GenericModel) -> bool:
+        return generic.front_end.name == "embedding" and bool(self._verifier.get())
+
+    def _new_shelf(self) -> Shelf:
+        return Shelf(self.database, self._lexicon.generic, self.ears(self._lexicon))
+
+    def ears(self, lexicon: Lexicon | None = None) -> Ears:
+        """Those that go with the lexicon; by default, with the current one."""
+        lexicon = lexicon or self.current()
+        return Ears(lexicon.generic.space, self._verifier.get() if lexicon.verifying else None)
 
     def current(self) -> Lexicon:
         """The words as they are now, whoever changed them; or as they were, while a copy over the file is under way."""
@@ -89,6 +111,9 @@ class Editor:
             while True:
                 if self.database.follow():
                     self._revision = -1
+                if not self._lexicon.verifying and self._can_verify(self._lexicon.generic):  # it has just arrived
+                    self._lexicon, self._revision = replace(self._lexicon, verifying=True), -1
+                    self.shelf = self._new_shelf()
                 if self.database.revision() == self._revision or self._load_changes():
                     self._last_whole = self._lexicon
                     return self._lexicon, self._revision
@@ -98,7 +123,7 @@ class Editor:
         if (identity := _identity(self.database.meta())) == self._made_for:
             return False
         self._lexicon, self._checksums, self._relearned = self._empty_lexicon(None, self._settings, None), {}, set()
-        self._made_for, self.shelf = identity, Shelf(self.database, self._lexicon.generic)
+        self._made_for, self.shelf = identity, self._new_shelf()
         return True
 
     def _load_changes(self) -> bool:
@@ -116,12 +141,15 @@ class Editor:
             lexicon = replace(self._lexicon, words=tuple(words[key] for key in keys if key not in outdated))
         except _UNREADABLE as error:
             raise self.database.damaged(f"a word's model cannot be read: {error}") from error
-        for done in range(0, len(stale), _UPGRADE_BATCH):
-            logging.getLogger("wordtutor").warning("Relearning words for this release: %d of %d.", done + 1, len(stale))
+        # The words that lack only the verifier's model go first, since the others are trained against them.
+        behind: list[int | Row] = [*_unverified(lexicon), *stale]
+        reason = "for this release" if stale else "with the verifier"
+        for done in range(0, len(behind), _UPGRADE_BATCH):
+            logging.getLogger("wordtutor").warning("Relearning words %s: %d of %d.", reason, done + 1, len(behind))
             before = lexicon
             try:
-                for row in stale[done : done + _UPGRADE_BATCH]:
-                    lexicon = self._upgraded(lexicon, row)
+                for old in behind[done : done + _UPGRADE_BATCH]:
+                    lexicon = self._upgraded(lexicon, old) if isinstance(old, Row) else self._verified(lexicon, old)
             except TutorError:
                 if self.database.revision() == revision:
                     raise
@@ -136,6 +164,9 @@ class Editor:
         self._lexicon, self._revision = replace(lexicon, words=tuple(lexicon.by_key[key] for key in keys)), revision
         self._checksums = keys
         return True
+
+    def _verified(self, lexicon: Lexicon, key: int) -> Lexicon:
+        return pipeline.learn_again(lexicon, key, lambda take: self.shelf.take(take).utterance)
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
         lexicon = self.learned(lexicon, row.key, row.name, row.takes)
@@ -169,16 +200,19 @@ class Editor:
         The file is not locked while `edit` runs. If another process changes it meanwhile, `edit` runs again.
         """
         with self._writing:
-            self.shelf.stock(recordings, takes)
             while True:
                 before, revision = self._refreshed()
+                self.shelf.stock(recordings, takes)
                 try:
                     after, waiting = edit(before, revision + 1), list(self._checkpoints)
+                    after = functools.reduce(
+                        self._verified, _unverified(after), after
+                    )  # as one that is restored may be
                     dropped = checkpoints.dropped_recordings(before, after, self.database.recording) if waiting else []
                 except TutorError:
-                    if self.database.revision() == revision:
+                    if self.database.revision() == revision and before.verifying == self._lexicon.verifying:
                         raise
-                    continue  # a take that it needed may just have been deleted
+                    continue  # a take that it needed may just have been deleted, or the shelf changed
                 if self._saved(before, after, revision, recordings):
                     checkpoints.note_change(waiting, before, after, dropped)
                     return after
@@ -210,6 +244,10 @@ class Editor:
             self._lexicon = self._last_whole = after
             self._revision, self._relearned = revision + 1, set()
         return True
+
+
+def _unverified(lexicon: Lexicon) -> list[int]:
+    return [word.key for word in lexicon.words if lexicon.verifying and not word.verified]
 
 
 def _identity(meta: Meta) -> tuple[object, ...]:

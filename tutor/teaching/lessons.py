@@ -30,7 +30,7 @@ def from_takes(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage)
     for number, audio in enumerate(_as_list(audios, name, "takes"), 1):
         stage("features")
         recording = load(audio, TAKE_SECONDS, f"take {number} of {name!r}")
-        if len(parts := new_takes(recording, editor.current().generic.space)) > 1:
+        if len(parts := new_takes(recording, editor.ears())) > 1:
             splits.append((f"Recording {number}", len(new), len(parts)))
         new += parts
 
@@ -54,7 +54,7 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
     for number, audio in enumerate(_as_list(audios, name, "sentences"), 1):
         stage("features")
         new.append(load(audio, SENTENCE_SECONDS, f"sentence {number} of {name!r}"))
-        shelf.sentence(new[-1].digest, checked_clip(new[-1], editor.current().generic.space))
+        shelf.sentence(new[-1].digest, checked_clip(new[-1], editor.ears()))
 
     def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
         known = lexicon.by_name.get(name)

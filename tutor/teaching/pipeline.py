@@ -35,6 +35,33 @@ def learn(
     left_out: Collection[int] = (),
 ) -> Lexicon:
     """`lexicon` with the word learned afresh. `stage` is called often with the stage in hand, and may raise to stop."""
+    lexicon = _learned(lexicon, lexicon.by_key.get(key), key, name, keys, frames_of, stage, left_out)
+    if lexicon.verifying:
+        lexicon = learn_again(lexicon, key, frames_of, lambda _: stage("margin"))
+    stage("grammar")
+    return lexicon
+
+
+def learn_again(
+    lexicon: Lexicon, key: int, frames_of: TakeFrames, stage: Callable[[str], None] = lambda name: None
+) -> Lexicon:
+    """Puts a known word through every stage on the verifier's frames, among the words that have been through them."""
+    word, before = lexicon.by_key[key], lexicon.verified
+    after = _learned(before, word.second, key, word.name, word.used, lambda take: frames_of(take).reheard, stage, ())
+    changed = (second for second in after.words if second is not before.by_key.get(second.key))
+    return lexicon.with_words(replace(lexicon.by_key[second.key], second=second) for second in changed)
+
+
+def _learned(
+    lexicon: Lexicon,
+    known: Word | None,
+    key: int,
+    name: str,
+    keys: Sequence[str],
+    frames_of: TakeFrames,
+    stage: Callable[[str], None],
+    left_out: Collection[int],
+) -> Lexicon:
     generic, settings = lexicon.generic, lexicon.settings
     takes = [frames_of(take) for at, take in enumerate(keys) if at not in left_out]
     spoken = [take.spoken(generic.front_end.context) for take in takes]
@@ -43,7 +70,8 @@ def learn(
     trainer = Trainer(takes, lexicon.background.silence, floor, settings)
     trained = trainer.train(start.model, lambda: stage("re-estimate"))
 
-    agreement = float(likeness(takes)[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
+    alike = likeness([replace(take, again=None) for take in takes])  # on this model's own frames
+    agreement = float(alike[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     model, report = trained.model, _report(lexicon, name, keys, frames_of, left_out, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
     word = Word(
@@ -61,13 +89,13 @@ def learn(
         levels=trained.levels,
         ordinary=ordinary_fit(model, generic),
         report=report,
+        second=known and known.second,
     )
-    if (known := lexicon.by_key.get(key)) and known.adaptation:
+    if known and known.adaptation:
         word = replace(word, adaptation=known.adaptation.carried(known.trained, model))
     stage("margin")
     changed, margins = Refinement(lexicon, word, frames_of).run(lambda: stage("margin"))
     changed[key] = replace(changed[key], report=replace(report, margins=margins))
-    stage("grammar")
     return lexicon.with_words(changed.values())
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
+from ..learning.features.verifier import joined, partners
 from ..learning.matching.stretches import (
     SHORTEST_STEPS,
     STEP_TICKS,
@@ -113,7 +114,7 @@ def _old_steps(
     ticks = pattern.repeat(STEP_TICKS, axis=0)
     for word in _closest_words(lexicon, name, ticks):
         model = lexicon.by_name[word].model
-        proper = model.directions[model.lead : model.states - model.tail]
+        proper = _directions(lexicon, word)[model.lead : model.states - model.tail]
         steps = max(
             2, round(0.8 * model.duration[0] * lexicon.generic.front_end.frame_seconds / TICK_SECONDS / STEP_TICKS)
         )
@@ -130,10 +131,21 @@ def _old_steps(
     return np.asarray(old | common)
 
 
+def _directions(lexicon: Lexicon, name: str) -> Array:
+    """The word's states, as ticks are."""
+    word = lexicon.by_name[name]
+    if not (lexicon.verifying and word.verified):
+        return word.model.directions
+    again = word.verified.model
+    return joined(word.model.directions, again.directions[partners(word.model.states, again.states)])
+
+
 def _closest_words(lexicon: Lexicon, name: str, ticks: Array) -> list[str]:
     if not lexicon.words:
         return []
-    frames = ticks.repeat(max(1, round(TICK_SECONDS / lexicon.generic.front_end.frame_seconds)), axis=0)
+    frames = ticks[:, : lexicon.generic.space.dimensions].repeat(
+        max(1, round(TICK_SECONDS / lexicon.generic.front_end.frame_seconds)), axis=0
+    )
     scores = lexicon.bank.word_scores((unit_length(frames) * np.sqrt(frames.shape[1])).astype(np.float32))
     return [word for at in np.argsort(-scores)[:_CLOSEST_WORDS] if (word := lexicon.words[at].name) != name]
 

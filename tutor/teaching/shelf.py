@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..audio.recording import Recording
-from ..learning.features.utterance import Clip, Utterance
+from ..learning.features.utterance import Clip, Ears, Utterance
 from ..learning.matching.stretches import Sentence
 from ..learning.models.generic import GenericModel
 from ..vocabulary.database import Database
@@ -16,27 +16,28 @@ _MOST_TAKES, _MOST_SENTENCES = 1500, 60
 
 
 class Shelf:
-    def __init__(self, database: Database, generic: GenericModel) -> None:
-        self._database, self._generic = database, generic
+    def __init__(self, database: Database, generic: GenericModel, ears: Ears) -> None:
+        self._database, self._generic, self._ears = database, generic, ears
         self._takes: dict[str, Take] = {}
         self._sentences: dict[str, Sentence] = {}
         self._unsaved: dict[str, Recording] = {}
 
     def stock(self, recordings: Iterable[Recording], takes: Iterable[Take]) -> None:
         """For the change that is about to save these recordings. Also lets the oldest frames go."""
-        self._takes = dict(list(self._takes.items())[-_MOST_TAKES:]) | {take.key: take for take in takes}
+        whole = (take for take in takes if take.utterance.again or not self._ears.verifier)  # it may have just arrived
+        self._takes = dict(list(self._takes.items())[-_MOST_TAKES:]) | {take.key: take for take in whole}
         self._sentences = dict(list(self._sentences.items())[-_MOST_SENTENCES:])
         self._unsaved = {recording.digest: recording for recording in recordings}
 
     def take(self, key: str) -> Take:
         if (take := self._takes.get(key)) is None:
-            take = self._takes[key] = saved_take(key, self._recording(key), self._generic.space)
+            take = self._takes[key] = saved_take(key, self._recording(key), self._ears)
         return take
 
     def sentence(self, key: str, clip: Clip | None = None) -> Sentence:
         """All of a take's recording. `clip` saves making that again."""
         if (sentence := self._sentences.get(digest := digest_of(key))) is None:
-            clip = clip or Clip(self._recording(key).resampled(), self._generic.space)
+            clip = clip or Clip(self._recording(key).resampled(), *self._ears)
             sentence = self._sentences[digest] = self.as_sentence(clip.all_sound())
         return sentence
 

@@ -10,8 +10,7 @@ import numpy as np
 from ..audio.recording import WORD_SECONDS, Recording
 from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
-from ..learning.features.space import FeatureSpace
-from ..learning.features.utterance import Clip, Utterance
+from ..learning.features.utterance import Clip, Ears, Utterance
 from ..learning.matching.repetitions import Repetitions, repetitions_in
 from ..learning.sound.endpoints import ROOMY_SECONDS
 from ..vocabulary.take_keys import Span, span_of
@@ -38,8 +37,8 @@ class Take:
         return float(10 * np.log10(power_of(said.cues[said.start : said.stop]).mean() + 1e-12))
 
 
-def checked_clip(recording: Recording, space: FeatureSpace) -> Clip:
-    clip = Clip(recording.resampled(), space)
+def checked_clip(recording: Recording, ears: Ears) -> Clip:
+    clip = Clip(recording.resampled(), *ears)
     if clip.silent:
         raise TutorError(f"{recording.label} is silent: its peak is {np.ptp(recording.samples) / 2:.1g} of full scale")
     if clip.endpoints.steady:
@@ -50,10 +49,10 @@ def checked_clip(recording: Recording, space: FeatureSpace) -> Clip:
     return clip
 
 
-def new_takes(recording: Recording, space: FeatureSpace) -> list[tuple[Recording, Take]]:
+def new_takes(recording: Recording, ears: Ears) -> list[tuple[Recording, Take]]:
     """One take, or several if the recording plainly holds its word several times. Together they are all of it."""
-    clip = checked_clip(recording, space)
-    repetitions = repetitions_in(clip, space.front_end)
+    clip = checked_clip(recording, ears)
+    repetitions = repetitions_in(clip, ears.space.front_end)
     if not repetitions.plain:
         seconds = np.ptp(clip.endpoints.word) * clip.row_seconds
         if not WORD_SECONDS[0] <= seconds <= WORD_SECONDS[1]:
@@ -64,15 +63,15 @@ def new_takes(recording: Recording, space: FeatureSpace) -> list[tuple[Recording
         return [(recording, _whole(recording, clip, repetitions))]
     edges = [0, *(round(seconds * recording.rate) for seconds in repetitions.cuts), len(recording.samples)]
     parts = [replace(recording, samples=recording.samples[a:b]) for a, b in itertools.pairwise(edges)]
-    return [(part, saved_take(part.digest, part, space)) for part in parts]
+    return [(part, saved_take(part.digest, part, ears)) for part in parts]
 
 
-def saved_take(key: str, recording: Recording, space: FeatureSpace) -> Take:
+def saved_take(key: str, recording: Recording, ears: Ears) -> Take:
     """It is not checked again: a stricter release must not lose a word that an earlier one accepted."""
     if (span := span_of(key)) is None:
-        clip = Clip(recording.resampled(), space)
-        return _whole(recording, clip, repetitions_in(clip, space.front_end))
-    return _within(key, recording, span, space)
+        clip = Clip(recording.resampled(), *ears)
+        return _whole(recording, clip, repetitions_in(clip, ears.space.front_end))
+    return _within(key, recording, span, ears)
 
 
 def _whole(recording: Recording, clip: Clip, repetitions: Repetitions) -> Take:
@@ -81,17 +80,17 @@ def _whole(recording: Recording, clip: Clip, repetitions: Repetitions) -> Take:
     clearance = (
         min(clip.endpoints.peak_over_noise_db, clip.endpoints.background_db - _TALK_DB) if has_margin else np.inf
     )
-    return Take(recording.digest, clip.word(), clearance, clipped, 1 + len(repetitions.cuts))
+    return Take(recording.digest, clip.word().settled(), clearance, clipped, 1 + len(repetitions.cuts))
 
 
-def _within(key: str, sentence: Recording, span: Span, space: FeatureSpace) -> Take:
-    frame_seconds = space.front_end.frame_seconds
+def _within(key: str, sentence: Recording, span: Span, ears: Ears) -> Take:
+    frame_seconds = ears.space.front_end.frame_seconds
     skipped = int(max(0, span[0] - _CONTEXT_SECONDS) / frame_seconds)
     first, last = (round(at * sentence.rate) for at in (skipped * frame_seconds, span[1] + _CONTEXT_SECONDS))
     near = replace(sentence, samples=sentence.samples[first:last])
-    clip = Clip(near.resampled(), space)
+    clip = Clip(near.resampled(), *ears)
     start, stop = (round((at - skipped * frame_seconds) / clip.row_seconds) for at in span)
-    word = clip.part(start, max(stop, start + space.front_end.rows_per_frame))
+    word = clip.part(start, max(stop, start + ears.space.front_end.rows_per_frame))
     clipped = _clipped_seconds(near) * near.rate / len(near.samples)
     return Take(key, replace(word, offset=word.offset + skipped), np.inf, clipped)
 

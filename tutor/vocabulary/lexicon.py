@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.decoding.bank import Background, Bank
+from ..learning.decoding.bank import Background, Bank, PairedBank
 from ..learning.decoding.confidence import Verdict, shipped_verdict
 from ..learning.errors import TutorError
-from ..learning.models.generic import GenericModel
+from ..learning.features.frontend import VERIFIER
+from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from .names import clean_name
 from .word import Word
@@ -28,6 +29,14 @@ class Lexicon:
     settings: Settings
     words: tuple[Word, ...] = field(default=())
     """In the order they were first taught."""
+    verifying: bool = False
+    """Whether the verifier is in use."""
+
+    @cached_property
+    def verified(self) -> Lexicon:
+        """The words on the verifier's frames. While it is in use, and but for teaching, they are all there."""
+        words = tuple(word.verified for word in self.words if word.verified)
+        return Lexicon(shipped_generic(VERIFIER), self.settings, words)
 
     @cached_property
     def by_name(self) -> dict[str, Word]:
@@ -64,7 +73,8 @@ class Lexicon:
         background = self.background
         if self.settings.background == "broad":
             background = replace(background, other_speech_cost=self.generic.tuning.string_cost)
-        return Bank([word.model.for_strings for word in self.words], background)
+        bank = Bank([word.model.for_strings for word in self.words], background)
+        return PairedBank(bank, self.verified.string_bank) if self.verifying else bank
 
     @cached_property
     def spotting_bank(self) -> Bank:
@@ -72,7 +82,7 @@ class Lexicon:
 
     @cached_property
     def unadapted(self) -> Lexicon:
-        return replace(self, words=tuple(replace(w, adaptation=None) if w.adaptation else w for w in self.words))
+        return replace(self, words=tuple(word.unadapted() for word in self.words))
 
     def named(self, name: str) -> Word:
         if (word := self.by_name.get(clean_name(name))) is None:

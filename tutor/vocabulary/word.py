@@ -9,9 +9,10 @@ import numpy as np
 
 from ..learning.arrays import Array, pack, unpack
 from ..learning.features.cues import VOICE_DIMENSIONS
+from ..learning.features.frontend import VERIFIER
 from ..learning.features.utterance import Utterance
 from ..learning.models.gaussians import Statistics
-from ..learning.models.generic import GenericModel
+from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation, adapted
 from ..results import TeachReport, report_as_json, report_from_json
@@ -45,6 +46,13 @@ class Word:
     rivals: dict[int, float] = field(default_factory=dict)
     """The keys of the words it is closest to, with the least margin against each."""
     adaptation: Adaptation | None = None
+    second: Word | None = None
+    """The same word on the verifier's frames. Where there is no verifier it is only kept, and may fall behind."""
+
+    @cached_property
+    def verified(self) -> Word | None:
+        """`second`, if that is made of the takes that this is."""
+        return self.second if self.second and self.second.takes == self.used else None
 
     @cached_property
     def model(self) -> WordModel:
@@ -74,11 +82,18 @@ class Word:
 
     def adapted_to(self, example: Utterance) -> Word:
         heard = example.spoken(self.generic.front_end.context), example.voice
-        return replace(self, adaptation=adapted(self.adaptation, self.model, self.weight, self.floor, *heard))
+        adaptation = adapted(self.adaptation, self.model, self.weight, self.floor, *heard)
+        second = self.second.adapted_to(example.reheard) if self.second and example.again else self.second
+        return replace(self, adaptation=adaptation, second=second)
+
+    def unadapted(self) -> Word:
+        return (
+            replace(self, adaptation=None, second=self.second and self.second.unadapted()) if self.adaptation else self
+        )
 
     def to_bytes(self) -> bytes:
         arrays = {"weight": self.weight, "floor": self.floor, "voice": self.voice, **self.silence.arrays("silence")}
-        facts = {
+        facts: dict[str, object] = {
             "agreement": self.agreement,
             "rivals": list(self.rivals.items()),
             "report": report_as_json(self.report),
@@ -92,6 +107,9 @@ class Word:
                 arrays | self.adaptation.seen.arrays("adaptation") | {"adaptation.voice": self.adaptation.voice},
                 facts | {"examples": self.adaptation.examples},
             )
+        if self.second:  # within the word, where a release that knows no verifier passes over it
+            arrays["second"] = np.frombuffer(self.second.to_bytes(), np.uint8)
+            facts["second"] = {"fingerprint": self.second.generic.fingerprint, "takes": self.second.takes}
         return pack(arrays, facts)
 
     @staticmethod
@@ -112,6 +130,9 @@ class Word:
                 Statistics.from_arrays(arrays, "adaptation", refined.mixtures),
                 arrays["adaptation.voice"].reshape(VOICE_DIMENSIONS),
             )
+        second = None
+        if "second" in facts and facts["second"]["fingerprint"] == (verifier := shipped_generic(VERIFIER)).fingerprint:
+            second = Word.from_bytes(key, name, tuple(facts["second"]["takes"]), arrays["second"].tobytes(), verifier)
         if (
             len(takes) <= len(facts["report"]["left_out"])
             or abs(facts["ordinary"]) > 2
@@ -137,4 +158,5 @@ class Word:
             report=report_from_json(facts["report"]),
             rivals={int(other): float(lead) for other, lead in facts["rivals"]},
             adaptation=adaptation,
+            second=second,
         )

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wordtutor.learning.decoding import evidence
-from wordtutor.learning.decoding.confidence import SETTINGS, shipped_verdict
+from wordtutor.learning.decoding.confidence import SECOND, SETTINGS, shipped_verdict
 from wordtutor.learning.decoding.surroundings import surroundings
 
 
@@ -39,18 +39,28 @@ def test_surroundings_worked_by_hand():
 
     found = surroundings(cues, 48, 68, 0.02)
 
-    assert found[:5] == pytest.approx((1, 20 / 35, 20 / 35, 0, 0), abs=1e-6)
+    assert found[:3] == pytest.approx((1, 20 / 35, 0), abs=1e-6)
     assert (found.voice_before, found.voice_after) == pytest.approx((0, 1))
-    assert surroundings(cues[48:68], 0, 20, 0.02)[:5] == (1,) * 5
+    assert surroundings(cues[48:68], 0, 20, 0.02)[:3] == (1,) * 3
 
 
-@pytest.mark.parametrize("front_end", ["embedding", "rasta-plp"])
+@pytest.mark.parametrize("name", ["embedding", "rasta-plp", "verifier", SECOND])
 @pytest.mark.parametrize("setting", SETTINGS)
-def test_a_better_fit_never_lowers_the_confidence(front_end, setting):
-    verdict = shipped_verdict(front_end)
-    cases = np.random.default_rng(0).uniform(*verdict.bounds, (500, len(evidence.Evidence._fields)))
-    better = cases + 0.05 * np.isin(evidence.Evidence._fields, ["fit", "weakest_sound", "opening", "ending", "lead"])
+def test_a_better_fit_never_lowers_the_confidence(name, setting):
+    verdict, cues = shipped_verdict(name), evidence.SECOND_CUES if name == SECOND else evidence.Evidence._fields
+    cases = np.random.default_rng(0).uniform(*verdict.bounds, (500, len(cues)))
+    better = cases + 0.05 * np.isin(cues, ["loud_fit", "whole_fit", "frame_fit", "weakest_third", "lead", "first_odds"])
 
     gains = verdict.log_odds(better, setting) - verdict.log_odds(cases, setting)
 
     assert gains.min() > -1e-3 and gains.mean() > 0.1
+
+
+def test_a_dip_counts_in_full_only_where_both_networks_have_it():
+    def shared_dip(first_at, second_at):
+        fits = [np.where(abs(np.arange(16) - at) <= 1, 0.2, 0.8) for at in (first_at, second_at)]
+        blank = evidence.Evidence(*np.zeros(len(evidence.Evidence._fields)))
+        found = evidence.Visit(0, 1, blank, fits[0], False, evidence.Visit(0, 1, blank, fits[1], False))
+        return evidence.second_evidence(found, 0.0)[evidence.SECOND_CUES.index("shared_dip")]
+
+    assert (shared_dip(5, 5), shared_dip(5, 10)) == pytest.approx((0.65 - 0.2, 0.65 - 0.5))

@@ -15,7 +15,7 @@ from support import DEMO, ROOT, SPEECH, command, python, real_speech
 from wordtutor import Tutor
 
 pytestmark = real_speech
-RELEASE = "3375c15"
+RELEASE, LAST_RELEASE = "3375c15", "487c556"
 WORDS = sorted(path.name for path in SPEECH.glob("commands/*/"))
 TEACHER, SECOND = "s01", "s04"
 OLD_GENERIC = "wordtutor/assets/generic-embedding.safetensors"
@@ -34,17 +34,22 @@ for kind in sys.argv[3:]:
 """
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """A folder with the release laid out as installed, and a vocabulary of each kind."""
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+def laid_out(commit, folder):
+    """The folder, with that release in it as installed."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True)
     if archive.returncode:
         pytest.skip("needs the project's git history")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     (folder / "tutor").rename(folder / "wordtutor")
     for part in ("assets", "bootstrap", "learning"):
         (folder / part).rename(folder / "wordtutor" / part)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """A folder with the first release, and a vocabulary of each kind."""
+    folder = laid_out(RELEASE, tmp_path_factory.mktemp("release"))
     made = python(MAKE, folder, SPEECH / "commands", *KINDS, cwd=folder)
     assert made.returncode == 0, made.stderr
     return folder
@@ -107,6 +112,40 @@ def test_two_processes_may_upgrade_at_once_and_the_old_release_then_keeps_off(re
     assert [process.wait() for process in both] == [0, 0] and fingerprints(path) == ["2"] * 40
     assert {Tutor.open(path).adaptations(word) for word in WORDS} == {2}
     assert "from a newer release" in python(opening, path, cwd=released).stderr
+    assert [kept.name for kept in tmp_path.glob("v.*")] == ["v.format-1"]
+    assert python(opening, tmp_path / "v.format-1", cwd=released).returncode == 0
+
+
+def test_the_old_file_is_kept_and_named_and_no_earlier_copy_is_overwritten(released, tmp_path, caplog):
+    (tmp_path / "v.format-1").write_text("an earlier copy")
+
+    Tutor.open(shutil.copy(released / "rasta-plp", tmp_path / "v")).close()
+
+    assert (tmp_path / "v.format-1").read_text() == "an earlier copy"
+    assert fingerprints(tmp_path / "v.format-1.2") == ["1"] * 10 and "v.format-1.2" in caplog.text
+
+
+def test_the_last_release_shares_a_file_with_the_verifier(tmp_path):
+    code = """
+import sys, wordtutor
+tutor = wordtutor.Tutor.open(sys.argv[1])
+tutor.teach(sys.argv[2], sys.argv[3:4])
+tutor.adapt(sys.argv[2], sys.argv[4])
+print([tutor.adaptations(word) for word in tutor.words])
+"""
+    old, path = laid_out(LAST_RELEASE, tmp_path), tmp_path / "v"
+
+    def teach_as_released(word):
+        return python(code, path, word, command(word, TEACHER, 0), command(word, SECOND, 0), cwd=old).stdout
+
+    assert teach_as_released("open") == "[1]\n"
+    with Tutor.open(path) as tutor:
+        tutor.adapt("open", command("open", SECOND, 1))
+    assert teach_as_released("left") == "[2, 1]\n"
+
+    tutor = Tutor.open(path)
+    assert tutor.verifier and [tutor.recognize(command(w, SECOND, 2)).word for w in tutor.words] == ["open", "left"]
+    assert not list(tmp_path.glob("v.*"))
 
 
 def test_a_read_only_old_vocabulary_is_upgraded_in_memory(released, tmp_path):

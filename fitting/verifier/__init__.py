@@ -1,0 +1,1 @@
+"""Makes what the verifier needs besides the published weights."""

@@ -1,0 +1,94 @@
+"""The verifier's frames: a stretch of sound heard again, by a network too large to run all the time."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import assets
+from ..arrays import Array, unit_length, unpack
+from ..networks.whisper import FRAME, Encoder, Memory
+
+Rehearing = Callable[[int, int], Array]
+"""Gives the verifier's frames from one place up to another. They are numbered as the small network's are."""
+
+LEVEL = 0.05
+# In frames: the sound that is heard on either side of those asked for, and the silence that leads on to the memory.
+_CONTEXT, _SILENCE = 4, 5
+# The memory holds what follows this many frames. A longer stretch is heard in pieces, each with more context.
+MOST_FRAMES = 80
+_PIECE, _PIECE_CONTEXT = 40, 15
+# Frames below this share of the loudest one's power are pauses, and do not set the level.
+_PAUSE_SHARE = 0.01
+
+
+@functools.cache
+def shipped_memory() -> tuple[Memory, str]:
+    """With a digest of it."""
+    data = (assets.FOLDER / "verifier-memory.safetensors").read_bytes()
+    return Memory(**unpack(data)[0]), hashlib.sha256(data).hexdigest()[:8]
+
+
+@dataclass(frozen=True, eq=False)
+class Verifier:
+    encoder: Encoder
+    memory: Memory
+    projected: Callable[[Array], Array]
+
+    def hearing(self, samples: Array, origin: int = 0) -> Rehearing:
+        """Of samples at 16 kHz with silence all around them. Frame 0 starts at the sample `origin`."""
+        return functools.partial(self._frames, samples, origin)
+
+    def _frames(self, samples: Array, origin: int, start: int, stop: int) -> Array:
+        pieces = 1 if stop - start <= MOST_FRAMES else -(-(stop - start) // _PIECE)
+        edges = np.linspace(start, stop, pieces + 1).round().astype(int).tolist()
+        context = _CONTEXT if pieces == 1 else _PIECE_CONTEXT
+        parts = []
+        for first, last in itertools.pairwise(edges):
+            # Whisper centres a frame on its first sample, and the small network on its middle.
+            sound = _excerpt(samples, origin + (first - context) * FRAME + FRAME // 2, last - first + 2 * context)
+            parts.append(self.projected(self.encoder.frames(sound, self.memory)[context : context + last - first]))
+        return np.concatenate(parts)
+
+
+def _excerpt(samples: Array, at: int, frames: int) -> Array:
+    """At one level, and followed by silence."""
+    sound, within = np.zeros((frames + _SILENCE) * FRAME, np.float32), samples[max(0, at) : max(0, at + frames * FRAME)]
+    if len(within):
+        sound[max(0, -at) :][: len(within)] = within - within.mean()
+    power = (sound.reshape(-1, FRAME) ** 2).mean(axis=1)
+    return np.asarray(sound * np.float32(LEVEL / np.sqrt(power[power >= power.max() * _PAUSE_SHARE].mean() + 1e-10)))
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A `Rehearing` from frames that were made beforehand. Beyond them, the nearest stands in."""
+
+    frames: Array
+    first: int = 0
+
+    def __call__(self, start: int, stop: int) -> Array:
+        return np.asarray(self.frames.take(np.arange(start, stop) - self.first, axis=0, mode="clip"), np.float32)
+
+
+def joined(frames: Array, again: Array) -> Array:
+    """Unit vectors whose products are the mean of the two networks' cosines.
+
+    Takes of one word are about as alike by either network, so one set of bars serves with and without the verifier.
+    """
+    return np.asarray(np.hstack([unit_length(frames), unit_length(again)]) * np.float32(0.5**0.5))
+
+
+def partners(states: int, second_states: int) -> Array:
+    """For each state of a word, that at the same place in its model on the verifier's frames."""
+    return np.linspace(0, second_states - 1, states).round().astype(int)
+
+
+def shifted(again: Rehearing | None, by: int) -> Rehearing | None:
+    """The same, with its frame `by` as frame 0."""
+    return again and (lambda start, stop: again(start + by, stop + by))

@@ -1,0 +1,1 @@
+"""Gets the verifier onto this machine, and finds it there."""

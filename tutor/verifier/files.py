@@ -1,0 +1,99 @@
+"""The verifier's one file: a heading, the SHA-256 of the rest, and the encoder's graph."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import logging
+import os
+from pathlib import Path
+
+from ..learning.errors import TutorError
+from ..learning.features.frontend import VERIFIER
+from ..learning.features.verifier import Verifier, shipped_memory
+from ..learning.models.generic import shipped_generic
+from ..learning.networks.whisper import Encoder
+from ..vocabulary.locations import verifier_folder
+
+Choice = bool | str | os.PathLike[str] | None
+"""None: use it if it is on this machine. True: insist on that. False: never. Or the folder that holds it."""
+
+FILE_NAME = "whisper-base.verifier"
+# Raise the number when the graph's inputs or outputs change.
+_HEADING = b"wordtutor verifier 1\n"
+_CURE = "`wordtutor download` fetches it"
+
+
+def packed(graph: bytes) -> bytes:
+    return _HEADING + hashlib.sha256(graph).digest() + graph
+
+
+def graph_in(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            heading, digest = file.read(len(_HEADING)), file.read(32)
+            graph = file.read() if heading == _HEADING else b""
+    except (FileNotFoundError, ValueError) as error:
+        raise TutorError(f"there is no {path.name} in {path.parent}; {_CURE}") from error
+    except OSError as error:
+        raise TutorError(f"cannot read the verifier {path}: {error.strerror}") from error
+    if heading != _HEADING:
+        raise TutorError(f"{path} is damaged, or is not this release's verifier; {_CURE} afresh")
+    if hashlib.sha256(graph).digest() != digest:
+        raise TutorError(f"the verifier {path} is damaged or cut short: it fails its checksum; {_CURE} afresh")
+    return graph
+
+
+class VerifierSource:
+    """Loads the chosen verifier when it is first wanted. One that is missing is taken up once it arrives."""
+
+    def __init__(self, choice: Choice) -> None:
+        self._choice, self.place = choice, _place_of(choice)
+        self._loaded: Verifier | None = None
+        self._tried: object = object()
+
+    def get(self) -> Verifier | None:
+        """One that was not insisted on is done without if it is missing or damaged: a robot must not go deaf."""
+        if self._loaded or self._choice is False or (now := _signature(self.place / FILE_NAME)) == self._tried:
+            return self._loaded
+        try:
+            self._loaded = chosen_verifier(self.place)
+        except TutorError as error:
+            if self._choice is not None:
+                raise
+            self._tried = now
+            _tell_once(f"The verifier, which halves the words missed from other people, is not in use: {error}.")
+        return self._loaded
+
+
+def chosen_verifier(choice: Choice = None) -> Verifier:
+    return Verifier(chosen_encoder(choice), shipped_memory()[0], shipped_generic(VERIFIER).space)
+
+
+def chosen_encoder(choice: Choice = None) -> Encoder:
+    place = _place_of(choice)
+    path = place if os.path.isfile(place) else place / FILE_NAME  # noqa: PTH113  (pathlib's raises if it may not look)
+    return _encoder_in(path, _signature(path))
+
+
+def _place_of(choice: Choice) -> Path:
+    return (verifier_folder() if isinstance(choice, bool | None) else Path(choice).expanduser()).absolute()
+
+
+def _signature(path: Path) -> tuple[int, ...] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+@functools.lru_cache(1)
+def _encoder_in(path: Path, signature: object) -> Encoder:
+    """All the tutors of a process share one, until its file changes."""
+    return Encoder(graph_in(path))
+
+
+@functools.cache
+def _tell_once(message: str) -> None:
+    logging.getLogger("wordtutor").warning("%s", message)
