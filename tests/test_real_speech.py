@@ -45,6 +45,18 @@ def test_untaught_words_are_not_accepted(size):
     assert sum(tutor.recognize(command(word, "s16", 3)).word is not None for word in COMMANDS[1::2]) <= 2
 
 
+def test_the_verifier_misses_far_fewer_words_from_other_people():
+    words, missed = sorted(path.name for path in SPEECH.glob("crowd/*/")), {}
+    for verifier in (False, True):
+        tutor = Tutor(verifier=verifier)
+        for word in words:
+            tutor.teach(word, sorted(SPEECH.glob(f"crowd/{word}/*_0.*"))[:1])
+        said = [(word, path) for word in words for path in sorted(SPEECH.glob(f"crowd/{word}/*_1.*"))[1:16]]
+        missed[verifier] = sum(tutor.recognize(path).word != word for word, path in said)
+
+    assert missed[True] < 0.7 * missed[False]
+
+
 def test_digits_taught_alone_are_heard_in_strings():
     tutor = Tutor()
     for word in DIGITS:

@@ -91,6 +91,8 @@ class Visit(NamedTuple):
     """Whether it was taught or heard with no upper band, as at 8 kHz. The verifier then finds every word less alike."""
     again: Visit | None = None
     """What the verifier made of it."""
+    lacks_examples: bool = False
+    """Whether the word was mostly adapted where there was no verifier."""
 
 
 def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Visit:

@@ -25,6 +25,8 @@ MOST_FRAMES = 80
 _PIECE, _PIECE_CONTEXT = 40, 15
 # Frames below this share of the loudest one's power are pauses, and do not set the level.
 _PAUSE_SHARE = 0.01
+# Unrelated words are this much more alike to the small network than to the verifier.
+_COMMON = 0.14
 
 
 @functools.cache
@@ -77,11 +79,12 @@ class Kept:
 
 
 def joined(frames: Array, again: Array) -> Array:
-    """Unit vectors whose products are the mean of the two networks' cosines.
+    """Unit vectors whose products are the mean of the two networks' cosines, on the small network's scale.
 
-    Takes of one word are about as alike by either network, so one set of bars serves with and without the verifier.
+    So one set of bars serves with and without the verifier.
     """
-    return np.asarray(np.hstack([unit_length(frames), unit_length(again)]) * np.float32(0.5**0.5))
+    parts = unit_length(frames), unit_length(again) * (1 - _COMMON) ** 0.5, np.full((len(frames), 1), _COMMON**0.5)
+    return np.asarray(np.hstack(parts) * 0.5**0.5, np.float32)
 
 
 def partners(states: int, second_states: int) -> Array:

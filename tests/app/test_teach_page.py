@@ -173,7 +173,7 @@ def test_a_silent_microphone_gets_a_hint_that_goes_with_the_first_word(sit_down,
 
 def test_recording_says_so_while_the_engine_is_getting_ready(sit_down, room, monkeypatch):
     compiled = threading.Event()
-    monkeypatch.setattr(session, "_warm_up", lambda: compiled.wait(60))
+    monkeypatch.setattr(session, "_warm_up", lambda _: compiled.wait(60))
     user = sit_down(settle=False)
     user.wait(lambda: user.window.session.microphones)
 

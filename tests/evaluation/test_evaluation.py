@@ -88,6 +88,21 @@ def test_acceptance_known_beforehand(manifest, tmp_path):
         assert [row["missed"] for row in csv.DictReader(file) if row["sensitivity"] == "0.5"] == ["25.0"]
 
 
+def test_the_verifier_is_measured_beside_the_small_network_and_alone(manifest, tmp_path):
+    options = "--takes", 1, "--folds", 1, "--jobs", 1
+
+    results, _ = evaluate(manifest, tmp_path / "out", *options, "--study", "verifier")
+    alone, _ = evaluate(manifest, tmp_path / "alone", *options, "--study", "acceptance", "--front-end", "verifier")
+    without, _ = evaluate(manifest, tmp_path / "out", *options, "--no-verifier")
+
+    ran = [(variant["front_end"], variant["verifier"]) for variant in results["variants"]]
+    assert ran == [("embedding", True), ("embedding", False), ("verifier", False)]
+    assert [row["wer"] for row in results["results"] if "isolated" in row["test"]] == [25] * 3
+    assert results["verifier"] and not without["verifier"] and alone["acceptance"][0]["table"] == "verifier"
+    refused = run("evaluate", manifest, "--out", tmp_path / "out", *options, "--study", "verifier", "--no-verifier")
+    assert_refused(refused, "wordtutor download")
+
+
 def test_a_second_run_does_only_what_is_missing_or_changed(manifest, tmp_path):
     options = manifest, tmp_path / "out", "--takes", 1, "--folds", 1, "--jobs", 1, "--study", "decoders"
     first, _ = evaluate(*options)

@@ -29,18 +29,23 @@ class SecondHearing:
     """A part of a stretch, heard again by the verifier. Making one runs the network."""
 
     def __init__(self, lexicon: Lexicon, heard: Stretch, start: int, stop: int) -> None:
-        self._lexicon, self._heard = lexicon.verified, heard.reheard(start, stop)
-        self.scores = self._lexicon.bank.word_scores(self._heard.frames)
+        self._lexicon, self._heard = lexicon, heard.reheard(start, stop)
+        self.scores = lexicon.verified.bank.word_scores(self._heard.frames)
 
     def of(self, index: int, found: Visit) -> Visit:
         """`found`, with the verifier's evidence for the same word."""
-        return found._replace(again=visit(self._lexicon, index, self._heard, self.scores))
+        again = visit(self._lexicon.verified, index, self._heard, self.scores)
+        return found._replace(again=again, lacks_examples=self._lexicon.words[index].second_lacks_examples)
 
 
 def log_odds(lexicon: Lexicon, found: Visit, setting: Setting) -> float:
     """That the word was said. The second verdict, if the verifier has heard it, weighs the first with the rest."""
     odds = float(lexicon.verdict.log_odds(found.evidence, setting))
-    return float(shipped_verdict(SECOND).log_odds(second_evidence(found, odds), setting)) if found.again else odds
+    if not found.again:
+        return odds
+    second = float(shipped_verdict(SECOND).log_odds(second_evidence(found, odds), setting))
+    # The verifier must not turn down a voice that only the small network has got to know.
+    return max(odds, second) if found.lacks_examples else second
 
 
 def string_chance(lexicon: Lexicon, words: Sequence[float], unexplained: float) -> float:

@@ -83,9 +83,17 @@ def matching(takes: Sequence[Take], tuning: Tuning) -> list[int]:
     return [int(at) for at in max(near, key=lambda group: (len(group), loudness[group].min()))]
 
 
+def _likeness(*sides: Sequence[Take]) -> Array:
+    """The verifier may only raise it: it finds a drawl, or a narrow band, less alike than they are."""
+    said = [[take.utterance for take in takes] for takes in sides]
+    return np.asarray(
+        np.maximum(likeness(*said), likeness(*([replace(one, again=None) for one in side] for side in said)))
+    )
+
+
 def _compared(takes: Sequence[Take], tuning: Tuning) -> tuple[Array, Array]:
     """The likeness of each pair, with -1 for a take and itself, and the least that two takes of one word have."""
-    table, voices = likeness([take.utterance for take in takes]), np.array([take.utterance.voice for take in takes])
+    table, voices = _likeness(takes), np.array([take.utterance.voice for take in takes])
     lengths = np.log([take.utterance.stop - take.utterance.start for take in takes])
     length_costs = _LENGTH_COST * np.maximum(np.abs(np.subtract.outer(lengths, lengths)) - _FREE_LENGTH, 0)
     table -= length_costs
@@ -119,5 +127,5 @@ def _other_word(lexicon: Lexicon, key: int, take: Take, take_of: Callable[[str],
     if not (others := [at for at, word in enumerate(lexicon.words) if word.key != key]):
         return None
     word = lexicon.words[others[int(lexicon.bank.word_scores(take.utterance.frames)[others].argmax())]]
-    alike = float(likeness([take.utterance], [take_of(theirs).utterance for theirs in word.used[-_NEWEST:]]).max())
+    alike = float(_likeness([take], [take_of(theirs) for theirs in word.used[-_NEWEST:]]).max())
     return (word.name, alike) if alike > lexicon.generic.tuning.alike - _DOUBT / 2 else None

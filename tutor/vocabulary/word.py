@@ -54,6 +54,12 @@ class Word:
         """`second`, if that is made of the takes that this is."""
         return self.second if self.second and self.second.takes == self.used else None
 
+    @property
+    def second_lacks_examples(self) -> bool:
+        """Whether it missed most of them. Adaptation keeps no audio, so it cannot catch up."""
+        heard = self.second.adaptation.examples if self.second and self.second.adaptation else 0
+        return self.adaptation is not None and 2 * heard < self.adaptation.examples
+
     @cached_property
     def model(self) -> WordModel:
         """What recognition uses."""

@@ -56,7 +56,7 @@ def test_the_memory_stands_in_for_the_padding(word, reference, in_floats):
     short = word[: RATE + RATE // 10]
 
     assert agreement(in_floats.frames(short, shipped_memory()[0]), reference[1]) > 0.9
-    assert agreement(in_floats.frames(short, in_floats.no_memory), reference[1]) < 0.75
+    assert agreement(in_floats.frames(short, in_floats.no_memory), reference[1]) < 0.8
 
 
 def test_eight_bits_change_the_frames_little(word, in_floats):

@@ -124,7 +124,7 @@ import wordtutor
 tutor, takes = wordtutor.Tutor(), wordtutor.demo_takes()["cup"]
 tutor.teach("cup", takes); print(tutor.recognize(takes[0]).word)
 from wordtutor.app.launch import launch
-for call in (wordtutor.Microphone, lambda: launch(None)):
+for call in (wordtutor.Microphone, lambda: launch(None, None)):
     try: call()
     except wordtutor.TutorError as error: print(error)
 """

@@ -142,9 +142,10 @@ def test_memory_and_delay_stay_flat(taught):
 
     early = [lags(number) for number in range(5)][-1]
     tracemalloc.start()
-    lags(5)
+    for number in (5, 6):  # as long as the sound that is kept for the verifier
+        lags(number)
     before = tracemalloc.get_traced_memory()[0]
-    for number in range(6, 45):
+    for number in range(7, 45):
         late = lags(number)
     grown = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()

@@ -69,12 +69,15 @@ def second_speaker(tutor):
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_adapted_speaker_is_still_heard_better(released, tmp_path, kind):
     Tutor.open(shutil.copy(released / kind, tmp_path / "v")).close()
-    tutor = Tutor.open(tmp_path / "v")
+    tutor = Tutor.open(tmp_path / "v", verifier=False)  # the adaptation is on the small network's frames
     assert tutor.words == WORDS[:: 1 if "embedding" in kind else 4]
     assert {(len(tutor.takes(word)), tutor.adaptations(word)) for word in tutor.words} == {(1, 2)}
     assert np.mean([tutor.recognize(command(word, TEACHER, 1)).best == word for word in tutor.words]) >= 0.8
 
     adapted = second_speaker(tutor)
+    if kind == "embedding":
+        verified = second_speaker(Tutor.open(tmp_path / "v"))
+        assert verified[0] <= adapted[0] and verified[1] <= adapted[1]
     tutor.reset_adaptation()
     plain = second_speaker(tutor)
 
