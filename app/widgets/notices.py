@@ -35,7 +35,8 @@ class Notices(logging.Handler):
         self._refresh()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._session.worker.post(lambda: self._session.noticed(Notice(record.getMessage())))
+        if not getattr(record, "verifier_missing", False):  # that has a strip of its own
+            self._session.worker.post(lambda: self._session.noticed(Notice(record.getMessage())))
 
     def dismiss(self) -> None:
         self._show(None)

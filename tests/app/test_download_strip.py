@@ -47,6 +47,7 @@ def test_a_failure_is_shown_and_the_offer_stays(lacking, hub):
 
 def test_a_refusal_is_remembered_and_the_menu_offers_it_again(lacking, hub):
     first = lacking()
+    assert "verifier" not in first.notice
     first.click("No, thanks")
     first.window.close()
 

@@ -62,7 +62,9 @@ class VerifierSource:
             if self._choice is not None:
                 raise
             self._tried = now
-            _tell_once(f"The verifier, which halves the words missed from other people, is not in use: {error}.")
+            _tell_once(
+                f"The verifier, which halves the words missed from other people, is not in use: {error}.", now is None
+            )
         return self._loaded
 
 
@@ -95,5 +97,5 @@ def _encoder_in(path: Path, signature: object) -> Encoder:
 
 
 @functools.cache
-def _tell_once(message: str) -> None:
-    logging.getLogger("wordtutor").warning("%s", message)
+def _tell_once(message: str, missing: bool) -> None:
+    logging.getLogger("wordtutor").warning("%s", message, extra={"verifier_missing": missing})
