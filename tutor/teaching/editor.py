@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import json
 import logging
 import threading
@@ -205,9 +204,8 @@ class Editor:
                 self.shelf.stock(recordings, takes)
                 try:
                     after, waiting = edit(before, revision + 1), list(self._checkpoints)
-                    after = functools.reduce(
-                        self._verified, _unverified(after), after
-                    )  # as one that is restored may be
+                    for key in _unverified(after):  # one that is restored may come from a tutor without the verifier
+                        after = self._verified(after, key)
                     dropped = checkpoints.dropped_recordings(before, after, self.database.recording) if waiting else []
                 except TutorError:
                     if self.database.revision() == revision and before.verifying == self._lexicon.verifying:
