@@ -18,7 +18,7 @@ from ..audio.recording import RECORDING_SECONDS, load
 from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..learning.features.frontend import FULL_BAND, SHIPPED, VERIFIER, front_end_named
+from ..learning.features.frontend import FULL_BAND, VERIFIER, WITH_GENERIC, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..learning.sound.spectrum import RATE
 from ..verifier.files import Choice, VerifierSource
@@ -33,7 +33,6 @@ from .trial import Test, Trial
 from .workers import Workers
 
 _GENERIC_SECONDS = 300
-_SHIPPED = (*SHIPPED, VERIFIER)
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class _GenericJob:
     speech: tuple[Path, ...]
 
     def compute(self) -> None:
-        shipped = self.front_end in _SHIPPED
+        shipped = self.front_end in WITH_GENERIC
         model = (
             shipped_generic(self.front_end)
             if shipped
@@ -177,7 +176,7 @@ class Experiment:
     def _make_generics(self, front_ends: list[str]) -> None:
         jobs = []
         for name in front_ends:
-            source = shipped_generic(name).fingerprint if name in _SHIPPED else (name, signature(self._speech))
+            source = shipped_generic(name).fingerprint if name in WITH_GENERIC else (name, signature(self._speech))
             self._generics[name] = path = self._cache / f"{digest(self._version, source)}.generic"
             if not path.exists():
                 jobs.append(_GenericJob(path, name, self._speech))

@@ -27,6 +27,7 @@ SHIPPED = (*FITTED, FULL_BAND)
 """Those with a generic model."""
 VERIFIER = "verifier"
 """Its frames lie on those of `embedding`. It has a generic model, a curve and a verdict too, but cannot stream."""
+WITH_GENERIC = (*SHIPPED, VERIFIER)
 # Resampling to 16 kHz leaves little above this.
 _FULL_BAND_HZ = 7600.0
 _HTK_NAME = re.compile(r"(mfcc|plp)(_e)?(_0)?(_d(_a)?)?(?:@(\d{1,2})ms)?")

@@ -12,7 +12,7 @@ import numpy as np
 from ... import assets
 from ..arrays import Array, pack, unit_length, unpack
 from ..errors import TutorError
-from ..features.frontend import SHIPPED, VERIFIER, FrontEnd, front_end_named
+from ..features.frontend import WITH_GENERIC, FrontEnd, front_end_named
 from ..features.space import FeatureSpace
 from ..features.tuning import Tuning
 from . import format_one
@@ -103,7 +103,7 @@ class GenericModel:
 
 @functools.cache
 def shipped_generic(front_end: str) -> GenericModel:
-    if front_end_named(front_end).name not in (*SHIPPED, VERIFIER):
+    if front_end_named(front_end).name not in WITH_GENERIC:
         raise TutorError(
             f"no generic model ships for the front end {front_end!r}; build one with "
             f"`wordtutor generic SPEECH --front-end {front_end} --out FILE` and pass it as generic=FILE"

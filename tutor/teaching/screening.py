@@ -86,9 +86,10 @@ def matching(takes: Sequence[Take], tuning: Tuning) -> list[int]:
 def _likeness(*sides: Sequence[Take]) -> Array:
     """The verifier may only raise it: it finds a drawl, or a narrow band, less alike than they are."""
     said = [[take.utterance for take in takes] for takes in sides]
-    return np.asarray(
-        np.maximum(likeness(*said), likeness(*([replace(one, again=None) for one in side] for side in said)))
-    )
+    table = likeness(*said)
+    if any(one.again for side in said for one in side):
+        table = np.maximum(table, likeness(*([replace(one, again=None) for one in side] for side in said)))
+    return table
 
 
 def _compared(takes: Sequence[Take], tuning: Tuning) -> tuple[Array, Array]:
