@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from wordtutor import Tutor, read_audio, recordings_in
-from wordtutor.fitting import sounds
 from wordtutor.fitting.frames.talk import spotted_words, table
+from wordtutor.simulation import sounds
 
 SPEECH, VERIFIER, RATE = Path(sys.argv[1]), "--no-verifier" not in sys.argv, 16000
 SPEAKERS = ["s15", "s16", "s28", "s18", "s19", "s30", "s25", "s27"]

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 
 from ...learning.networks.head import Head
 from ...learning.networks.taps import Tap, lookahead
-from .. import sounds
+from ...simulation import sounds
 from . import phones, reels
 from .head_training import Recipe, trained
 from .pairs import Labels, Pairs

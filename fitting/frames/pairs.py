@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...learning.arrays import Array
-from ..sounds import Random
+from ...simulation.sounds import Random
 from .phones import Phone
 from .scenes import SILENCE
 from .talk import Talk

@@ -13,8 +13,8 @@ from ...bootstrap.noise import colouring
 from ...learning.arrays import Array
 from ...learning.sound.level import LevelStream, levelled
 from ...learning.sound.spectrum import BINS, FREQUENCIES, HOP, RATE, spectrum_of
-from .. import sounds
-from ..sounds import Random
+from ...simulation import sounds
+from ...simulation.sounds import Random
 from .talk import Talk
 
 # Where a row or frame came from, if not from speech: a quiet pause, or something that should not be learned.

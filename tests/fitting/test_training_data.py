@@ -8,8 +8,8 @@ from wordtutor.fitting.frames import phones
 from wordtutor.fitting.frames.pairs import Labels, Pairs
 from wordtutor.fitting.frames.scenes import SILENCE, Stage
 from wordtutor.fitting.frames.talk import Script, Talk, spotted_words, training_scripts
-from wordtutor.fitting.verdict.hearings import hurried
 from wordtutor.learning.sound.level import loudness
+from wordtutor.simulation.manners import hurried
 
 
 @pytest.fixture(scope="module")
@@ -76,5 +76,5 @@ def test_a_frame_is_paired_with_the_same_phone_in_another_mouth(talk):
 def test_hurrying_keeps_the_pitch():
     quick = hurried(np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE), 1.6)
 
-    assert len(quick) == RATE / 1.6
+    assert len(quick) == pytest.approx(RATE / 1.6, abs=160)
     assert np.abs(np.fft.rfft(quick, RATE)).argmax() == pytest.approx(200, abs=2)

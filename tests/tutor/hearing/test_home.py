@@ -6,8 +6,8 @@ import pytest
 from support import DEMO, DIGITS, RATE, SPEECH, command, digit, real_speech, samples, spaced, streamed, words_of
 from wordtutor import Tutor, TutorError
 from wordtutor.evaluation.trial import score
-from wordtutor.fitting import sounds
-from wordtutor.fitting.verdict.hearings import trimmed
+from wordtutor.simulation import sounds
+from wordtutor.simulation.manners import trimmed
 
 WORDS = ["backward", "cancel", "close", "direction", "enable", "forward", "options", "record", "rotate", "stop"]
 TEACHER = "s15"

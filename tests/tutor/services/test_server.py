@@ -19,7 +19,7 @@ from wyoming.satellite import RunSatellite
 
 from support import COMMAND, DEMO, RATE, SPEECH, assert_refused, heard, real_speech, run, samples, spaced, take
 from wordtutor.audio.pcm import PcmDecoder
-from wordtutor.fitting import sounds
+from wordtutor.simulation import sounds
 
 SATELLITE = Path(sys.prefix) / "satellite"
 

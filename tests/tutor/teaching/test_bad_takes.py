@@ -5,7 +5,7 @@ import pytest
 
 from support import DEMO, RATE, SPEECH, command, real_speech, samples, spaced, streamed, take
 from wordtutor import TakeCutter, Tutor, TutorError
-from wordtutor.fitting.verdict.hearings import hurried, trimmed
+from wordtutor.simulation.manners import hurried, trimmed
 
 WORDS = ["backward", "cancel", "close", "direction", "enable", "forward", "options", "record", "rotate", "stop"]
 

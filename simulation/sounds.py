@@ -1,10 +1,12 @@
-"""Makes speech sound as it does in a home: rooms, microphones, and synthetic noises and tunes."""
+"""Rooms, microphones, and synthetic noises and tunes."""
 
 from __future__ import annotations
 
 import numpy as np
+import soxr
 from scipy import signal
 
+from ..bootstrap.noise import colouring
 from ..learning.arrays import Array
 from ..learning.sound.spectrum import RATE
 
@@ -87,3 +89,32 @@ def made_noises(each: int, rng: Random) -> list[Array]:
     """`each` five-second tunes, and half as many whistles and knocks."""
     makers = [tune] * each + [whistles, knocks] * (each // 2)
     return [make(5 * RATE, rng) for make in makers]
+
+
+def _coloured(samples: Array, decibels: float, rng: Random) -> Array:
+    response = np.fft.fftshift(np.fft.irfft(colouring(decibels, rng))).astype(np.float32)
+    return np.asarray(signal.oaconvolve(samples, response, "same"), np.float32)
+
+
+def far_off(samples: Array, rng: Random) -> Array:
+    """In a room whose walls and furniture give distinct early echoes, and through another microphone."""
+    response = np.zeros(RATE // 25, np.float32)
+    response[rng.integers(8, len(response), 12)] = rng.normal(0, rng.uniform(0.05, 0.35), 12)
+    response[0] = 1
+    return _coloured(in_a_room(signal.oaconvolve(samples, response)[: len(samples)], rng), rng.uniform(1, 5), rng)
+
+
+def narrow_band(samples: Array) -> Array:
+    """As from a telephone, or a microphone at 8 kHz."""
+    return np.asarray(soxr.resample(soxr.resample(samples, RATE, RATE // 2), RATE // 2, RATE)[: len(samples)])
+
+
+def machine(count: int, rng: Random) -> Array:
+    """A fan, pump or motor: rushing air of any colour, the whine of what turns, and perhaps a beat."""
+    times, sound = np.arange(count, dtype=np.float32) / RATE, _coloured(steady_noise(count, rng), 6, rng)
+    if rng.random() < 0.6:
+        turns = np.sin(2 * np.pi * np.outer(np.arange(1024) / 1024, np.arange(1, 25))) @ rng.random(24) ** 5
+        cycles = 30 * 2 ** rng.uniform(0, 3.3) * (times + rng.uniform(0, 0.003) * np.sin(rng.uniform(1, 6) * times))
+        sound += turns[(cycles * 1024).astype(int) % 1024] * (sound.std() / turns.std() * rng.uniform(0.2, 2))
+    depth = rng.choice([0, 0.15, 0.3, 0.6])
+    return np.asarray(sound * (1 + depth * np.sin(2 ** rng.uniform(2, 6.5) * times + rng.uniform(0, 6))), np.float32)

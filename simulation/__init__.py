@@ -1,0 +1,1 @@
+"""Makes speech sound as it does in a home, for fitting and for evaluation."""
