@@ -19,7 +19,7 @@ from .bridge import fitted_bridge
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
 from .synthetic import write_demo
-from .verifier.build import built_generic, built_memory
+from .verifier.build import built_adapters, built_generic, built_memory, built_space
 
 STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "demo")
 """In order: each reads what those before it wrote."""
@@ -34,6 +34,7 @@ class Steps:
     work: Path
     plot: Path | None
     without: tuple[str, ...]
+    whisper: Path | None = None
 
     @cached_property
     def _talk(self) -> Talk:
@@ -58,8 +59,11 @@ class Steps:
             _write(f"generic-{name}", train_generic(front_end_named(name), recordings).to_bytes())
 
     def verifier(self) -> None:
+        assert self.whisper
         _write("verifier-memory", pack(dataclasses.asdict(built_memory(self.speech)), {}))
-        _write(f"generic-{VERIFIER}", built_generic(self.speech).to_bytes())
+        adapters = built_adapters(self.speech, space := built_space(self.speech), self.whisper)
+        _write("verifier-adapters", pack(dataclasses.asdict(adapters), {}))
+        _write(f"generic-{VERIFIER}", built_generic(self.speech, space, adapters).to_bytes())
 
     def bridge(self) -> None:
         _write("bridge", fitted_bridge(shipped_generic("embedding").space, speech_in(self.speech / "unlabelled")))

@@ -15,8 +15,8 @@ from ...learning.features.space import FeatureSpace
 from ...learning.features.verifier import Verifier
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
-from .. import sounds
-from ..sounds import Random
+from ...simulation import sounds
+from ...simulation.sounds import Random
 
 _DIMENSIONS = 128
 # Of each value's variance, added to that of the nuisances. Directions that barely vary would otherwise be chosen.

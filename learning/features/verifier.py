@@ -12,14 +12,14 @@ import numpy as np
 
 from ... import assets
 from ..arrays import Array, unit_length, unpack
-from ..networks.whisper import FRAME, Encoder, Memory
+from ..networks.whisper import FRAME, Adapters, Encoder, Memory
 
 Rehearing = Callable[[int, int], Array]
 """Gives the verifier's frames from one place up to another. They are numbered as the small network's are."""
 
 LEVEL = 0.05
 # In frames: the sound that is heard on either side of those asked for, and the silence that leads on to the memory.
-_CONTEXT, _SILENCE = 4, 5
+CONTEXT, _SILENCE = 4, 5
 # The memory holds what follows this many frames. A longer stretch is heard in pieces, each with more context.
 MOST_FRAMES = 80
 _PIECE, _PIECE_CONTEXT = 40, 15
@@ -36,11 +36,17 @@ def shipped_memory() -> tuple[Memory, str]:
     return Memory(**unpack(data)[0]), hashlib.sha256(data).hexdigest()[:8]
 
 
+@functools.cache
+def shipped_adapters() -> Adapters:
+    return Adapters(**unpack((assets.FOLDER / "verifier-adapters.safetensors").read_bytes())[0])
+
+
 @dataclass(frozen=True, eq=False)
 class Verifier:
     encoder: Encoder
     memory: Memory
     projected: Callable[[Array], Array]
+    adapters: Adapters | None = None
 
     def hearing(self, samples: Array, origin: int = 0) -> Rehearing:
         """Of samples at 16 kHz with silence all around them. Frame 0 starts at the sample `origin`."""
@@ -49,16 +55,17 @@ class Verifier:
     def _frames(self, samples: Array, origin: int, start: int, stop: int) -> Array:
         pieces = 1 if stop - start <= MOST_FRAMES else -(-(stop - start) // _PIECE)
         edges = np.linspace(start, stop, pieces + 1).round().astype(int).tolist()
-        context = _CONTEXT if pieces == 1 else _PIECE_CONTEXT
+        context = CONTEXT if pieces == 1 else _PIECE_CONTEXT
         parts = []
         for first, last in itertools.pairwise(edges):
             # Whisper centres a frame on its first sample, and the small network on its middle.
-            sound = _excerpt(samples, origin + (first - context) * FRAME + FRAME // 2, last - first + 2 * context)
-            parts.append(self.projected(self.encoder.frames(sound, self.memory)[context : context + last - first]))
+            sound = excerpt(samples, origin + (first - context) * FRAME + FRAME // 2, last - first + 2 * context)
+            raw = self.encoder.frames(sound, self.memory, self.adapters)
+            parts.append(self.projected(raw[context : context + last - first]))
         return np.concatenate(parts)
 
 
-def _excerpt(samples: Array, at: int, frames: int) -> Array:
+def excerpt(samples: Array, at: int, frames: int) -> Array:
     """At one level, and followed by silence."""
     sound, within = np.zeros((frames + _SILENCE) * FRAME, np.float32), samples[max(0, at) : max(0, at + frames * FRAME)]
     if len(within):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,11 +62,33 @@ class Memory:
     @cached_property
     def inputs(self) -> dict[str, Array]:
         layers = zip(self.keys.transpose(0, 1, 3, 2), self.values, self.log_sizes[:, :, None], strict=True)
-        return {
-            name: np.ascontiguousarray(part, np.float32)
-            for layer, parts in enumerate(layers)
-            for name, part in zip(self.names(layer), parts, strict=True)
-        }
+        return _by_name(self.names, layers)
+
+
+@dataclass(frozen=True, eq=False)
+class Adapters:
+    """Small layers, trained here, that take noise and echo out: one after the stem, and one after each layer."""
+
+    inward: Array
+    """(places, width, hidden)"""
+    biases: Array
+    outward: Array
+
+    @staticmethod
+    def names(place: int) -> tuple[str, str, str]:
+        return f"adapter_inward{place}", f"adapter_biases{place}", f"adapter_outward{place}"
+
+    @cached_property
+    def inputs(self) -> dict[str, Array]:
+        return _by_name(self.names, zip(self.inward, self.biases, self.outward, strict=True))
+
+
+def _by_name(names: Callable[[int], Sequence[str]], places: Iterable[Sequence[Array]]) -> dict[str, Array]:
+    return {
+        name: np.ascontiguousarray(part, np.float32)
+        for place, parts in enumerate(places)
+        for name, part in zip(names(place), parts, strict=True)
+    }
 
 
 class Encoder:
@@ -74,17 +97,22 @@ class Encoder:
     def __init__(self, graph: bytes) -> None:
         self._session = session_of(graph)
         given = self._session.get_inputs()
-        self._layers, heads = len(given) // 3, given[1].shape[0]
+        self._layers, heads = len(given) // 6, given[1].shape[0]
         nothing = np.zeros((self._layers, heads, 1, HEAD_WIDTH), np.float32)
         self.no_memory = Memory(nothing, nothing, np.full(nothing.shape[:3], -1e4))
-        """With this it is the published encoder, which needs its padding."""
+        unit = np.zeros((self._layers + 1, heads * HEAD_WIDTH, 1), np.float32)
+        self.no_adapters = Adapters(unit, unit[:, 0], unit.transpose(0, 2, 1))
+        """With neither it is the published encoder, which needs its padding."""
 
-    def frames(self, samples: Array, memory: Memory) -> Array:
+    def frames(self, samples: Array, memory: Memory, adapters: Adapters | None = None) -> Array:
         """(frames, tapped values), from samples at 16 kHz."""
-        return np.asarray(self._session.run(["frames"], {"mel": log_mel(samples), **memory.inputs})[0])
+        return np.asarray(self._run(["frames"], samples, memory, adapters or self.no_adapters)[0])
 
     def keys_and_values(self, samples: Array) -> Array:
         """(2, layers, heads, frames, HEAD_WIDTH), with no memory."""
         names = [f"{part}{layer}" for part in ("keys", "values") for layer in range(self._layers)]
-        found = np.array(self._session.run(names, {"mel": log_mel(samples), **self.no_memory.inputs}))
+        found = np.array(self._run(names, samples, self.no_memory, self.no_adapters))
         return found.reshape(2, self._layers, *found.shape[1:])
+
+    def _run(self, outputs: list[str], samples: Array, memory: Memory, adapters: Adapters) -> list[Array]:
+        return list(self._session.run(outputs, {"mel": log_mel(samples), **memory.inputs, **adapters.inputs}))

@@ -1,7 +1,7 @@
 """Turns Whisper's published weights into a graph of its encoder that hears a short sound, in 8-bit integers.
 
-Each layer attends to the sound's own frames and to a memory, which stands in for the padding up to 30 s. The memory is
-an input, so that a better one needs no new download.
+Each layer attends to the sound's own frames and to a memory, which stands in for the padding up to 30 s. The memory and
+the adapters are inputs, so that better ones need no new download.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from .graph import RUNTIME, Graph, Shape
-from .whisper import HEAD_WIDTH, MEL_BANDS, TAPPED_LAYERS, Memory
+from .whisper import HEAD_WIDTH, MEL_BANDS, TAPPED_LAYERS, Adapters, Memory
 
 _END = 2**31
 
@@ -57,7 +57,12 @@ class _Encoder(Graph):
         places = self._slice(
             self._weights["embed_positions.weight"].astype(np.float16), 0, self.add("Shape", frames, end=1)
         )
-        return self.add("Add", frames, self.add("Cast", places, to=1))
+        return self._adapted(0, self.add("Add", frames, self.add("Cast", places, to=1)))
+
+    def _adapted(self, place: int, frames: str) -> str:
+        inward, biases, outward = Adapters.names(place)
+        plain = self.add("LayerNormalization", frames, np.ones(self._width, np.float32), epsilon=1e-5)
+        return self.add("Gemm", self.add("Relu", self.add("Gemm", plain, inward, biases)), outward, frames)
 
     def layer(self, number: int, frames: str) -> str:
         def normalised(values: str, name: str) -> str:
@@ -68,7 +73,8 @@ class _Encoder(Graph):
 
         attended = self._attention(number, normalised(frames, "self_attn_layer_norm"))
         frames = self.add("Add", frames, linear(attended, "self_attn.out_proj"))
-        return self.add("Add", frames, linear(self._gelu(linear(normalised(frames, "final_layer_norm"), "fc1")), "fc2"))
+        widened = self._gelu(linear(normalised(frames, "final_layer_norm"), "fc1"))
+        return self._adapted(number + 1, self.add("Add", frames, linear(widened, "fc2")))
 
     def _attention(self, number: int, frames: str) -> str:
         parts = [self._part(f"layers.{number}.self_attn.{letter}_proj") for letter in "qkv"]
@@ -91,7 +97,7 @@ class _Encoder(Graph):
 def encoder_graph(weights: Mapping[str, Array], quantised: bool = True) -> bytes:
     """`weights` are named as in the published file, less "model.encoder.".
 
-    It takes `mel` and the memory, and gives `frames`; also each layer's keys and values, from which a memory is made.
+    It takes `mel`, the memory and the adapters. It gives `frames`, and the keys and values that make a memory.
     """
     graph = _Encoder(weights, quantised)
     layers = range(sum(name.endswith("fc1.bias") for name in weights))
@@ -105,4 +111,7 @@ def encoder_graph(weights: Mapping[str, Array], quantised: bool = True) -> bytes
     inputs: dict[str, Shape] = {"mel": ["rows", MEL_BANDS]}
     for number in layers:
         inputs |= dict(zip(Memory.names(number), shapes, strict=True))
+    width = graph.heads * HEAD_WIDTH
+    for place in range(len(layers) + 1):
+        inputs |= dict(zip(Adapters.names(place), ([width, "hidden"], ["hidden"], ["hidden", width]), strict=True))
     return graph.serialized(inputs, ["frames", *(f"{part}{at}" for at in layers for part in ("keys", "values"))])

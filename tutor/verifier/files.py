@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..learning.errors import TutorError
 from ..learning.features.frontend import VERIFIER
-from ..learning.features.verifier import Verifier, shipped_memory
+from ..learning.features.verifier import Verifier, shipped_adapters, shipped_memory
 from ..learning.models.generic import shipped_generic
 from ..learning.networks.whisper import Encoder
 from ..vocabulary.locations import verifier_folder
@@ -20,7 +20,7 @@ Choice = bool | str | os.PathLike[str] | None
 
 FILE_NAME = "whisper-base.verifier"
 # Raise the number when the graph's inputs or outputs change.
-_HEADING = b"wordtutor verifier 1\n"
+_HEADING = b"wordtutor verifier 2\n"
 _CURE = "`wordtutor download` fetches it"
 
 
@@ -69,7 +69,7 @@ class VerifierSource:
 
 
 def chosen_verifier(choice: Choice = None) -> Verifier:
-    return Verifier(chosen_encoder(choice), shipped_memory()[0], shipped_generic(VERIFIER).space)
+    return Verifier(chosen_encoder(choice), shipped_memory()[0], shipped_generic(VERIFIER).space, shipped_adapters())
 
 
 def chosen_encoder(choice: Choice = None) -> Encoder:

@@ -1,14 +1,17 @@
 """The verifier's network, against the published encoder as `transformers` runs it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from support import RATE, SPEECH, command, real_speech, samples
 from wordtutor.fitting.verifier.memory import fitted_memory, padded
 from wordtutor.learning.arrays import unit_length
-from wordtutor.learning.features.verifier import MOST_FRAMES, Kept, Verifier, shifted, shipped_memory
+from wordtutor.learning.features.verifier import MOST_FRAMES, Kept, Verifier, shifted, shipped_adapters, shipped_memory
 from wordtutor.learning.networks.whisper import FRAME, Encoder, log_mel
 from wordtutor.learning.networks.whisper_graph import encoder_graph
+from wordtutor.simulation import sounds
 from wordtutor.verifier.download import encoder_weights
 from wordtutor.verifier.files import chosen_verifier
 
@@ -63,6 +66,31 @@ def test_eight_bits_change_the_frames_little(word, in_floats):
     short, memory = word[: RATE + RATE // 10], shipped_memory()[0]
 
     assert agreement(chosen_verifier().encoder.frames(short, memory), in_floats.frames(short, memory)) > 0.97
+
+
+def test_the_graph_runs_the_adapters_as_they_were_trained(published, word, in_floats):
+    torch = pytest.importorskip("torch")
+    from wordtutor.fitting.verifier.adapter_training import Adapted
+
+    short, memory, adapters = word[:RATE], shipped_memory()[0], shipped_adapters()
+    network = Adapted(encoder_weights(published / "model.safetensors"), memory, torch.float32)
+    network.load_state_dict({name: torch.tensor(getattr(adapters, name)) for name in ("inward", "biases", "outward")})
+
+    expected = network(torch.tensor(log_mel(short))[None])[0].detach().numpy()
+
+    np.testing.assert_allclose(in_floats.frames(short, memory, adapters), expected, atol=0.02, rtol=0.01)
+    assert np.abs(in_floats.frames(short, memory) - expected).mean() > 0.05
+
+
+def test_the_adapters_bring_a_word_amid_talk_nearer_to_itself_in_quiet():
+    adapted, talk = chosen_verifier(), samples(sorted((SPEECH / "chatter").iterdir())[0])[RATE : 2 * RATE]
+    words = [samples(command(name, "s05", 0))[:RATE] for name in ("open", "close", "forward", "cancel")]
+
+    def kept(verifier):
+        pairs = ((said, sounds.mixed(said, talk[: len(said)], 10)) for said in words)
+        return np.mean([agreement_of(*(verifier.hearing(sound)(4, 46) for sound in pair)) for pair in pairs])
+
+    assert kept(adapted) > kept(replace(adapted, adapters=None)) + 0.1
 
 
 def test_a_memory_from_other_speech_is_as_good_as_the_shipped_one(word):
