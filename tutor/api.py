@@ -12,6 +12,7 @@ from typing import Self
 
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
 from .hearing import recognition, transcription
+from .hearing.halting import with_lingering
 from .hearing.listener import Listener
 from .learning.arrays import Array
 from .learning.decoding.confidence import least_confidence
@@ -281,11 +282,12 @@ class Tutor:
         """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
         lexicon, least = self._editor.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
         allowed = recognition.indices_of(lexicon, words)
-        clip = Clip(load(audio, TAKE_SECONDS).resampled(), *self._editor.ears(lexicon))
-        utterance = clip.all_sound()
-        found = recognition.recognize(
-            lexicon, utterance, allowed, least, speech=not (clip.silent or clip.endpoints.steady)
-        )
+        ears = self._editor.ears(lexicon)
+        clip = Clip(load(audio, TAKE_SECONDS).resampled(), *ears)
+        utterance, speech = clip.all_sound(), not (clip.silent or clip.endpoints.steady)
+        found = recognition.recognize(lexicon, utterance, allowed, least, speech)
+        if speech and (paced := recognition.lingering(lexicon, ears, clip, found, allowed, least)):
+            return paced  # it is not adapted to: that would teach the word a sound that nobody made
         if adapt and recognition.safe_to_adapt(lexicon, utterance, found):
             self._adapt(found.best, recognition.narrowed(lexicon, utterance, found.best))
         return found
@@ -307,10 +309,11 @@ class Tutor:
         lexicon = self._editor.current()
         network = recognition.grammar_for(lexicon, words, grammar, examples)
         recording = load(audio, RECORDING_SECONDS)
-        clip = Clip(recording.resampled(), *self._editor.ears(lexicon))
+        clip = Clip(recording.resampled(), *(ears := self._editor.ears(lexicon)))
         if clip.silent or clip.endpoints.steady:
             return []
-        return transcription.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate, least)
+        heard = transcription.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate, least)
+        return with_lingering(lexicon, ears, clip, network, heard, least or least_confidence(0.5))
 
     def listener(
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5

@@ -17,12 +17,11 @@ from ...learning.models.generic import shipped_generic
 from . import material
 from .cases import cases_of_the_verifier_alone, first_cases, second_cases
 from .regression import fitted
-from .trials import Outcome, SentenceTrial, Trial
+from .trials import Outcome, SentenceTrial, Trial, WordlessTrial
 
-HOMES = 480
-# One in so many teaches from sentences.
-_SENTENCE_TURN = 5
-_HOMES_A_JOB = 60
+HOMES = 600
+_HOME_TURNS = (SentenceTrial, Trial, Trial, Trial, Trial, SentenceTrial, Trial, Trial, Trial, Trial, WordlessTrial)
+_HOMES_A_JOB = 50
 
 
 def built_verdicts(front_end: str, speech: Path, work: Path, without: tuple[str, ...]) -> dict[str, Verdict]:
@@ -50,5 +49,5 @@ def trials_of(front_end: str, speech: Path, work: Path) -> list[Outcome]:
 
 def _outcomes(frames: Path, front_end: str, first: int) -> list[Outcome]:
     heard = joblib.load(frames)
-    homes = ((Trial if seed % _SENTENCE_TURN else SentenceTrial, seed) for seed in range(first, first + _HOMES_A_JOB))
+    homes = ((_HOME_TURNS[seed % len(_HOME_TURNS)], seed) for seed in range(first, first + _HOMES_A_JOB))
     return [home(heard, shipped_generic(front_end), seed).run() for home, seed in homes]

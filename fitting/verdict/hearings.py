@@ -7,25 +7,27 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
 from ...audio.recording import Recording
 from ...learning.arrays import Array
 from ...learning.features.cues import cues_of, no_cues
 from ...learning.features.utterance import Clip, Ears, Utterance
-from ...learning.features.verifier import Kept
+from ...learning.features.verifier import Kept, Verifier
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.endpoints import find_endpoints
 from ...learning.sound.level import LevelStream
 from ...learning.sound.spectrum import HOP, RATE, spectrum_of
+from ...simulation import sounds
+from ...simulation.manners import hurried, trimmed
+from ...simulation.sounds import Random
 from ...teaching.takes import saved_take
 from ...vocabulary.take_keys import key_of
-from .. import sounds
-from ..sounds import Random
 
-CONDITIONS = ("talk", "talk", "household", "room", "clipped", "hiss", "no pause", "no pause")
+BACKGROUNDS = ("talk", "talk", "household", "room", "far", "clipped", "machine", "machine", "music", "narrow")
+CONDITIONS = (*BACKGROUNDS, "no pause", "no pause")
 _PAUSE = RATE // 2
-_GRAIN = 320
+# A machine or a tune has been going for a while.
+_RUN_UP = 3 * RATE // 2
 _BESIDE = 9
 
 
@@ -43,26 +45,13 @@ class Hearing:
     condition: str = "quiet"
     text: str = ""
     """Other words that it may hold, at unknown times."""
+    samples: Array | None = None
+    """Of talk. The verifier has to hear each proposal by itself, as a listener's does: it then fits better."""
 
-
-def trimmed(samples: Array) -> Array:
-    start, stop = find_endpoints(spectrum_of(samples), HOP / RATE).word
-    return samples[start * HOP : stop * HOP]
-
-
-def hurried(samples: Array, speed: float) -> Array:
-    """Faster at the same pitch, by overlapping grains where they agree best (WSOLA)."""
-    half, reach = _GRAIN // 2, _GRAIN // 3
-    padded, window = np.pad(samples, (reach, 2 * _GRAIN + reach)), np.hanning(_GRAIN)
-    joined, at = np.zeros(round(len(samples) / speed) + _GRAIN, np.float32), reach - half
-    for out in range(0, len(joined) - _GRAIN, half):
-        near = round(out * speed)
-        agreement = signal.correlate(
-            padded[near : near + _GRAIN + 2 * reach], padded[at + half :][:_GRAIN], "valid", "direct"
-        )
-        at = near + int(agreement.argmax())
-        joined[out : out + _GRAIN] += padded[at : at + _GRAIN] * window
-    return joined[:-_GRAIN]
+    def heard_by(self, verifier: Verifier | None) -> Hearing:
+        if verifier is None or self.samples is None:
+            return self
+        return replace(self, utterance=replace(self.utterance, again=verifier.hearing(self.samples.astype(np.float32))))
 
 
 class Home:
@@ -82,13 +71,15 @@ class Home:
         if condition == "no pause":
             samples, start, stop = self._amid_talk(samples[start:stop])
         else:
-            samples, start, stop = self._under(np.pad(samples, _PAUSE), condition), start + _PAUSE, stop + _PAUSE
+            before = _RUN_UP if condition in ("machine", "music") else _PAUSE
+            samples = self._under(np.pad(samples, (before, _PAUSE)), condition)
+            start, stop = start + before, stop + before
         said = (Said(word, start / RATE, stop / RATE),)
         return Hearing(_settled(self._either_way(samples), said), said, condition)
 
     def string(self, words: Sequence[tuple[str, Array]]) -> Hearing:
         """Words said alone, hurried and joined up."""
-        speed, condition = self._rng.uniform(1, 1.7), str(self._rng.choice(["quiet"] * 6 + list(CONDITIONS[:-2])))
+        speed, condition = self._rng.uniform(1, 1.7), str(self._rng.choice(["quiet"] * 10 + list(BACKGROUNDS)))
         parts = [hurried(trimmed(samples), speed) for _, samples in words]
         edges = (_PAUSE + np.cumsum([0, *map(len, parts)])) / RATE
         samples = self._under(np.pad(np.concatenate(parts), _PAUSE), condition)
@@ -98,6 +89,10 @@ class Home:
     def other(self, samples: Array, text: str = "", said: tuple[Said, ...] = (), condition: str = "quiet") -> Hearing:
         return Hearing(_settled(self._live(self._under(samples, condition)), said), said, condition, text)
 
+    def talk(self, samples: Array, text: str, condition: str) -> Hearing:
+        samples = self._under(samples, condition)
+        return Hearing(replace(self._live(samples), again=None), (), condition, text, samples.astype(np.float16))
+
     def _under(self, samples: Array, condition: str) -> Array:
         rng, count = self._rng, len(samples)
         if condition == "talk":
@@ -105,10 +100,14 @@ class Home:
         if condition == "household":
             noise = sounds.stretch_of(self.noises[int(rng.integers(len(self.noises)))], count, rng)
             return sounds.mixed(samples, noise, rng.uniform(6, 20))
-        if condition == "hiss":
-            return sounds.mixed(samples, sounds.steady_noise(count, rng), rng.uniform(8, 25))
-        if condition == "room":
-            return sounds.in_a_room(samples, rng)
+        if condition == "machine":
+            return sounds.mixed(samples, sounds.machine(count, rng), rng.triangular(-3, 0, 22))
+        if condition == "music":
+            return sounds.mixed(samples, sounds.tune(count, rng), rng.triangular(1, 4, 18))
+        if condition in ("room", "far"):
+            return (sounds.in_a_room if condition == "room" else sounds.far_off)(samples, rng)
+        if condition == "narrow":
+            return sounds.narrow_band(samples)
         return sounds.clipped(samples, rng) if condition == "clipped" else samples
 
     def _amid_talk(self, samples: Array) -> tuple[Array, int, int]:

@@ -13,16 +13,19 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 
+from ...audio.cutter import split_takes
 from ...learning.arrays import Array
 from ...learning.features.utterance import Ears, Utterance
 from ...learning.models.generic import GenericModel
 from ...learning.sound.spectrum import RATE
+from ...simulation import sounds
+from ...simulation.manners import trimmed
+from ...simulation.sounds import Random
+from ...simulation.wordless import Wordless
 from ...verifier.files import chosen_verifier
 from ...vocabulary.folders import audio_files
-from .. import sounds
 from ..frames.talk import Script, sound_of, spotted_words, table, training_noises, training_scripts
-from ..sounds import Random
-from .hearings import CONDITIONS, Hearing, Home, Said, trimmed
+from .hearings import BACKGROUNDS, CONDITIONS, Hearing, Home, Said
 
 # For each corpus, the numbers of the takes that teach and of those that are heard.
 CORPORA = {
@@ -32,13 +35,19 @@ CORPORA = {
     "digits": ((10, 11, 12, 13, 14), (20, 21, 22, 23)),
     "lexicon": ((0,), (0,)),
 }
-_TALK_RECORDINGS, _BACKGROUND_RECORDINGS = 800, 150
+_TALK_RECORDINGS, _BACKGROUND_RECORDINGS = 2000, 150
+_TALK_CONDITIONS = (*["quiet"] * 8, "room", "far", "machine", "music")
+_CONDITIONS_A_TAKE = {"commands": 2, "crowd": 2, "mandarin": 2}
+_MACHINES = 40
 _STRINGS_A_SPEAKER = 8
 _PHRASES_A_CORPUS, _SPEAKERS_A_PHRASE = 14, 3
 _SENTENCES_A_WORD = 4
 FLUENT_SPEAKER = "in a sentence"
 SENTENCES = "sentences"
 """The corpus whose takes are cut from running speech."""
+WORDLESS = "wordless"
+"""The corpus of sounds that are no words: synthetic ones, and household sounds that repeat."""
+_MADE_SOUNDS, _SOUND_TAKES = 90, 3
 _LEAST_OCCURRENCES, _MOST_OCCURRENCES = 5, 9
 # How far the edges that are found in sentences stray.
 _EDGE_ERROR_SECONDS = 0.05
@@ -72,9 +81,11 @@ class Material:
 
 def gathered(speech: Path, generic: GenericModel) -> Material:
     parts = [delayed(_word_corpus)(speech, generic.to_bytes(), name) for name in CORPORA]
-    others = [delayed(job)(speech, generic.to_bytes()) for job in (_sentence_corpus, _talk_and_noises)]
+    others = [
+        delayed(job)(speech, generic.to_bytes()) for job in (_sentence_corpus, _wordless_corpus, _talk_and_noises)
+    ]
     *corpora, (talk, noises) = Parallel(-1)([*parts, *others])
-    return Material(dict(zip((*CORPORA, SENTENCES), corpora, strict=True)), talk, noises)
+    return Material(dict(zip((*CORPORA, SENTENCES, WORDLESS), corpora, strict=True)), talk, noises)
 
 
 def _home(speech: Path, generic: bytes, rng: Random) -> Home:
@@ -94,12 +105,38 @@ def _some_talk(speech: Path, count: int, rng: Random) -> list[Script]:
 
 def _talk_and_noises(speech: Path, generic: bytes) -> tuple[list[Hearing], list[Hearing]]:
     rng = np.random.default_rng(0)
-    home, rooms = _home(speech, generic, rng), itertools.cycle(["quiet", "quiet", "room"])
+    home, rooms = _home(speech, generic, rng), itertools.cycle(_TALK_CONDITIONS)
     talk = [
-        home.other(sound_of(script.path)[: 8 * RATE], script.text.lower(), condition=next(rooms))
+        home.talk(sound_of(script.path)[: 8 * RATE], script.text.lower(), next(rooms))
         for script in _some_talk(speech, _TALK_RECORDINGS, rng)
     ]
-    return talk, [home.other(noise) for noise in home.noises]
+    # Half of them start and stop, as a "shh" does.
+    gates = [np.arange(5 * RATE) / RATE / rng.uniform(1, 2.5) % 1 < (1 if at % 2 else 0.4) for at in range(_MACHINES)]
+    machines = [sounds.machine(5 * RATE, rng) * np.roll(gate, RATE // 2) for gate in gates]
+    return talk, [home.other(noise, f"noise {at}.") for at, noise in enumerate((*home.noises, *machines))]
+
+
+def _wordless_corpus(speech: Path, generic: bytes) -> WordCorpus:
+    rng, corpus = np.random.default_rng(len(CORPORA) + 2), WordCorpus()
+    home = _home(speech, generic, rng)
+    # Named as the text of their own recordings, so that they are no false alarms there.
+    said = {
+        f"noise {at}.": [take for take, _ in split_takes((noise, RATE), 0.15)]
+        for at, noise in enumerate(training_noises(speech))
+    }
+    for number in range(_MADE_SOUNDS):
+        sound, hiss, echoes = Wordless.drawn(rng), 10 ** rng.uniform(-4.2, -2.7), rng.random() < 0.5
+        takes = (np.pad(sound.made(rng), RATE // 3) for _ in range(2 * _SOUND_TAKES))
+        takes = (sounds.in_a_room(take, np.random.default_rng(number)) if echoes else take for take in takes)
+        said[f"made {number}"] = [take + rng.normal(0, hiss, len(take)).astype(np.float32) for take in takes]
+    for word, takes in said.items():
+        for number, samples in enumerate(takes[: 2 * _SOUND_TAKES] if len(takes) > _SOUND_TAKES else ()):
+            if number < _SOUND_TAKES:
+                corpus.takes[Key(word, "", number)] = home.take(samples)
+            else:
+                conditions = ("quiet", "quiet", str(rng.choice(["talk", "room", "machine", "clipped"])))
+                corpus.heard[Key(word, "", number)] += [home.word(word, samples, condition) for condition in conditions]
+    return corpus
 
 
 def _recordings(folder: Path, numbers: tuple[int, ...] | None = None) -> Iterator[tuple[Key, Array]]:
@@ -120,7 +157,7 @@ def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
         if key.number in teaching and (key in words or key.word in corpus.halves):
             corpus.takes[key] = home.take(samples)
         if key.number in heard:
-            conditions = ["quiet", *rng.choice(CONDITIONS, 2 if name == "commands" else 1)]
+            conditions = ["quiet", *rng.choice(CONDITIONS, _CONDITIONS_A_TAKE.get(name, 1), replace=False)]
             corpus.heard[key] += [home.word(key.word, samples, str(condition)) for condition in conditions]
     for speaker in sorted({key.speaker for key in words}) if heard[-1] not in teaching else ():
         own = [key for key in words if key.speaker == speaker and key.number == heard[-1]]
@@ -192,9 +229,7 @@ def _sentence_corpus(speech: Path, generic: bytes) -> WordCorpus:
             script, start, seconds = occurrence = occurrences[at]
             key, edges = Key(word, script.speaker, number), start + np.array([0, seconds])
             corpus.takes[key] = home.part(sound_of(script.path), *(edges + rng.normal(0, _EDGE_ERROR_SECONDS, 2)))
-            corpus.heard[key].append(
-                occurrence.heard(word, home, str(rng.choice(["quiet"] * 6 + list(CONDITIONS[:-2]))))
-            )
+            corpus.heard[key].append(occurrence.heard(word, home, str(rng.choice(["quiet"] * 10 + list(BACKGROUNDS)))))
         for key, samples in _recordings(speech / "lexicon" / word) if (speech / "lexicon" / word).is_dir() else ():
             corpus.heard[key].append(home.word(word, samples, "quiet"))
     return corpus

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...hearing import transcription
-from ...hearing.recognition import contenders
+from ...hearing.contest import contenders
 from ...hearing.weighing import SecondHearing, around, visit
 from ...learning.decoding import grammar as grammars
 from ...learning.decoding.confidence import Setting
@@ -21,15 +21,16 @@ from ...learning.features.verifier import shifted
 from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
 from ...teaching import pipeline
+from ...verifier.files import chosen_verifier
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.take_keys import key_of
 from .hearings import Hearing, Said
-from .material import FLUENT_SPEAKER, SENTENCES, Key, Material
+from .material import FLUENT_SPEAKER, SENTENCES, WORDLESS, Key, Material
 
 _CORPUS_TURNS = ("commands", "crowd", "mandarin", "lexicon", "commands", "crowd", "digits", "lexicon", "commands")
 _SIZES = (1, 1, 1, 2, 3, 5, 5, 8, 10, 10, 10, 10, 15, 20, 20, 20, 30, 40, 60, 200)
 _HEARINGS = {
-    "own": 10,
+    "own": 16,
     "stranger": 18,
     "fluent": 14,
     "own untaught": 8,
@@ -40,7 +41,7 @@ _HEARINGS = {
 }
 # Each turn draws so many of each kind. A clip costs far less to judge than a stream, which gets only the first turn.
 _TURNS = 3
-_TALK_RECORDINGS, _NOISES, _STRINGS = 16, 3, 5
+_TALK_RECORDINGS, _NOISES, _STRINGS = 16, 4, 5
 _Thing = TypeVar("_Thing")
 
 
@@ -68,6 +69,8 @@ class Outcome:
 
 
 class Trial:
+    _noises = _NOISES
+
     def __init__(self, material: Material, generic: GenericModel, seed: int) -> None:
         self._material, self._rng = material, np.random.default_rng(seed)
         self._outcome = Outcome(self._corpus_name(seed))
@@ -84,7 +87,7 @@ class Trial:
             )
             self._used |= set(keys)
         # The verifier changes which words contend for a clip, so each verdict is given its own.
-        self._lexicons = [self._lexicon, replace(self._lexicon, verifying=False)][: 1 + self._lexicon.verifying]
+        self._lexicons = [self._lexicon, self._lexicon.quick][: 1 + self._lexicon.verifying]
 
     def _corpus_name(self, seed: int) -> str:
         return _CORPUS_TURNS[seed % len(_CORPUS_TURNS)]
@@ -128,15 +131,16 @@ class Trial:
         taught = [h for _, h in self._corpus.strings if all(said.word in self._lexicon.by_name for said in h.said)]
         for hearing in self._some(taught, 2 * _STRINGS) + self._some([h for _, h in self._corpus.strings], 3):
             self._transcribe("string", hearing)
+        verifier = chosen_verifier() if self._lexicon.verifying else None
         for kind, hearings, count in (
             ("talk", self._material.talk, _TALK_RECORDINGS),
-            ("noise", self._material.noises, _NOISES),
+            ("noise", self._material.noises, self._noises),
         ):
-            for number, hearing in enumerate(self._some(hearings, count)):
+            for number, hearing in enumerate(each.heard_by(verifier) for each in self._some(hearings, count)):
                 self._listen(kind, hearing)
                 self._recognise(kind, excerpt := self._excerpt(hearing))
                 if number < 3:
-                    self._transcribe(kind, excerpt)
+                    self._transcribe(kind, replace(excerpt, utterance=excerpt.utterance.settled()))
         return self._outcome
 
     def _pools(self) -> dict[str, list[Hearing]]:
@@ -196,12 +200,12 @@ class Trial:
 
     def _recognise(self, kind: str, hearing: Hearing) -> None:
         for lexicon in self._lexicons:
-            contest = contenders(lexicon, hearing.utterance, list(range(len(lexicon.words))))
+            contest = contenders(lexicon, hearing.utterance.stretch(), list(range(len(lexicon.words))))
             for word, found in zip(contest.order, contest.close, strict=False):
                 self._mark("clip", kind, hearing, word, found)
 
     def _listen(self, kind: str, hearing: Hearing) -> None:
-        def judge(word: int, first_frame: int, heard: Stretch) -> bool:
+        def judge(word: int, first_frame: int, heard: Stretch, paused: bool) -> bool:
             found = visit(self._lexicon, word, heard)
             if self._lexicon.verifying:
                 heard = heard._replace(again=shifted(hearing.utterance.again, first_frame - lag))
@@ -209,7 +213,7 @@ class Trial:
             return self._mark("stream", kind, hearing, word, found, first_frame - lag)
 
         # As in a stream, the frames lag the cues, and no judgement sees far past the word.
-        front_end, spotter = self._lexicon.generic.front_end, Spotter(self._lexicon.spotting_bank)
+        front_end, spotter = self._lexicon.generic.front_end, Spotter(self._lexicon.spotting_bank, self._lexicon.begun)
         lag, step = front_end.lookahead, round(0.1 / front_end.frame_seconds)
         silence = self._lexicon.generic.silence.state_means.astype(np.float32)
         frames = np.concatenate([silence.repeat(lag, axis=0), hearing.utterance.frames])
@@ -234,6 +238,26 @@ class Trial:
             right, places = [lexicon.words[word].name for word, _ in found] == said, [where for _, where in found]
             unexplained = transcription.unexplained(lexicon, hearing.utterance, places)
             self._outcome.strings.append(StringGuess(kind, right, places, unexplained))
+
+
+class WordlessTrial(Trial):
+    """A home that teaches sounds that are no words. To frames made for speech, all such sounds are rather alike."""
+
+    _noises = 40
+
+    def _corpus_name(self, seed: int) -> str:
+        return WORDLESS
+
+    def _lessons(self) -> dict[str, list[Key]]:
+        words = self._some(sorted({key.word for key in self._corpus.takes}), int(self._rng.choice(_SIZES[:10])))
+        count = int(self._rng.choice([1, 2, 3, 3]))
+        return {word: [Key(word, "", number) for number in range(count)] for word in words}
+
+    def _pools(self) -> dict[str, list[Hearing]]:
+        kinds = {kind: list[Hearing]() for kind in ("own", "untaught")}
+        for key, hearings in self._corpus.heard.items():
+            kinds["own" if key.word in self._lexicon.by_name else "untaught"] += hearings
+        return kinds
 
 
 class SentenceTrial(Trial):

@@ -69,6 +69,13 @@ class Bank:
         other.background = background
         return other
 
+    def inner_states(self, frames: int) -> Array:
+        """For each state, whether the word proper usually goes on for about so many frames on both sides of it."""
+        sizes, states = np.diff(self.first), np.arange(self.first[-1])
+        reach = 0.75 * frames * np.diff(self.core)[:, 0] / self.durations[:, 0]
+        first, stop = np.repeat(self.core[:, 0] + reach - 1, sizes), np.repeat(self.core[:, 1] - reach, sizes)
+        return np.asarray((states >= first) & (states < stop))
+
     def lead(self, frames: Array) -> Array:
         """(frames, states): each state's scaled log likelihood ratio to the background."""
         emission = by_state(expanded(frames, self._full) @ self._linear_form.T, self._components)

@@ -12,6 +12,7 @@ from ..features.cues import NO_HISS_DB, levels_of
 from ..features.utterance import Stretch
 from ..models.generic import GenericModel
 from ..models.word_model import WordModel
+from ..sound.background import SWELL
 from .bank import Bank
 from .surroundings import CLEAREST_DB, surroundings
 
@@ -67,6 +68,13 @@ class Evidence(NamedTuple):
     clear_before: float
     clear_after: float
     """See `Surroundings`. Running talk holds many a word by chance."""
+    clear_of_din: float
+    """In steady noise every word fits less well."""
+    stillness: float
+    own_voice: float
+    log_pace: float
+    """How little the word changes, and how like its takes this is in colour and in length. A held sound or a click has
+    nothing else to be told by."""
 
 
 class Teaching(NamedTuple):
@@ -77,6 +85,7 @@ class Teaching(NamedTuple):
     levels: Array
     ordinary: float
     household: Array
+    voice: Array
 
 
 class Visit(NamedTuple):
@@ -114,16 +123,16 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
     )
     beaten = (directions[start:stop] @ generic.crowd.T).max(axis=1) - by_frame
     around = surroundings(heard.cues, heard.at + start, heard.at + stop, seconds)
-    heard_levels = levels_of(
-        heard.cues[np.clip(heard.at + np.arange(len(directions)), 0, len(heard.cues) - 1)], slice(start, stop)
-    )
-    levels = taught.levels[proper, 0]
-    hiss = heard_levels[:, 1], taught.levels[:, 1]
-    narrow = bool(min(side.max() for side in hiss) < NO_HISS_DB)
-    hiss_lacking, hiss_extra = _USUAL_HISS_FAULTS if narrow else _hiss_faults(*hiss, path, start, model)
+    cues = heard.cues[np.clip(heard.at + np.arange(len(directions)), 0, len(heard.cues) - 1)]
+    hiss, own_hiss = (levels_of(cues, slice(start, stop), less)[:, 1] for less in (0.0, SWELL * around.steady))
+    levels, taught_hiss = taught.levels[proper, 0], taught.levels[:, 1]
+    narrow, (hiss_lacking, hiss_extra) = bool(min(hiss.max(), taught_hiss.max()) < NO_HISS_DB), _USUAL_HISS_FAULTS
+    if not narrow:
+        hiss_lacking = _hiss_fault(_hiss_gaps(hiss, taught_hiss), path, start, model)
+        hiss_extra = _hiss_fault(-_hiss_gaps(own_hiss, taught_hiss), path, start, model)
     loud_fit = _weighted(every_state[proper], 10 ** (levels / 20))
     # A state that the background would drown is excused.
-    background = min(_LOUDEST_DROWNED_DB, -CLEAREST_DB * (around.before + around.after) / 2)
+    background = min(_LOUDEST_DROWNED_DB, -CLEAREST_DB * min(around.din, (around.before + around.after) / 2))
     drowned = np.clip((background - levels) / 12 + 0.75, 0, 1)
     by_state = every_state[proper] + drowned * np.maximum(loud_fit - every_state[proper], 0)
     third = -(-len(by_state) // 3)
@@ -150,6 +159,10 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
         clear_earlier=around.earlier,
         clear_before=around.before,
         clear_after=around.after,
+        clear_of_din=around.din,
+        stillness=float(np.linalg.norm(model.directions[proper].mean(axis=0))),
+        own_voice=float(around.voice @ taught.voice),
+        log_pace=math.log((stop - start) / model.duration[0]),
     )
     places = np.arange(_PLACES) * ((model.states - 1) / (_PLACES - 1))
     return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)
@@ -164,6 +177,8 @@ _AS_AT_FIRST = (
     "voice_after",
     "clear_earlier",
     "clear_after",
+    "clear_of_din",
+    "stillness",
 )
 SECOND_CUES = ("first_odds", "shared_dip", "narrow", *_BY_THE_VERIFIER, *_AS_AT_FIRST)
 
@@ -210,12 +225,13 @@ def _state_fits(cosines: Array, path: Array, start: int, lead: int, tail: int) -
     return fits
 
 
-def _hiss_faults(heard: Array, taught: Array, path: Array, start: int, model: WordModel) -> tuple[float, ...]:
-    """Both are in decibels: one for each frame, and one for each state."""
-    gaps = (np.maximum(heard, _FAINT_HISS_DB)[:, None] - np.maximum(taught, _FAINT_HISS_DB)) / 30
-    return tuple(
-        -_state_fits(np.minimum(side * gaps, 0), path, start, model.lead, model.tail).min() for side in (1, -1)
-    )
+def _hiss_gaps(heard: Array, taught: Array) -> Array:
+    """(frames, states), from decibels for each frame and for each state."""
+    return np.asarray((np.maximum(heard, _FAINT_HISS_DB)[:, None] - np.maximum(taught, _FAINT_HISS_DB)) / 30)
+
+
+def _hiss_fault(gaps: Array, path: Array, start: int, model: WordModel) -> float:
+    return -float(_state_fits(np.minimum(gaps, 0), path, start, model.lead, model.tail).min())
 
 
 def _weighted(values: Array, weights: Array) -> float:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Array
-from ..features.cues import power_of, voice_of
+from ..features.cues import bands_of, power_of, voice_of
+from ..sound.background import STEADY_SHARE, SWELL, steady_level
 
 CLEAREST_DB = 35.0
 # From the word's edge to where each stretch starts and ends, in seconds.
 _BEFORE, _AFTER, _EARLIER = (0.1, 0.35), (0.1, 0.26), (0.35, 0.9)
 _VOICE_BEFORE, _VOICE_AFTER = (0.08, 0.9), (0.06, 0.26)
+_DIN_BEFORE, _DIN_AFTER = (0.0, 1.2), (0.0, 0.26)
 
 
 class Surroundings(NamedTuple):
@@ -19,6 +23,10 @@ class Surroundings(NamedTuple):
     before: float
     after: float
     """Clearances, from 0, as loud as the word, to 1."""
+    din: float
+    """The clearance of the steady noise, which the others mostly leave out."""
+    steady: Array
+    """That noise's power and hiss."""
     voice: Array
     voice_before: float
     voice_after: float
@@ -35,14 +43,22 @@ def surroundings(cues: Array, start: int, stop: int, frame_seconds: float) -> Su
         # A stream with little lookahead has not heard so far ahead yet, and its newest frames stand in.
         return side[min(near, max(0, len(side) - 2)) if side is ahead else near : far]
 
-    def clearance(heard: Array) -> float:
-        share = float(power_of(heard).sum()) / max(1, len(heard)) / power
-        return min(1.0, max(0.0, -10 * math.log10(share + 1e-9) / CLEAREST_DB))
+    beside = bands_of(np.concatenate([within(behind, _DIN_BEFORE), within(ahead, _DIN_AFTER)]))
+    steady = steady_level(beside[beside[:, 0] > 0])  # a power of zero stands for no recording
+
+    def clearance(level: float) -> float:
+        return min(1.0, max(0.0, -10 * math.log10(level / power + 1e-9) / CLEAREST_DB))
+
+    def level_of(heard: Array) -> tuple[float, float]:
+        """All of it, and what is not steady."""
+        level = float(power_of(heard).sum()) / max(1, len(heard))
+        return level, max(level - SWELL * float(steady[0]), STEADY_SHARE * level)
 
     def likeness(heard: Array) -> float:
-        return float(voice_of(heard) @ voice) * min(1.0, 4 * (1 - clearance(heard)))
+        level, unsteady = level_of(heard)
+        return float(voice_of(heard) @ voice) * min(1.0, 4 * (1 - clearance(unsteady))) * unsteady / (level + 1e-12)
 
     sides = ((behind, _EARLIER), (behind, _BEFORE), (ahead, _AFTER))
-    earlier, before, after = (clearance(within(*side)) for side in sides)
+    earlier, before, after = (clearance(level_of(within(*side))[1]) for side in sides)
     voices = likeness(within(behind, _VOICE_BEFORE)), likeness(within(ahead, _VOICE_AFTER))
-    return Surroundings(earlier, before, after, voice, *voices)
+    return Surroundings(earlier, before, after, clearance(float(steady[0])), steady, voice, *voices)

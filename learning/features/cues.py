@@ -55,9 +55,14 @@ def power_of(cues: Array) -> Array:
     return cues[:, 0]
 
 
-def levels_of(cues: Array, word: slice) -> Array:
-    """(frames, 2): the power and the hiss, above the frames' band, in decibels against the mean power of the word."""
-    return np.asarray(10 * np.log10(cues[:, :2] / (cues[word, 0].mean() + 1e-12) + 1e-6))
+def bands_of(cues: Array) -> Array:
+    """(frames, 2): the power, and the hiss above the frames' band."""
+    return cues[:, :2]
+
+
+def levels_of(cues: Array, word: slice, less: Array | float = 0.0) -> Array:
+    """The bands in decibels against the mean power of the word, `less` what is not its own."""
+    return np.asarray(10 * np.log10(np.maximum(bands_of(cues) - less, 0) / (cues[word, 0].mean() + 1e-12) + 1e-6))
 
 
 def voice_of(cues: Array) -> Array:

@@ -103,7 +103,7 @@ class Clip:
 
     def __init__(self, samples: Array, space: FeatureSpace, verifier: Verifier | None = None) -> None:
         """`samples` are mono at 16 kHz."""
-        self._samples, self._space, self._verifier = samples, space, verifier
+        self.samples, self._space, self._verifier = samples, space, verifier
         self.row_seconds = space.front_end.hop / RATE
         self.spectrum = spectrum_of(samples, space.front_end.hop)
         self.endpoints: Endpoints = find_endpoints(self.spectrum, self.row_seconds)
@@ -125,7 +125,7 @@ class Clip:
         alone.spectrum = np.zeros_like(self.spectrum)
         alone.spectrum[start_row:stop_row] = self.spectrum[start_row:stop_row]
         start, stop = (row * self._space.front_end.hop for row in (start_row, stop_row))
-        alone._samples = np.pad(self._samples[start:stop], (start, 0))
+        alone.samples = np.pad(self.samples[start:stop], (start, 0))
         word = alone._utterance(start_row, stop_row).settled()
         word.frames[word.start : word.stop] = amid.frames[amid.start : amid.stop]
         if isinstance(word.again, Kept):
@@ -149,6 +149,6 @@ class Clip:
         heard = cues_of(self.spectrum[first * step : (stop + margin) * step], step)
         cues[first - (start - margin) :][: len(heard)] = heard
         again = (
-            self._verifier.hearing(self._samples, (start - margin) * step * front_end.hop) if self._verifier else None
+            self._verifier.hearing(self.samples, (start - margin) * step * front_end.hop) if self._verifier else None
         )
         return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues, again)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Array
+from .background import over_steady
 from .level import running_median
 from .spectrum import MEL
 
@@ -33,6 +35,14 @@ ROOMY_SECONDS = 0.9
 _STEADY_DB = ((0.5, 0.95), (0.3, 2.0))
 # A tone glides if it moves by about 200 Hz, and by a tenth.
 _GLIDE_BINS, _GLIDE_SHARE = 6, 0.1
+# The share of the power that lies at one pitch, in a whistle and in a beep. A voice has overtones.
+_TONE_PURITY, _BEEP_PURITY = 0.8, 0.99
+# A sound starts or stops if it rises this much. Noise alone swells by less.
+_ONSET_DB = 6.0
+# Noise this near the peak hides a word's edges, and a clip this long shows enough of it to be turned down.
+_DIN_DB, _DIN_SECONDS = 22.0, 0.8
+# A click is the sound itself if it stands this far above all else, and nothing else stands as far above the noise.
+_CLICK_DB = 12.0
 
 
 def decibels(spectrum: Array) -> Array:
@@ -46,18 +56,22 @@ class Endpoints:
     """Row ranges, each as (first, one past the last)."""
 
     word: tuple[int, int]
+    phrase: tuple[int, int]
+    """With its weak syllables, and any false starts."""
     all_sound: tuple[int, int]
     peak_over_noise_db: float
     change_db: float
     """How much the loud bands vary over the word."""
     steady: bool
-    """Whether that is as little as in hiss, hum or a tone."""
+    """Whether that is as little as in a tone, or in hiss or hum that neither starts nor stops."""
     background_db: float
     """How far the peak stands above the loud moments of the background, such as talk; infinite if none shows."""
 
 
 def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
-    energy = decibels(spectrum)
+    raw = decibels(spectrum)
+    over_noise = float(raw.max() - np.sort(raw)[len(raw) // 10])
+    energy = _uncovered(spectrum, raw, over_noise, row_seconds)
     peak, noise = energy.max(), np.sort(energy)[len(energy) // 10]
     threshold = max(peak - _RANGE_DB, min(noise + _ABOVE_NOISE_DB, peak - _LEAST_RANGE_DB))
     sounds = sounds_in(energy > threshold, _CLOSURE_SECONDS / row_seconds)
@@ -68,9 +82,37 @@ def find_endpoints(spectrum: Array, row_seconds: float) -> Endpoints:
     if (crest := min(background + _OVER_BACKGROUND_DB, peak - _CREST_DB)) > peak - _STRONG_DB:
         word = _above_background(word, energy - crest, row_seconds)
     change = _change_db(spectrum[phrase[0] : phrase[1]], row_seconds)
-    steady = change < float(np.interp((phrase[1] - phrase[0]) * row_seconds, *_STEADY_DB))
-    steady = steady and not _glides(spectrum[phrase[0] : phrase[1]])
-    return Endpoints(word, (sounds[0][0], sounds[-1][1]), float(peak - noise), change, steady, float(peak - background))
+    if steady := change < float(np.interp((phrase[1] - phrase[0]) * row_seconds, *_STEADY_DB)):
+        purity, glides = _tone(spectrum[phrase[0] : phrase[1]])
+        steady = not glides and (purity > _BEEP_PURITY or _rise_db(spectrum, row_seconds) < _ONSET_DB)
+    all_sound = sounds[0][0], sounds[-1][1]
+    return Endpoints(word, phrase, all_sound, over_noise, change, steady, float(peak - background))
+
+
+def _uncovered(spectrum: Array, energy: Array, over_noise: float, row_seconds: float) -> Array:
+    """`energy` if a word stands well out in it. Otherwise with its clicks, or with steady noise turned down."""
+    if over_noise > _DIN_DB or _rise_db(spectrum, row_seconds) < _ONSET_DB:
+        return energy
+    power = (spectrum @ MEL[:, 2:]).astype(float) ** 2
+    if (
+        (unsmoothed := 10 * np.log10(power.mean(axis=1) + 1e-12)).max()
+        > energy.max() + _CLICK_DB
+        > energy.max() + over_noise
+    ):
+        return np.asarray(unsmoothed)
+    if len(energy) * row_seconds < _DIN_SECONDS:
+        return energy
+    return running_median(10 * np.log10(over_steady(power).mean(axis=1) + 1e-12), 7)
+
+
+def _rise_db(spectrum: Array, row_seconds: float) -> float:
+    """How far the loudest tenth of a second stands above the quietest, in the wide band where that is most."""
+    rows = max(1, round(0.1 / row_seconds))
+    power = ((spectrum[1:-1] @ MEL).astype(float) ** 2).reshape(-1, 4, MEL.shape[1] // 4).sum(axis=2)
+    if len(power) < 2 * rows:
+        return 0.0
+    means = sliding_window_view(power, rows, axis=0).mean(axis=2) + power.max() * 1e-3 + 1e-20
+    return float(10 * np.log10(means.max(axis=0) / means.min(axis=0)).max())
 
 
 def sounds_in(audible: Array, longest_gap: float) -> list[tuple[int, int]]:
@@ -128,13 +170,14 @@ def _change_db(spectrum: Array, row_seconds: float) -> float:
     return float((10 * np.log10(wide + wide.max() * 1e-3 + 1e-20)).std(axis=0).mean())
 
 
-def _glides(spectrum: Array) -> bool:
-    """Whether it is one tone whose pitch moves, as in a whistle. Wide bands would not show that."""
+def _tone(spectrum: Array) -> tuple[float, bool]:
+    """The share of the power at one pitch, and whether that glides, as in a whistle. Wide bands would not show it."""
     power = spectrum[len(spectrum) // 10 : len(spectrum) - len(spectrum) // 10].astype(float) ** 2
     peaks = power.argmax(axis=1)
     near_peak = np.abs(np.arange(power.shape[1]) - peaks[:, None]) <= 3
     low, high = np.quantile(peaks, [0.1, 0.9])
-    return bool((power * near_peak).sum() > 0.8 * power.sum() and high - low > max(_GLIDE_BINS, _GLIDE_SHARE * low))
+    purity = float((power * near_peak).sum() / (power.sum() + 1e-20))
+    return purity, bool(purity > _TONE_PURITY and high - low > max(_GLIDE_BINS, _GLIDE_SHARE * low))
 
 
 def _trimmed(rows: tuple[int, int], strong: Array, row_seconds: float) -> tuple[int, int]:

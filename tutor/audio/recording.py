@@ -22,7 +22,7 @@ from .files import AudioFile
 Audio: TypeAlias = str | os.PathLike[str] | tuple[Any, int]
 """A path, or a `(samples, rate)` pair."""
 
-WORD_SECONDS = (0.06, 10.0)
+WORD_SECONDS = (0.01, 10.0)
 TAKE_SECONDS = 120
 RECORDING_SECONDS = 1800
 MOST_CHANNELS = 32

@@ -23,6 +23,10 @@ from ..learning.sound.spectrum import BINS, RATE, SpectrumStream
 _DRAINING_SECONDS = 0.2
 # Of 100 ms: the longest phrase, said slowly.
 _REHEARD_BLOCKS = 160
+# As far as the verdict looks on either side of a word.
+_BEFORE_SECONDS, _AFTER_SECONDS = 1.2, 0.4
+# From a detection's edge to what surely lies outside the sound, and to what surely lies inside it.
+_EDGE_SECONDS, _INSIDE_SECONDS = 0.4, 0.03
 
 
 @dataclass
@@ -67,11 +71,26 @@ class LiveFeatures:
         sound, behind = np.concatenate(self.sound), (frames_ago + self.space.front_end.lookahead) * FRAME
         return self.ears.verifier.hearing(sound, len(sound) - self.spare_samples - behind)
 
+    def around(self, since: float, until: float) -> tuple[Array, float]:
+        """The sound between two times, in seconds ago, with what is known of its surroundings; and how old that is."""
+        sound = np.concatenate(self.sound)
+        sound = sound[: len(sound) - self.spare_samples][-round((since + _BEFORE_SECONDS) * RATE) :]
+        return sound[: len(sound) - max(0, round((until - _AFTER_SECONDS) * RATE))], len(sound) / RATE
+
     def was_steady(self, since: float, until: float) -> bool:
-        """Whether the sound between two times, in seconds ago, was a tone or noise, which can pass for a vowel."""
+        """Whether the sound between two times, in seconds ago, was a tone, or noise that did not both start and stop.
+
+        Either can pass for a vowel.
+        """
         row_seconds, rows = self.space.front_end.hop / RATE, np.concatenate(self.recent)
-        rows = rows[max(0, len(rows) - round(since / row_seconds)) : max(0, len(rows) - round(until / row_seconds))]
-        return len(rows) > 0 and find_endpoints(rows, row_seconds).steady
+        for times in (
+            (since + _EDGE_SECONDS, until + _INSIDE_SECONDS),
+            (since - _INSIDE_SECONDS, until - _EDGE_SECONDS),
+        ):
+            start, stop = (max(0, len(rows) - round(seconds / row_seconds)) for seconds in times)
+            if len(rows[start:stop]) and find_endpoints(rows[start:stop], row_seconds).steady:
+                return True
+        return False
 
     def fork(self) -> LiveFeatures:
         return LiveFeatures(self.ears, **{name: copy.copy(part) for name, part in vars(self).items() if name != "ears"})

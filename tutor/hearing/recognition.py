@@ -2,39 +2,26 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..learning.arrays import Array
 from ..learning.decoding import grammar as grammars
 from ..learning.decoding.confidence import logistic
-from ..learning.decoding.evidence import Visit
+from ..learning.decoding.phrases import LEAST_REST_SECONDS
 from ..learning.errors import TutorError
-from ..learning.features.utterance import Utterance
-from ..learning.features.verifier import MOST_FRAMES
+from ..learning.features.utterance import Clip, Ears, Utterance
 from ..results import Candidate, Recognition
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import normal_form
-from .weighing import SecondHearing, around, log_odds, visit
+from .contest import Contest, contenders
+from .lingering import at_a_usual_pace
+from .weighing import log_odds, visit
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
-_CLOSE_LEAD, _MOST_CONTENDERS = 0.6, 3
 _ADAPTING_CONFIDENCE = 0.8
-# Of a word's score, when words are ranked.
-_VERIFIER_SHARE = 0.7
-
-
-class Contest(NamedTuple):
-    order: Array
-    """The words, closest first."""
-    scores: Array
-    close: list[Visit]
-    """Those of the first few in `order`."""
 
 
 def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
@@ -80,47 +67,33 @@ def narrowed(lexicon: Lexicon, utterance: Utterance, name: str) -> Utterance:
     return replace(utterance, start=found.start, stop=found.stop)
 
 
-def word_scores(lexicon: Lexicon, utterance: Utterance) -> Array:
-    """Each word's score for being the utterance's one word, before any verdict."""
-    scores = lexicon.bank.word_scores(utterance.frames)
-    return (
-        _blended(scores, lexicon.verified.bank.word_scores(utterance.reheard.frames)) if lexicon.verifying else scores
-    )
-
-
-def _blended(scores: Array, again: Array) -> Array:
-    return (1 - _VERIFIER_SHARE) * scores + _VERIFIER_SHARE * again
-
-
-def contenders(lexicon: Lexicon, utterance: Utterance, allowed: list[int]) -> Contest:
-    """The closest word, and the next ones if they are close. A likelihood alone favours a word's loud part."""
-    heard, scores = utterance.stretch(), lexicon.bank.word_scores(utterance.frames)
-    visited = functools.cache(lambda index: visit(lexicon, index, heard, scores))
-
-    def contest(by: Array) -> Contest:
-        order = np.array(allowed)[np.argsort(-by[allowed], kind="stable")]
-        first, *rest = order[:_MOST_CONTENDERS].tolist()
-        least = by[first] - _CLOSE_LEAD * (visited(first).stop - visited(first).start)
-        return Contest(order, by, [visited(first), *(visited(index) for index in rest if by[index] > least)])
-
-    quick = contest(scores)
-    if not lexicon.verifying:
-        return quick
-    # A short clip is heard whole, since the small network may have taken a part of the word for a shorter one.
-    short = len(heard.frames) <= MOST_FRAMES
-    second = SecondHearing(lexicon, heard, *((0, len(heard.frames)) if short else around(quick.close[0])))
-    both = contest(_blended(scores, second.scores))
-    return both._replace(close=[second.of(*pair) for pair in zip(both.order.tolist(), both.close, strict=False)])
-
-
 def recognize(
     lexicon: Lexicon, utterance: Utterance, allowed: list[int], least: float, speech: bool = True
 ) -> Recognition:
     """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
-    order, scores, close = contenders(lexicon, utterance, allowed)
-    odds = np.array([log_odds(lexicon, found, "clip") for found in close])
-    best = int(odds.argmax())
-    found, chance = close[best], logistic(float(odds[best])) if speech else 0.0
+    contest = contenders(lexicon, utterance.stretch(), allowed)
+    odds = np.array([log_odds(lexicon, found, "clip") for found in contest.close])
+    return _ranked(lexicon, contest, int(odds.argmax()), logistic(float(odds.max())) if speech else 0.0, least)
+
+
+def lingering(
+    lexicon: Lexicon, ears: Ears, clip: Clip, fluent: Recognition, allowed: list[int], least: float
+) -> Recognition | None:
+    """A better result than `fluent`, if the clip has one once it is at a usual pace."""
+    start, end = (row * clip.row_seconds for row in clip.endpoints.phrase)
+    if fluent.word is not None:  # it may be one word of a phrase that has a pause in it
+        taught = lexicon.seconds[lexicon.places[fluent.word]]
+        allowed = [word for word in allowed if lexicon.seconds[word] > taught + LEAST_REST_SECONDS]
+        if not allowed or end - start < taught + 2 * LEAST_REST_SECONDS:
+            return None
+    paced = at_a_usual_pace(lexicon, ears, clip.samples, (start, end), allowed, "clip")
+    if not paced or (chance := logistic(paced.log_odds)) < least:
+        return None
+    return _ranked(lexicon, paced.contest, paced.best, chance, least)
+
+
+def _ranked(lexicon: Lexicon, contest: Contest, best: int, chance: float, least: float) -> Recognition:
+    order, scores, found = contest.order, contest.scores, contest.close[best]
     order = np.concatenate([order[[best]], np.delete(order, best)])
     finite = np.maximum(scores[order], -1e9)
     shares = np.exp(_RUNNER_UP_SLOPE * np.minimum(finite[1:] - finite[0], 0) / (found.stop - found.start))

@@ -24,6 +24,10 @@ def least_for_a_word(least: float) -> float:
     return least / (least + (1 - least) * _FLUENT_ODDS)
 
 
+def _middle(word: Detection) -> float:
+    return (word.start + word.end) / 2
+
+
 def _convincing(sentence: list[Detection], least: float) -> bool:
     fluent = sum(after.start - before.end < _FLUENT_SECONDS for before, after in itertools.pairwise(sentence))
     return (
@@ -43,9 +47,11 @@ class SentenceFilter:
         """Whole sentences, each once it can go no further or the speaker has stopped. `now` is None at a flush."""
         passed: list[Detection] = []
         for detection in detections:
-            if detection.start < self._heard_until:  # after a flush, the stream proper comes upon the same word again
+            same = [old for old in self._held if detection.start < _middle(old)]  # heard again, at a usual pace
+            # After a flush, the stream proper comes upon the same word again.
+            if detection.start < self._heard_until or any(old.confidence >= detection.confidence for old in same):
                 continue
-            self._heard_until = (detection.start + detection.end) / 2
+            self._held = self._held[: len(self._held) - len(same)]
             if self._places.get(detection.word) in self._known:
                 self._held.append(detection)
                 while self._held and (len(self._held) >= _MOST_WORDS or not self._grammar.continues(self._words())):
@@ -69,4 +75,5 @@ class SentenceFilter:
             0,
         )
         sentence, self._held = self._held[:length], self._held[max(1, length) :]
+        self._heard_until = _middle(sentence[-1]) if sentence else self._heard_until
         return sentence

@@ -16,7 +16,7 @@ _BESIDE = 10
 
 def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice)
+    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, word.known_voice)
     return examine(lexicon.bank, index, taught, heard, scores)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..learning.arrays import Array
 from ..learning.decoding.bank import Background, Bank, PairedBank
 from ..learning.decoding.confidence import Verdict, shipped_verdict
+from ..learning.decoding.phrases import phrases_begun
 from ..learning.errors import TutorError
 from ..learning.features.frontend import VERIFIER
 from ..learning.models.generic import GenericModel, shipped_generic
@@ -37,6 +38,11 @@ class Lexicon:
         """The words on the verifier's frames. While it is in use, and but for teaching, they are all there."""
         words = tuple(word.verified for word in self.words if word.verified)
         return Lexicon(shipped_generic(VERIFIER), self.settings, words)
+
+    @cached_property
+    def quick(self) -> Lexicon:
+        """The words as the small network alone hears them."""
+        return replace(self, verifying=False) if self.verifying else self
 
     @cached_property
     def by_name(self) -> dict[str, Word]:
@@ -79,6 +85,16 @@ class Lexicon:
     @cached_property
     def spotting_bank(self) -> Bank:
         return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
+
+    @cached_property
+    def seconds(self) -> Array:
+        return np.array([word.seconds for word in self.words])
+
+    @cached_property
+    def begun(self) -> Array:
+        """`[word, phrase]`: whether the one begins the other."""
+        models, generic = [word.model for word in self.words], self.generic
+        return phrases_begun(models, list(self.by_name), generic.front_end.frame_seconds, generic.tuning.alike)
 
     @cached_property
     def unadapted(self) -> Lexicon:

@@ -18,6 +18,8 @@ from ..learning.training.adaptation import Adaptation, adapted
 from ..results import TeachReport, report_as_json, report_from_json
 from .take_keys import span_of
 
+_FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Word:
@@ -78,6 +80,14 @@ class Word:
     def from_sentences(self) -> float:
         """The share of those that were found in sentences."""
         return sum(span_of(take) is not None for take in self.used) / len(self.used)
+
+    @cached_property
+    def seconds(self) -> float:
+        """How long its takes were, from the first state that is not faint to the last."""
+        loudness = self.levels.max(axis=1)
+        audible = np.flatnonzero(loudness >= loudness.max() - _FAINT_DB)
+        takes = (starts for at, starts in enumerate(self.report.state_starts) if at not in self.report.left_out)
+        return max(float(np.median([starts[audible[-1] + 1] - starts[audible[0]] for starts in takes])), _LEAST_SECONDS)
 
     @cached_property
     def known_voice(self) -> Array:

@@ -1,0 +1,94 @@
+"""Hears again, at a usual pace, speech that was drawn out, stammered or broken by pauses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learning.arrays import Array
+from ..learning.decoding.confidence import Setting
+from ..learning.decoding.evidence import Visit
+from ..learning.features.utterance import Clip, Ears, Stretch
+from ..learning.sound.pacing import Pacing, paced, pacing_of
+from ..learning.sound.spectrum import RATE
+from ..vocabulary.lexicon import Lexicon
+from .contest import Contest, contenders
+from .weighing import log_odds
+
+# Fluent speech must not get a second try at the verdict, so a word has to have taken this much longer than taught.
+_LEAST_SLOWNESS, _LEAST_DELAY_SECONDS = 1.1, 0.15
+# The word has to be about as long as the paced speech, so that it is not a part of something else.
+_SHORTEST, _LONGEST = 0.6, 1.8
+_MARGIN_FRAMES = 6
+LONGEST_SECONDS = 8.0
+# Below this, in the small network's log odds, the verifier is not asked.
+_HOPELESS = -6.0
+
+
+class Paced(NamedTuple):
+    contest: Contest
+    best: int
+    """A place in the contest."""
+    log_odds: float
+    start: float
+    end: float
+    """Of the word as it was really said, in seconds."""
+
+    @property
+    def word(self) -> int:
+        return int(self.contest.order[self.best])
+
+    @property
+    def found(self) -> Visit:
+        return self.contest.close[self.best]
+
+
+def _always(log_odds: float, frames: int) -> bool:
+    return log_odds > _HOPELESS
+
+
+def at_a_usual_pace(
+    lexicon: Lexicon,
+    ears: Ears,
+    samples: Array,
+    speech: tuple[float, float],
+    allowed: list[int],
+    setting: Setting,
+    may_verify: Callable[[float, int], bool] = _always,
+) -> Paced | None:
+    """The likeliest word, if the `speech` between two seconds lingered and could be all of one."""
+    seconds, span = lexicon.seconds[allowed], speech[1] - speech[0]
+    if not (seconds + _LEAST_DELAY_SECONDS < span).any() or span > LONGEST_SECONDS:
+        return None
+    if not (pacing := pacing_of(samples, *speech)):
+        return None
+    lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_DELAY_SECONDS)
+    fills = (pacing.most_seconds > _SHORTEST * seconds) & (pacing.seconds < _LONGEST * seconds)
+    if not (fitting := np.array(allowed)[lingered & fills].tolist()):
+        return None
+    word = fitting[0]
+    if len(fitting) > 1:  # a rough hearing says which word's length to aim for
+        scores = lexicon.bank.word_scores(_heard(samples, pacing, Ears(ears.space))[0].frames)
+        word = fitting[int(scores[fitting].argmax())]
+    pacing = pacing.lasting(lexicon.seconds[word])
+    heard, origin = _heard(samples, pacing, ears)
+
+    def best_by(words: Lexicon) -> Paced:
+        contest, step = contenders(words, heard, fitting), ears.space.front_end.frame_seconds
+        odds = [log_odds(words, found, setting) for found in contest.close]
+        found = contest.close[best := odds.index(max(odds))]
+        start, end = (pacing.said_at((origin + frame) * step) for frame in (found.start, found.stop))
+        return Paced(contest, best, odds[best], start, min(end, len(samples) / RATE))
+
+    quick = best_by(lexicon.quick)
+    return best_by(lexicon) if lexicon.verifying and may_verify(quick.log_odds, len(heard.frames)) else quick
+
+
+def _heard(samples: Array, pacing: Pacing, ears: Ears) -> tuple[Stretch, int]:
+    """The paced speech, and where its first frame lies."""
+    clip, step = Clip(paced(samples, pacing.shares), *ears), ears.space.front_end.frame_seconds
+    whole = clip.whole()
+    first = max(0, round(pacing.paced_start / step) - whole.offset - _MARGIN_FRAMES)
+    return whole.stretch(first, first + round(pacing.seconds / step) + 2 * _MARGIN_FRAMES), whole.offset + first
