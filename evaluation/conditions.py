@@ -1,14 +1,44 @@
-"""Simulated rooms, noise and microphones, to see how far a result survives them."""
+"""Simulated rooms, noise, microphones and ways of talking, to see how far a result survives them."""
 
 from __future__ import annotations
 
 import zlib
+from collections.abc import Callable
 
 import numpy as np
 from scipy import signal
 
 from ..learning.arrays import Array
 from ..learning.sound.spectrum import RATE
+from ..simulation import manners, sounds
+
+_Habit = Callable[[Array, sounds.Random], Array]
+
+
+def _over(background: Callable[[int, sounds.Random], Array], decibels_below: float) -> _Habit:
+    def change(samples: Array, rng: sounds.Random) -> Array:
+        padded = np.pad(samples, (2 * RATE, RATE // 2))  # it has been going for a while
+        return sounds.mixed(padded, background(len(padded), rng), decibels_below)
+
+    return change
+
+
+HABITS: dict[str, _Habit] = {
+    "said plainly": lambda samples, _: samples,
+    "at half the pace": lambda samples, _: manners.hurried(samples, 0.5),
+    "with a sound held for 0.6 s": lambda samples, _: manners.held(samples, 0.6),
+    "stammered": lambda samples, rng: manners.stammered(samples, int(rng.integers(1, 4))),
+    "with a pause of 0.4 s inside": lambda samples, _: manners.paused(samples, 0.4),
+    "across a room": lambda samples, rng: sounds.far_off(np.pad(samples, (0, RATE // 2)), rng),
+    "beside a machine 5 dB below": _over(sounds.machine, 5),
+    "beside a machine as loud": _over(sounds.machine, 0),
+    "over music 5 dB below": _over(sounds.tune, 5),
+}
+
+
+def with_habit(samples: Array, habit: str) -> Array:
+    """As `in_condition`, for a listener."""
+    return HABITS[habit](samples, np.random.default_rng(zlib.crc32(samples.tobytes())))
 
 
 def in_condition(samples: Array, condition: str) -> Array:

@@ -170,6 +170,8 @@ class Experiment:
         """With `verifier` saying whether it is in fact used beside the small network."""
         if (entry.front_end == VERIFIER or entry.study == "verifier") and not self._verifier.get():
             raise TutorError("measuring the verifier needs it on this machine, and on; `wordtutor download` fetches it")
+        if entry.variant.habit and entry.front_end == VERIFIER:
+            raise TutorError(f"the study {entry.study} needs a listener, and the verifier's frames alone cannot stream")
         used = entry.variant.verifier and entry.front_end == "embedding" and bool(self._verifier.get())
         return replace(entry, variant=replace(entry.variant, verifier=used))
 
@@ -237,9 +239,12 @@ class Experiment:
             self._tests[key] = tests, digest(tests, fold.sentences)
         tests, tests_digest = self._tests[key]
         result = self._cache / f"{digest(variant, teach, tests_digest)}.json"
-        return Trial(
-            result, variant, self._generics[entry.front_end], teach, tests, fold.sentences if variant.bigram else []
-        )
+        recordings = {
+            name: [(item.words, item.path) for item in items if len(item.words) == 1 and not item.span]
+            for name, items in (fold.tests.items() if variant.habit else ())
+        }
+        sentences, generic = fold.sentences if variant.bigram else [], self._generics[entry.front_end]
+        return Trial(result, variant, generic, teach, tests, sentences, recordings, self._verifier.place)
 
 
 def _speakers(fold: Fold) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..learning.settings import Settings
+from .conditions import HABITS
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Variant:
     """Whether half of the words are left untaught, and acceptance counted in place of errors."""
     taught_in: str = "clean"
     tested_in: str = "clean"
+    habit: str = ""
+    """If one is named, each recording is changed by it and played to a listener, which may miss words or add some."""
     verifier: bool = True
     """Whether it is used, if the run has it and the front end is `embedding`."""
 
@@ -123,6 +126,11 @@ STUDIES = {
             "taught in noise": Variant(taught_in="noise"),
             "taught in a room": Variant(taught_in="room"),
         },
+    ),
+    "habits": Study(
+        "Listening to people as they talk, and in a din",
+        "embedding",
+        {habit: Variant(habit=habit) for habit in HABITS},
     ),
     "floors": Study(
         "Variance floors (thesis Table 4.2)",

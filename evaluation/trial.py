@@ -11,13 +11,20 @@ from pathlib import Path
 from typing import Any
 
 import jiwer
+import numpy as np
 
+from ..audio.recording import RECORDING_SECONDS, load
 from ..hearing import recognition, transcription
+from ..hearing.contest import word_scores
+from ..hearing.listener import Listener
 from ..learning.decoding.grammar import Grammar
-from ..learning.features.utterance import Utterance
+from ..learning.features.utterance import Ears, Utterance
+from ..learning.sound.spectrum import RATE
 from ..teaching import pipeline
+from ..verifier.files import chosen_verifier
 from ..vocabulary.lexicon import Lexicon
 from . import acceptance
+from .conditions import with_habit
 from .discrete import DiscreteRecognizer
 from .features import Place, frames_at, generic_at, write_whole
 from .studies import Variant
@@ -34,10 +41,31 @@ class Trial:
     teach: dict[str, list[Place]]
     tests: dict[str, list[Test]]
     sentences: list[Words]
+    recordings: dict[str, list[tuple[Words, Path]]]
+    """The tests again, for a listener. It needs their sound, and so the verifier's folder."""
+    verifier: Path
 
     def compute(self) -> None:
-        scores = self._errors() if self.variant.accepting == "no" else self._acceptance()
+        variant = self.variant
+        scores = (
+            self._listened() if variant.habit else self._errors() if variant.accepting == "no" else self._acceptance()
+        )
         write_whole(self.result, json.dumps(scores).encode())
+
+    def _listened(self) -> dict[str, Any]:
+        lexicon = self._taught()
+        ears = Ears(lexicon.generic.space, chosen_verifier(self.verifier) if lexicon.verifying else None)
+
+        def heard(path: Path) -> Words:
+            listener = Listener(lambda: lexicon, lambda _: ears, RATE, None, None, 0.5)
+            sound = with_habit(load(path, RECORDING_SECONDS).resampled(), self.variant.habit)
+            return tuple(found.word for found in listener.feed(np.pad(sound, (RATE // 2, 0))) + listener.flush())
+
+        return {
+            name: score([said for said, _ in tests], [heard(path) for _, path in tests])
+            for name, tests in self.recordings.items()
+            if tests
+        }
 
     def _acceptance(self) -> dict[str, Any]:
         lexicon = self._taught()
@@ -81,7 +109,7 @@ class Trial:
         """Each recording is scored before it is adapted to."""
         for (said,), place in tests:
             utterance = frames_at(place)
-            yield (lexicon.words[int(recognition.word_scores(lexicon, utterance).argmax())].name,)
+            yield (lexicon.words[int(word_scores(lexicon, utterance).argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
                 lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(utterance)])
 

@@ -103,6 +103,16 @@ def test_the_verifier_is_measured_beside_the_small_network_and_alone(manifest, t
     assert_refused(refused, "wordtutor download")
 
 
+def test_a_listener_hears_the_recordings_as_people_talk(manifest, tmp_path):
+    results, _ = evaluate(manifest, tmp_path / "out", "--takes", 1, "--folds", 1, "--jobs", 1, "--study", "habits")
+
+    rows = {row["variant"]: row for row in results["results"]}
+    # One of the four isolated tests has a false label.
+    assert [rows["said plainly"][name] for name in ("words", "substitutions", "deletions")] == [4, 1, 0]
+    assert rows["at half the pace"]["wer"] <= 50 and rows["stammered"]["wer"] <= 50
+    assert "beside a machine as loud" in (tmp_path / "out" / "report.html").read_text()
+
+
 def test_a_second_run_does_only_what_is_missing_or_changed(manifest, tmp_path):
     options = manifest, tmp_path / "out", "--takes", 1, "--folds", 1, "--jobs", 1, "--study", "decoders"
     first, _ = evaluate(*options)
