@@ -43,8 +43,9 @@ def first_model(
     floor: VarianceFloor,
     settings: Settings,
     stage: Callable[[str], None],
+    others: Sequence[Array] = (),
 ) -> Start:
-    """`takes` hold only the frames of the word and its context."""
+    """`takes` hold only the frames of the word and its context. `others` are decoded after them, and teach nothing."""
     count = _state_count(takes, generic.front_end.frame_seconds, settings)
     if settings.start in ("flat", "uniform"):
         count = count or _within_reach(
@@ -82,7 +83,7 @@ def first_model(
             mixtures = floor(_from_places(takes, places, count))
         stays = np.full(count, max(durations.sum() / count, 1.5))
     model = WordModel(mixtures, _first_moves(merged[chain], stays, costs, settings.skips))
-    names = pruned.kept
+    names, decoded = pruned.kept, decoded + [alignment.without_repeats(path) for path in pruned.model.decode(others)]
     return Start(
         model, pruned.occupancy.tolist(), names.tolist(), [names[d].tolist() for d in decoded], names[merged].tolist()
     )

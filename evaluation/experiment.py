@@ -239,7 +239,7 @@ class Experiment:
             self._tests[key] = tests, digest(tests, fold.sentences)
         tests, tests_digest = self._tests[key]
         result = self._cache / f"{digest(variant, teach, tests_digest)}.json"
-        recordings = {
+        recordings: dict[str, list[tuple[tuple[str, ...], Path]]] = {
             name: [(item.words, item.path) for item in items if len(item.words) == 1 and not item.span]
             for name, items in (fold.tests.items() if variant.habit else ())
         }

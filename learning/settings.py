@@ -56,6 +56,7 @@ class Settings:
 
     margin: Literal["none", "means", "means-variances"] = "means"
     selection: Literal["last", "confidence"] = "confidence"
+    margin_rivals: Literal["words", "all"] = "words"
     scaling_factor: float = 1.02
     n_best: int = 3
 

@@ -4,14 +4,27 @@ from .api import Forgotten, Tutor
 from .audio.cutter import TakeCutter, split_takes
 from .audio.microphone import InputDevice, Microphone, input_devices
 from .audio.recording import Audio, read_audio
+from .audio.speaker import play_audio
 from .demo import demo_takes
+from .exchange import export_recordings, import_recordings
 from .hearing.listener import Listener
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
-from .results import Advice, Candidate, Detection, Health, Margin, Recognition, TeachReport
+from .results import (
+    Advice,
+    Candidate,
+    Detection,
+    Health,
+    IgnoredSound,
+    ImportReport,
+    Margin,
+    Recognition,
+    RoomReport,
+    TeachReport,
+)
 from .teaching.checkpoints import Checkpoint
 from .verifier.download import download_verifier
-from .vocabulary.folders import export_recordings, recordings_in
+from .vocabulary.folders import recordings_in
 from .vocabulary.locations import default_vocabulary
 
 __all__ = [
@@ -23,11 +36,14 @@ __all__ = [
     "Detection",
     "Forgotten",
     "Health",
+    "IgnoredSound",
+    "ImportReport",
     "InputDevice",
     "Listener",
     "Margin",
     "Microphone",
     "Recognition",
+    "RoomReport",
     "Settings",
     "TakeCutter",
     "TeachReport",
@@ -37,7 +53,9 @@ __all__ = [
     "demo_takes",
     "download_verifier",
     "export_recordings",
+    "import_recordings",
     "input_devices",
+    "play_audio",
     "read_audio",
     "recordings_in",
     "split_takes",

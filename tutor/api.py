@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import os
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
 from .hearing import recognition, transcription
 from .hearing.halting import with_lingering
@@ -20,8 +21,8 @@ from .learning.errors import Cancelled, TutorError
 from .learning.features.utterance import Clip, Utterance
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
-from .results import Detection, Health, Recognition, TeachReport
-from .teaching import lessons
+from .results import Detection, Health, IgnoredSound, Recognition, RoomReport, TeachReport
+from .teaching import ignoring, lessons
 from .teaching.checkpoints import Checkpoint
 from .teaching.editor import Editor
 from .teaching.feedback import sound_alikes
@@ -33,7 +34,6 @@ from .verifier.files import Choice
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.locations import as_path
 from .vocabulary.names import clean_name
-from .vocabulary.take_keys import NOWHERE, span_of
 from .vocabulary.word import Word
 
 # Words this close to being reported as twins are listed as easily confused.
@@ -45,9 +45,9 @@ _Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Forgotten:
-    """What `Tutor.forget` removed. Give it to `Tutor.restore` to undo that."""
+    """What `Tutor.forget` or `Tutor.unignore` removed. Give it to `Tutor.restore` to undo that."""
 
-    _word: Word
+    _ways: tuple[Word, ...]
     _recordings: tuple[Recording, ...]
     _fingerprint: str
 
@@ -174,21 +174,22 @@ class Tutor:
         self._adapt(word, self._checked(audio, "the example").utterance)
 
     def _adapt(self, word: str, example: Utterance) -> None:
-        def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            return lexicon.with_words([lexicon.named(word).adapted_to(example)])
+        def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
+            return lexicon.with_words(
+                [lexicon.words[recognition.closest_way(lexicon, example, word)].adapted_to(example)]
+            )
 
         self._editor.change(edit)
 
     def adaptations(self, word: str) -> int:
         """How many examples the word has adapted to."""
-        adaptation = self._editor.current().named(word).adaptation
-        return adaptation.examples if adaptation else 0
+        return sum(way.adaptation.examples for way in self._editor.current().ways_of(word) if way.adaptation)
 
     def reset_adaptation(self, word: str | None = None) -> None:
         """Return one word, or all, to what its takes taught."""
 
-        def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            return lexicon.unadapted if word is None else lexicon.with_words([lexicon.named(word).unadapted()])
+        def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
+            return lexicon.unadapted if word is None else lexicon.with_words(map(Word.unadapted, lexicon.ways_of(word)))
 
         self._editor.change(edit)
 
@@ -203,56 +204,80 @@ class Tutor:
 
     def remove_take(self, word: str, index: int) -> TeachReport:
         """Relearn the word without one of its takes."""
+        return lessons.without_take(self._editor, word, index)
 
-        def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            known = lexicon.named(word)
-            at = int(
-                checked_number(f"the index of a take of {known.name!r}", index, 0, len(known.takes) - 1, whole=True)
-            )
-            rest = known.takes[:at] + known.takes[at + 1 :]
-            if all(span_of(take) == NOWHERE for take in rest):
-                raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
-            return self._editor.learned(lexicon, known.key, known.name, rest)
+    def keep_ways(self, word: str, take: int | None = None) -> TeachReport:
+        """Confirm that all of the word's ways are meant. A `take` that was left out is learned as one more."""
+        return lessons.with_ways_kept(self._editor, word, take)
 
-        return self._editor.change(edit).named(word).report
+    def drop_way(self, word: str, way: int) -> TeachReport:
+        """Relearn the word without the takes of one of its report's `ways`."""
+        return lessons.without_way(self._editor, word, way)
 
     def rename(self, word: str, new_name: str) -> None:
         name = clean_name(new_name)
 
-        def edit(lexicon: Lexicon, _: int) -> Lexicon:
+        def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
             known = lexicon.named(word)
             if lexicon.by_name.get(name, known) is not known:
                 raise TutorError(f"cannot rename {known.name!r}: there is already a word {name!r}")
-            return lexicon.with_words([replace(known, name=name, report=replace(known.report, word=name))])
+            return lexicon.with_words(way.moved(way.key, name) for way in lexicon.ways_of(word))
 
         self._editor.change(edit)
 
     def forget(self, word: str) -> Forgotten:
+        return self._forget(lambda lexicon: lexicon.ways_of(word))
+
+    def _forget(self, chosen: Callable[[Lexicon], list[Word]]) -> Forgotten:
         forgotten: list[Forgotten] = []
 
-        def edit(lexicon: Lexicon, _: int) -> Lexicon:
-            known = lexicon.named(word)
-            recordings = tuple(map(self._editor.database.recording, known.takes))
-            forgotten.append(Forgotten(known, recordings, lexicon.generic.fingerprint))
-            return lexicon.without(known.key)
+        def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
+            ways = chosen(lexicon)
+            recordings = tuple(map(self._editor.database.recording, ways[0].takes))
+            forgotten.append(Forgotten(tuple(ways), recordings, lexicon.generic.fingerprint))
+            return lexicon.without(ways)
 
         self._editor.change(edit)
         return forgotten[-1]
 
     def restore(self, forgotten: Forgotten) -> None:
-        """Put back a forgotten word exactly as it was, at the end of `words`."""
+        """Put back a forgotten word exactly as it was, at the end of `words`; or likewise a sound to ignore."""
         if not isinstance(forgotten, Forgotten):
             raise TutorError(f"restore takes what forget returned; got {type(forgotten).__name__}")
-        word, generic = forgotten._word, self._editor.current().generic
+        name, generic = forgotten._ways[0].name, self._editor.current().generic
         if forgotten._fingerprint != generic.fingerprint:
-            raise TutorError(f"cannot restore {word.name!r}: it comes from a vocabulary with another front end")
+            raise TutorError(f"cannot restore {name or 'it'!r}: it comes from a vocabulary with another front end")
 
-        def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
-            if word.name in lexicon.by_name:
-                raise TutorError(f"cannot restore {word.name!r}: there is a word of that name again")
-            return lexicon.with_words([replace(word, key=unused_key)])
+        def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+            if name in lexicon.by_name:
+                raise TutorError(f"cannot restore {name!r}: there is a word of that name again")
+            return lexicon.with_words(way.moved(next(unused_keys), name) for way in forgotten._ways)
 
         self._editor.change(edit, forgotten._recordings)
+
+    def ignore(self, audio: Audio) -> IgnoredSound:
+        """This sound is none of the words: a near twin, a line from the television, the doorbell."""
+        return ignoring.ignore(self._editor, load(audio, TAKE_SECONDS, "the sound to ignore"))
+
+    def learn_room(self, audio: Audio, *, sensitivity: float = 0.5) -> RoomReport:
+        """Ignore all that comes near to a word in minutes of sound in which none was said."""
+        return room.learn(
+            self._editor, load(audio, RECORDING_SECONDS), checked_number("sensitivity", sensitivity, 0, 1)
+        )
+
+    @property
+    def ignored(self) -> list[IgnoredSound]:
+        """Oldest first."""
+        lexicon = self._editor.current()
+        return [ignoring.described(lexicon, sound) for sound in lexicon.ignored]
+
+    def ignored_audio(self, number: int) -> tuple[Array, int]:
+        """The recording of an ignored sound, as mono `(samples, rate)`."""
+        recording = self._editor.database.recording(ignoring.numbered(self._editor.current(), number).takes[0])
+        return recording.samples, recording.rate
+
+    def unignore(self, number: int) -> Forgotten:
+        return self._forget(lambda lexicon: [ignoring.numbered(lexicon, number)])
 
     def checkpoint(self) -> Checkpoint:
         """Marks this moment, for `roll_back`. While it is held, it keeps the recordings that are deleted."""
@@ -269,8 +294,7 @@ class Tutor:
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
-        lexicon = self._editor.current()
-        return list(sound_alikes(lexicon, lexicon.named(word), self._editor.shelf.take, _CONFUSABLE_SHARE))
+        return sound_alikes(self._editor.current(), word, self._editor.shelf.take, _CONFUSABLE_SHARE)
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""

@@ -36,7 +36,16 @@ class Advice:
     """Something the tutor may want to put right."""
 
     kind: Literal[
-        "odd-take", "sounds-like", "clipping", "noise", "repeated", "same-opening", "spelling", "few-takes", "one-voice"
+        "odd-take",
+        "two-ways",
+        "sounds-like",
+        "clipping",
+        "noise",
+        "repeated",
+        "same-opening",
+        "spelling",
+        "few-takes",
+        "one-voice",
     ]
     message: str
     take: int | None = None
@@ -74,6 +83,7 @@ class TeachReport:
     occupancy: tuple[float, ...]
     kept_states: tuple[int, ...]
     decoded: tuple[tuple[int, ...], ...]
+    """For each take, the kept states that it passes through."""
     merged: tuple[int, ...]
     states: int
     components: int
@@ -91,6 +101,41 @@ class TeachReport:
     """The takes that are saved but not in the model, because they are not the word. `warnings` says why."""
     sentences: tuple[int, ...] = ()
     """The takes that are whole sentences. One that lacks the word has the span (0, 0)."""
+    ways: tuple[tuple[int, ...], ...] = ()
+    """The takes of each way in which the word is said. What the stages made is told of the first."""
+
+
+@dataclass(frozen=True)
+class IgnoredSound:
+    number: int
+    """It stays the same while other sounds come and go."""
+    seconds: float
+    closest_word: str | None
+    """None if no word is taught."""
+
+
+@dataclass(frozen=True)
+class RoomReport:
+    """What `Tutor.learn_room` did."""
+
+    ignored: tuple[IgnoredSound, ...]
+    passed_over: tuple[Detection, ...]
+    """What was plainly a taught word, and so is not ignored."""
+    checked_seconds: float
+    alarms_before: int
+    alarms_after: int
+    """In the last `checked_seconds` of the sound, which it did not learn from."""
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    taught: tuple[TeachReport, ...]
+    unchanged: tuple[str, ...]
+    """The words that had all of their takes already."""
+    ignored: int
+    """How many sounds to ignore were added."""
+    problems: dict[str, str]
+    """Why each of the other words was not taught."""
 
 
 def described(found: Detection) -> dict[str, Any]:
@@ -100,7 +145,10 @@ def described(found: Detection) -> dict[str, Any]:
 
 def report_as_json(report: TeachReport) -> dict[str, Any]:
     """`dataclasses.asdict` would copy every number, which takes a tenth of the time of teaching."""
-    return vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}
+    fields = vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}
+    if len(report.ways) == 1:  # format 2 has no such field
+        del fields["ways"]
+    return fields
 
 
 def report_from_json(fields: dict[str, Any]) -> TeachReport:
@@ -112,4 +160,9 @@ def report_from_json(fields: dict[str, Any]) -> TeachReport:
     parts = {name: frozen(value) for name, value in fields.items()}
     parts["margins"] = tuple(Margin(**margin) for margin in fields["margins"])
     parts["warnings"] = tuple(Advice(**advice) for advice in fields["warnings"])
+    used = tuple(at for at in range(parts["takes"]) if at not in parts["left_out"])
+    if len(parts["decoded"]) == len(used):  # release 0.2.0 saved none for a take that was left out
+        decoded = dict(zip(used, parts["decoded"], strict=True))
+        parts["decoded"] = tuple(decoded.get(at, ()) for at in range(parts["takes"]))
+    parts.setdefault("ways", (used,))
     return TeachReport(**parts)

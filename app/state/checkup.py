@@ -61,7 +61,7 @@ class CheckUp:
         self.alarms: list[tuple[Detection, Sound]] = []
         self.seconds = 0.0
         self.changed: Event[[]] = Event()
-        self._drilling = self._judging = False
+        self._drilling = self._judging = self._ignored = False
         self._turn, self._sensitivity = 0, session.sensitivity
         session.sound.heard.subscribe(self._count_time)
         session.sound.became_ready.subscribe(self.changed)
@@ -108,12 +108,42 @@ class CheckUp:
             request = "Talk, or put the radio on, but say none of your words."
             return f"{ROOM_SECONDS - seconds} s to go", f"{request} {alarms} so far."
         if self.alarms:
-            return f"{alarms} in {seconds} s", "Play them. Be stricter, or teach those words a longer phrase."
+            return f"{alarms} in {seconds} s", (
+                "I ignore those sounds now. Listen again to see if that helped."
+                if self._ignored
+                else "Play them. If they are none of your words, tell me so and I will ignore them."
+            )
         return f"No false alarms in {seconds} s", "So short a time finds only the frequent ones."
 
     @property
     def can_be_stricter(self) -> bool:
         return bool(self.alarms) and not self.running and 0 < self._sensitivity <= self._session.sensitivity
+
+    @property
+    def can_ignore(self) -> bool:
+        return bool(self.alarms) and not self.running and not self._ignored
+
+    def ignore_alarms(self) -> None:
+        alarms, turn = list(self.alarms), self._turn
+
+        def mark(ignored: bool) -> None:
+            if turn == self._turn:
+                self._ignored = ignored
+                self.changed()
+
+        def job(tutor: Tutor) -> Notice:
+            problems = []
+            for found, sound in alarms:
+                try:
+                    tutor.ignore(sound)
+                except TutorError as error:
+                    problems.append(f"At {found.start:.0f} s, {error}.")
+            done = f"I will ignore {counted(len(alarms) - len(problems), 'sound')} from now on."
+            return Notice(" ".join([done, *problems[:2]]), bool(problems))
+
+        mark(True)
+        step = Step("ignoring the false alarms", None, lambda: mark(False), lambda: mark(True))
+        self._session.change(step, job)
 
     def be_stricter(self) -> None:
         session, before = self._session, self._session.sensitivity
@@ -127,7 +157,7 @@ class CheckUp:
         self._turn += 1
         self.kind, self.running, self.prompts, self.answers = kind, bool(kind), list(prompts), []
         self._stray, self._judging, self.alarms, self.seconds = None, False, [], 0.0
-        turn, self._sensitivity = self._turn, self._session.sensitivity
+        turn, self._sensitivity, self._ignored = self._turn, self._session.sensitivity, False
 
         def ended() -> None:
             if turn == self._turn:
@@ -216,6 +246,6 @@ def _learned(tutor: Tutor, word: str, sound: Sound) -> bool:
         return False
     before, known = tutor.checkpoint(), tutor.report(word).takes
     report = tutor.teach(word, [sound])
-    if doubtful := any(each.kind == "odd-take" and (each.take or 0) >= known for each in report.warnings):
+    if doubtful := any(each.kind in ("odd-take", "two-ways") and (each.take or 0) >= known for each in report.warnings):
         tutor.roll_back(before)
     return not doubtful

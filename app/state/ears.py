@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import collections
 import threading
 from collections.abc import Callable
 
@@ -20,8 +19,7 @@ _SILENCE = Notice(
     "I hear no word. Is the microphone muted, or too far away? The Microphone menu lists the others.", True, topic="ear"
 )
 # In chunks of 100 ms.
-_PATIENCE_CHUNKS, _KEPT_CHUNKS = 80, 150
-_MARGIN_SECONDS = 0.15
+_PATIENCE_CHUNKS = 80
 
 
 class TakeEar:
@@ -78,17 +76,11 @@ class LiveEar:
         if not (tutor := self._session.tutor):
             raise TutorError("no vocabulary is open yet")
         listener: Listener = tutor.listener(rate, grammar=self._grammar or None)
-        recent, fed = collections.deque[Samples](maxlen=_KEPT_CHUNKS), 0
 
         def hear(chunk: Samples | None) -> None:
-            nonlocal fed
-            recent.append(np.zeros(rate // 10, np.float32) if chunk is None else chunk)
-            fed += len(recent[-1])
             listener.sensitivity = self._session.sensitivity
-            for found in listener.feed(recent[-1]):
-                kept, edges = np.concatenate(recent), (found.start - _MARGIN_SECONDS, found.end + _MARGIN_SECONDS)
-                start, stop = (round(at * rate) - fed + len(kept) for at in edges)
-                self._post(found, (kept[max(0, start) : max(0, stop)].copy(), rate))
+            for found in listener.feed(np.zeros(rate // 10, np.float32) if chunk is None else chunk):
+                self._post(found, listener.sound_of(found))
 
         return hear
 

@@ -20,8 +20,10 @@ class Event(Generic[_Arguments]):
     def __init__(self) -> None:
         self._subscribers: list[Callable[_Arguments, object]] = []
 
-    def subscribe(self, subscriber: Callable[_Arguments, object]) -> None:
+    def subscribe(self, subscriber: Callable[_Arguments, object]) -> Callable[[], None]:
+        """Returns what ends the subscription."""
         self._subscribers.append(subscriber)
+        return lambda: self._subscribers.remove(subscriber)
 
     def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> None:
         for subscriber in self._subscribers:

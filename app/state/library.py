@@ -8,7 +8,7 @@ from pathlib import Path
 import platformdirs
 
 import wordtutor
-from wordtutor import Tutor, TutorError
+from wordtutor import Tutor
 
 from .history import Step
 from .session import Session
@@ -57,14 +57,15 @@ class Library:
 
     def import_from(self, folder: Path) -> None:
         def teach(tutor: Tutor) -> Notice:
-            words, problems = wordtutor.recordings_in(folder), []
-            for number, (word, takes) in enumerate(words.items(), 1):
-                self._say_later(f"Learning {quoted(word)}, {number} of {len(words)}…")
-                try:
-                    tutor.teach(word, takes)
-                except TutorError as error:
-                    problems.append(f"Skipped {quoted(word)}: {error}.")
-            learned, unnamed = f"Learned {counted(len(words) - len(problems), 'word')}.", problems[_NAMED_PROBLEMS:]
+            done = wordtutor.import_recordings(
+                tutor,
+                folder,
+                progress=lambda word, share: self._say_later(f"Learning {quoted(word)}, {share:.0%} done…"),
+            )
+            problems = [f"Skipped {quoted(word)}: {problem}." for word, problem in done.problems.items()]
+            learned, unnamed = f"Learned {counted(len(done.taught), 'word')}.", problems[_NAMED_PROBLEMS:]
+            if done.unchanged:
+                learned += f" I had all the takes of {len(done.unchanged)} already."
             more = [f"And {len(unnamed)} more."] if unnamed else []
             return Notice(" ".join([learned, *problems[:_NAMED_PROBLEMS], *more]), bool(problems))
 

@@ -14,6 +14,7 @@ from .wording import counted, quoted
 # For each kind of advice: the word's state, and the button.
 _TEXTS = {
     "odd-take": ("Take {take} sounds wrong", "Replace take {take}"),
+    "two-ways": ("Sounds like two words", "Keep both ways"),
     "clipping": ("Take {take} distorts", "Replace take {take}"),
     "noise": ("Take {take} is noisy", "Replace take {take}"),
     "repeated": ("Take {take} repeats itself", "Replace take {take}"),

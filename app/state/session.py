@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import wordtutor
-from wordtutor import Health, InputDevice, TakeCutter, TeachReport, Tutor, TutorError
+from wordtutor import Health, IgnoredSound, InputDevice, TakeCutter, TeachReport, Tutor, TutorError
 
 from .events import Event, Post, Worker
 from .history import History, Step, nothing
@@ -19,6 +19,7 @@ from .wording import Notice, as_sentence, quoted, tidied
 
 MICROPHONE = "microphone"
 """The topic of notices that end when it works again."""
+_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound]]
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Session:
         self.tutor: Tutor | None = None
         self.reports: dict[str, TeachReport] = {}
         """By word, in the order taught."""
+        self.ignored: list[IgnoredSound] = []
         self.health: dict[str, Health] = {}
         self.microphones: list[InputDevice] | None = None
         self.microphone_problem = ""
@@ -122,6 +124,7 @@ class Session:
         def opened(tutor: Tutor) -> None:
             self.sound.stop_listening()
             self.tutor, self.history, self.reports, self.health = tutor, History(), {}, {}
+            self.ignored = []
             self.opened()
             self.words_changed()
             self.refresh()
@@ -200,15 +203,15 @@ class Session:
     def refresh(self) -> None:
         """Also picks up what a robot or another window has taught."""
 
-        def read(tutor: Tutor) -> tuple[dict[str, TeachReport], list[int]]:
+        def read(tutor: Tutor) -> _Contents:
             words = tutor.words
-            return {word: tutor.report(word) for word in words}, list(map(tutor.adaptations, words))
+            return {word: tutor.report(word) for word in words}, list(map(tutor.adaptations, words)), tutor.ignored
 
-        def show(found: tuple[dict[str, TeachReport], list[int]]) -> None:
-            if found != (self.reports, self._adaptations):
+        def show(found: _Contents) -> None:
+            if found != (self.reports, self._adaptations, self.ignored):
                 unchanged = [word for word in found[0] if found[0][word] == self.reports.get(word)]
                 self.health = {word: self.health[word] for word in unchanged if word in self.health}
-                self.reports, self._adaptations = found
+                self.reports, self._adaptations, self.ignored = found
                 self.words_changed()
                 self._check(self.reports, sorted(self.reports, key=lambda word: word not in self.health))
 

@@ -7,10 +7,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from wordtutor import Microphone, TutorError
+from wordtutor import Microphone, TutorError, play_audio
 
 from .events import Event, Post
 
@@ -99,17 +98,9 @@ class SoundSystem:
 
     def _play(self, sound: Sound, stop: threading.Event) -> None:
         try:
-            import sounddevice
-            import soxr
-
-            rate = round(sounddevice.query_devices(kind="output")["default_samplerate"])
-            samples = soxr.resample(sound[0], sound[1], rate)
-            with sounddevice.OutputStream(rate, channels=1, dtype="float32") as stream:
-                for block in np.array_split(np.pad(samples, (0, rate // 10)), 1 + 10 * len(samples) // rate):
-                    if not stop.is_set():
-                        stream.write(block)
-        except Exception as error:  # PortAudio's own error type cannot be named when PortAudio is what is missing
-            problem = TutorError(f"cannot play sound: {error}")
+            play_audio(sound, cancel=stop)
+        except TutorError as error:
+            problem = error
             self._post(lambda: self._report(problem))
         finally:
             self._deaf_until = time.monotonic() + _DEAF_SECONDS

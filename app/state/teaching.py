@@ -303,6 +303,8 @@ def _prompt(recording: Recording, request: str) -> str:
 
 def _outcome(report: TeachReport) -> str:
     parts = [f"I know {quoted(report.word)} now.", *(each.message for each in report.warnings if each.take is None)]
+    if any(each.kind == "two-ways" for each in report.warnings):
+        return f"The takes of {quoted(report.word)} sound like two different words. Keep both ways, or drop one."
     if report.sentences:
         parts.append("The marks show where I found it.")
     more = report.another_take_would_help

@@ -20,6 +20,7 @@ from .wording import Notice, as_sentence, quoted
 _MOST_HEARD = 200
 # Someone who is testing mostly says taught words, so a weak guess is still worth asking about.
 NEAR_MISS = 0.1
+NO_WORD = "None of my words"
 
 
 @dataclass(eq=False)
@@ -150,6 +151,13 @@ class Testing:
             return Notice(text, is_problem=report.takes - 1 in report.left_out)
 
         self._answer(heard, word, f"adding a take to {quoted(word)}", add)
+
+    def ignore(self, heard: Heard) -> None:
+        def job(tutor: Tutor) -> Notice:
+            tutor.ignore(heard.sound)
+            return Notice("I will ignore that sound from now on.")
+
+        self._answer(heard, NO_WORD, "ignoring a sound", job)
 
     def _answer(self, heard: Heard, word: str, what: str, job: Callable[[Tutor], Notice]) -> None:
         def mark(answer: str) -> None:

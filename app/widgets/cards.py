@@ -7,16 +7,16 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from ..state.cards import Card
-from ..state.sound import Sound
+from ..state.cards import Card, drop_way, keep_ways
+from ..state.session import Session
 from .parts import Scrolled, column, label, panel, row, small_button
 from .sound_views import Waveform
 
 
 class Cards(Scrolled):
-    def __init__(self, across: int, play: Callable[[Sound], None], remove: Callable[[Card], None]) -> None:
+    def __init__(self, session: Session, across: int, remove: Callable[[Card], None]) -> None:
         super().__init__("Takes")
-        self._across, self._play, self._remove = across, play, remove
+        self._session, self._across, self._play, self._remove = session, across, session.sound.play, remove
         self.cards: list[Card] = []
         self._kinds: list[bool] = []
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -47,6 +47,7 @@ class Cards(Scrolled):
         delete = small_button("Delete", f"Delete take {number}", lambda: self._remove(card))
         delete.setEnabled(card.saved_as is None or sum(other.saved_as is not None for other in self.cards) > 1)
         title = f"{'Sentence' if card.sentence else 'Take'} {number}" + " · new" * (card.saved_as is None)
+        title += "" if card.way is None else f" · way {card.way + 1}"
         top, picture = (
             row(label(title, "heading", wrap=False), None, play, delete),
             row(Waveform(card.sound, card.span)),
@@ -56,8 +57,17 @@ class Cards(Scrolled):
             name = f"Play the word in sentence {number}"
             picture.addWidget(small_button("Play\nword", name, lambda: self._play(card.found), keeps_focus=True))
         notes = [label(note, "warning") for note in card.notes]
-        layout = column(top, picture, *notes, None)
+        layout = column(top, picture, *notes, row(*self._choices(number, card), None), None)
         made = panel(layout, "doubtful" if notes else "card")
         layout.setSpacing(2)
         layout.setContentsMargins(10, 2, 6, 8)
         return made
+
+    def _choices(self, number: int, card: Card) -> list[QWidget]:
+        def keep() -> None:
+            keep_ways(self._session, card.word, card)
+
+        if card.doubt == "way":
+            drop = small_button("Drop this way", "Drop this way", lambda: drop_way(self._session, card))
+            return [small_button("Keep both ways", "Keep both ways", keep), drop]
+        return [small_button("Keep it as a new way", f"Keep take {number} as a new way", keep)] if card.doubt else []

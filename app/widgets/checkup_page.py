@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTreeWidgetItem
 from ..state.checkup import CheckUp
 from ..state.session import Session
 from ..state.sound import Sound
+from ..state.testing import NO_WORD
 from .parts import Page, button, column, label, panel, row, table
 from .sound_views import LiveWaveform
 
@@ -18,7 +19,7 @@ class CheckUpPage(Page):
         self.ask = button("&Ask me each word", checkup.ask_words, "primary")
         self.room = button("Listen to the &room for a minute", checkup.listen_to_room)
         self.stop, self.skip = button("Stop", checkup.stop, "primary"), button("&Skip this word", checkup.skip)
-        self.stricter = button("Be stricter", checkup.be_stricter)
+        self.stricter, self.ignore = button("Be stricter", checkup.be_stricter), button(NO_WORD, checkup.ignore_alarms)
         self.headline, self.detail, self.live = label(role="answer"), label(role="guidance"), LiveWaveform()
         self.results = table("Results; choose one to play it", "Word", "What happened (choose a line to play it)")
         self.results.setColumnWidth(0, 200)
@@ -27,7 +28,7 @@ class CheckUpPage(Page):
         self._lines: list[tuple[str, str]] = []
         self._sounds: list[Sound | None] = []
         layout = self.fill(
-            row(self.ask, self.room, self.stop, self.skip, None, self.stricter),
+            row(self.ask, self.room, self.stop, self.skip, None, self.ignore, self.stricter),
             panel(column(self.headline, self.detail, self.live)),
             self.results,
         )
@@ -52,6 +53,7 @@ class CheckUpPage(Page):
             start.setEnabled(bool(self.session.reports) and not self.session.microphone_problem)
         self.stop.setVisible(checkup.running)
         self.skip.setVisible(bool(checkup.prompt))
+        self.ignore.setVisible(checkup.can_ignore)
         self.stricter.setVisible(checkup.can_be_stricter)
         for part, text in zip((self.headline, self.detail), checkup.texts, strict=True):
             part.setText(text)

@@ -9,12 +9,16 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QTreeWidgetItem, QWidget
 
 from ..state.session import Session
+from ..state.testing import NO_WORD
 from ..state.wording import quoted, searchable, tidied
 from .parts import column, elided, literal, row, table
 
 
 class Correction(QDialog):
     """Nothing is chosen at first, so a stray Enter files nothing."""
+
+    NONE = 2
+    """The result if it was no word at all."""
 
     def __init__(self, parent: QWidget, session: Session, words: Sequence[str]) -> None:
         super().__init__(parent)
@@ -32,8 +36,11 @@ class Correction(QDialog):
         self.add.setDefault(True)
         self.add.clicked.connect(self.accept)
         cancel.clicked.connect(self.reject)
-        self.setLayout(column(self.typed, self.choices, row(None, cancel, self.add)))
-        self.resize(420, 380)
+        self.none = QPushButton(NO_WORD)
+        self.none.setAutoDefault(False)
+        self.none.clicked.connect(lambda: self.done(self.NONE))
+        self.setLayout(column(self.typed, self.choices, row(self.none, None, cancel, self.add)))
+        self.resize(520, 420)
         self._name_the_button()
 
     @property

@@ -40,7 +40,8 @@ def kept_states(plot: Any, details: WordDetails, theme: Colours) -> None:
 
 
 def alignment(plot: Any, details: WordDetails, theme: Colours) -> None:
-    merged, decoded = details.report.merged, details.report.decoded[:_MOST_ROWS]
+    merged, takes = details.report.merged, details.report.ways[0][:_MOST_ROWS] if details.report.decoded else ()
+    decoded = [details.report.decoded[at] for at in takes]
     rows = [dict(enumerate(merged)), *(pictures.columns_under(merged, sequence) for sequence in decoded[::-1])]
     heights = [-0.3, *range(1, len(rows))]
     for height, cells in zip(heights, rows, strict=True):
@@ -51,14 +52,14 @@ def alignment(plot: Any, details: WordDetails, theme: Colours) -> None:
                     x=list(cells), y=[height] * len(cells), width=0.9, height=0.8, brushes=brushes, pen=pg.mkPen(None)
                 )
             )
-    names = ["merged", *(f"take {at + 1}" for at in details.used[: len(decoded)][::-1])]
+    names = ["merged", *(f"take {at + 1}" for at in takes[::-1])]
     plot.getAxis("left").setTicks([list(zip(heights, names, strict=True))])
     plot.getAxis("bottom").setTicks([[(at, str(state)) for at, state in enumerate(merged)][:: 1 + len(merged) // 16]])
     plot.setLabels(bottom="generic state")
 
 
 def model_over_take(plot: Any, details: WordDetails, theme: Colours) -> None:
-    take = details.used[0]
+    take = details.report.ways[0][0]
     (samples, rate), starts = details.takes[take], np.array(details.report.state_starts[take])
     first = max(0, round((starts[0] - 0.05) * rate))
     shown = samples[first : round((starts[-1] + 0.05) * rate)]
@@ -106,8 +107,8 @@ def floor(plot: Any, details: WordDetails, theme: Colours) -> None:
     report = details.report
     _curve(plot, 1, report.floor_factors, theme)
     plot.plot(
-        [len(details.used)],
-        [report.floor_factors[len(details.used) - 1]],
+        [len(details.report.ways[0])],
+        [report.floor_factors[len(details.report.ways[0]) - 1]],
         symbol="o",
         symbolSize=14,
         symbolBrush=theme.warning,

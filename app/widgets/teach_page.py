@@ -41,7 +41,7 @@ class TeachPage(Page):
         self.adopt = small_button("Use for this word", "Use those takes for this word", teaching.adopt_set_aside)
         self.discard = small_button("Discard", "Discard those takes", lambda: teaching.discard(teaching.set_aside))
         self.aside = strip(self._aside_text, "doubtful", self.go_back, self.adopt, self.discard)
-        self.cards = Cards(3, session.sound.play, teaching.remove)
+        self.cards = Cards(session, 3, teaching.remove)
         self.demo = button("Try the demo words", open_demo)
         self._lower, self._welcome = QStackedWidget(), label(role="muted")
         self._welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -96,7 +96,9 @@ class TestPage(Page):
     def _ask_what_was_said(self, heard: Heard) -> None:
         closest_first = dict.fromkeys([*(other.word for other in heard.ranking), *self.session.reports])
         dialog = Correction(self, self.session, [word for word in closest_first if word not in heard.words])
-        if dialog.exec():
+        if (result := dialog.exec()) == Correction.NONE:
+            self._testing.ignore(heard)
+        elif result:
             self._testing.correct(heard, dialog.word)
         dialog.deleteLater()
 

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow, QMessageBo
 import wordtutor
 from wordtutor import Health, assets
 
+from ..state.cards import keep_ways
 from ..state.checkup import CheckUp
 from ..state.download import Download
 from ..state.library import Library
@@ -183,6 +184,8 @@ class Window(QMainWindow):
         advice = health.advice[0]
         if advice.kind == "spelling":
             self.words_page.ask_for_name()
+        elif advice.kind == "two-ways":
+            keep_ways(self.session, health.word)
         elif advice.kind == "sounds-like" and advice.other_word and not self.session.microphone_problem:
             self.go_to(self.checkup_page)
             self.checkup.drill(health.word, advice.other_word)

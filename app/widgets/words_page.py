@@ -15,6 +15,7 @@ from ..state.remedies import readiness, remedy_for
 from ..state.session import Session, WordDetails
 from ..state.wording import counted, listed, searchable
 from .cards import Cards
+from .ignored_sounds import IgnoredSounds
 from .parts import Page, TextBox, button, column, elided, label, literal, panel, row, small_button, table
 from .theme import colours
 
@@ -43,7 +44,7 @@ class WordsPage(Page):
         self._items: dict[str, QTreeWidgetItem] = {}
         self._wanted = ""
         self.name, self.summary = label(role="title", wrap=False), label(role="muted")
-        self.cards = Cards(1, session.sound.play, lambda card: delete_saved(session, card))
+        self.cards = Cards(session, 1, lambda card: delete_saved(session, card))
         self.remedy = button("", self._apply_remedy, "primary")
         self.add = button("Add takes", lambda: add_takes(self.selected))
         self.rename = small_button("Rename…", "Rename this word", self.ask_for_name)
@@ -58,7 +59,8 @@ class WordsPage(Page):
         self._details.setFixedWidth(_DETAILS_WIDTH)
         self.demo, empty = button("Try the demo words", open_demo), label("No words yet.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        both = row(column(row(self.search, self.count), self.table), self._details)
+        self.ignored = small_button("", "Ignored sounds", lambda: IgnoredSounds(self, session).exec())
+        both = row(column(row(self.search, self.count), self.table, row(self.ignored, None)), self._details)
         both.setSpacing(16)
         self._body = QStackedWidget()
         self._body.addWidget(panel(both, "", 0))
@@ -98,6 +100,8 @@ class WordsPage(Page):
         self.table.blockSignals(False)
         self._body.setCurrentIndex(0 if self._items else 1)
         self.count.setText(readiness(self.session))
+        self.ignored.setText(f"{counted(len(self.session.ignored), 'sound')} that I ignore…")
+        self.ignored.setVisible(bool(self.session.ignored))
         self._filter()
         self._select()
 

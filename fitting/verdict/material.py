@@ -126,9 +126,9 @@ def _wordless_corpus(speech: Path, generic: bytes) -> WordCorpus:
     }
     for number in range(_MADE_SOUNDS):
         sound, hiss, echoes = Wordless.drawn(rng), 10 ** rng.uniform(-4.2, -2.7), rng.random() < 0.5
-        takes = (np.pad(sound.made(rng), RATE // 3) for _ in range(2 * _SOUND_TAKES))
-        takes = (sounds.in_a_room(take, np.random.default_rng(number)) if echoes else take for take in takes)
-        said[f"made {number}"] = [take + rng.normal(0, hiss, len(take)).astype(np.float32) for take in takes]
+        dry = (np.pad(sound.made(rng), RATE // 3) for _ in range(2 * _SOUND_TAKES))
+        heard = (sounds.in_a_room(take, np.random.default_rng(number)) if echoes else take for take in dry)
+        said[f"made {number}"] = [take + rng.normal(0, hiss, len(take)).astype(np.float32) for take in heard]
     for word, takes in said.items():
         for number, samples in enumerate(takes[: 2 * _SOUND_TAKES] if len(takes) > _SOUND_TAKES else ()):
             if number < _SOUND_TAKES:

@@ -72,7 +72,7 @@ class Spoiler:
         if rng.random() < 0.7:
             kinds = ((self._talk, 6), (self._talk, 6), (self._noises, 2), (self._machines, -2), (self._tunes, 2))
             backgrounds, loudest = kinds[rng.integers(len(kinds))]
-            background = sounds.stretch_of(backgrounds[rng.integers(len(backgrounds))], len(sound), rng)
+            background = sounds.stretch_of(backgrounds[int(rng.integers(len(backgrounds)))], len(sound), rng)
             sound = sounds.mixed(sound, background, loudest + rng.triangular(0, 0, 22))
         if rng.random() < 0.1:
             sound = sounds.clipped(sound, rng)

@@ -90,6 +90,13 @@ class Bank:
             _best_visits(self.lead(frames[at : at + block]), self.arrivals, self._entries, tokens, best)
         return np.maximum.reduceat(best + self._exits, self.first[:-1])
 
+    def scores_within(self, frames: Array) -> Array:
+        """As `word_scores`, for frames cut from a longer sound: a word may be under way at either end of them."""
+        tokens, best = np.full((2, self.first[-1]), -np.inf, np.float32)
+        tokens[:] = 0
+        _best_visits(self.lead(frames), self.arrivals, self._entries, tokens, best)
+        return np.maximum.reduceat(np.maximum(best + self._exits, tokens), self.first[:-1])
+
     @cached_property
     def _entries(self) -> Array:
         return log(np.arange(self.first[-1]) <= np.repeat(self.core[:, 0], np.diff(self.first))).astype(np.float32)

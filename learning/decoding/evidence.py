@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +87,8 @@ class Teaching(NamedTuple):
     ordinary: float
     household: Array
     voice: Array
+    among: int
+    """The number of taught words."""
 
 
 class Visit(NamedTuple):
@@ -102,10 +105,12 @@ class Visit(NamedTuple):
     """What the verifier made of it."""
     lacks_examples: bool = False
     """Whether the word was mostly adapted where there was no verifier."""
+    over_ignored: Callable[[], float] | None = None
+    """Gives its lead over the closest sound to ignore, per frame. Few visits are likely enough to need that."""
 
 
-def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Visit:
-    """`scores` are `bank.word_scores(heard.frames)`."""
+def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: float, rival: float) -> Visit:
+    """`score` is the word's in `bank.word_scores(heard.frames)`, and `rival` the best other word's."""
     model, generic = bank.models[word], bank.background.generic
     seconds, proper = generic.front_end.frame_seconds, slice(model.lead, model.states - model.tail)
     path = model.align(bank.background.lead_of(model.mixtures, heard.frames))[1]
@@ -113,10 +118,10 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
     start, stop = (int(inside[0]), int(inside[-1]) + 1) if inside.size else (0, len(path))
     directions, path = unit_length(heard.frames), np.clip(path[start:stop], proper.start, proper.stop - 1)
     cosines = directions @ model.directions.T
-    if not np.isfinite(scores[word]):  # too few frames for the word
+    if not np.isfinite(score):  # too few frames for the word
         cosines, lead = cosines * 0, -_MOST_LEAD
     else:
-        lead = (scores[word] - np.delete(scores, word).max(initial=-np.inf)) / (stop - start)
+        lead = (score - rival) / (stop - start)
     every_state, by_frame = (
         _state_fits(cosines, path, start, model.lead, model.tail),
         cosines[np.arange(start, stop), path],
@@ -150,7 +155,7 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
         hiss_lacking=hiss_lacking,
         hiss_extra=hiss_extra,
         log_seconds=math.log(model.duration[0] * seconds),
-        log_words=math.log(len(scores)),
+        log_words=math.log(taught.among),
         per_take=1 / taught.takes,
         from_sentences=taught.from_sentences,
         household=float(around.voice @ taught.household),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,10 @@ class Grammar:
     @cached_property
     def nodes(self) -> int:
         return 1 + max(slot.target for slot in self.slots)
+
+    def with_ways(self, ways: Callable[[int], Sequence[int]]) -> Grammar:
+        """With a slot for each of the `ways` of each slot's word."""
+        return replace(self, slots=tuple(replace(slot, word=way) for slot in self.slots for way in ways(slot.word)))
 
     def after(self, words: Sequence[int]) -> set[int]:
         """The nodes that these words reach; none if no sentence starts so."""

@@ -26,8 +26,7 @@ def phrases_begun(models: Sequence[WordModel], names: Sequence[str], frame_secon
     for word, name in enumerate(spelled):
         for phrase, other in enumerate(spelled):
             begun[word, phrase] |= other.startswith(name) and not other[len(name) :][:1].isalnum()
-    np.fill_diagonal(begun, False)
-    return begun
+    return np.asarray(begun & (np.array(names)[:, None] != np.array(names)))
 
 
 @kernel

@@ -120,7 +120,7 @@ class Spotter:
         self._cues = no_cues(bank.background.generic.front_end.lookahead)
         self._now = self._heard_until = now
         self._lull_stream = Lulls(bank.background.generic.front_end.frame_seconds)
-        self._lulls = np.full(len(self._cues), self._lull_stream.count)
+        self._lulls = np.full(len(self._cues), self._lull_stream.quiet_frames)
         self.use(bank, begun)
 
     def use(self, bank: Bank, begun: Array) -> None:

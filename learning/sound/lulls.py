@@ -31,7 +31,7 @@ def _counted(power: Array, first: int, count: int, peak_frames: int, noise_frame
 class Lulls(NamedTuple):
     frame_seconds: float
     past: Array = np.empty(0, np.float32)
-    count: int = 10**6
+    quiet_frames: int = 10**6
 
     def after(self, power: Array) -> tuple[Lulls, Array]:
         """For each of these frames, how many quiet ones in a row end with it; and what is to hear the next."""
@@ -39,5 +39,5 @@ class Lulls(NamedTuple):
             return self, np.empty(0, np.int64)
         known = np.concatenate([self.past, power], dtype=np.float32)
         peak, noise = (round(seconds / self.frame_seconds) for seconds in (_PEAK_SECONDS, _NOISE_SECONDS))
-        counts = _counted(known, len(self.past), self.count, peak, noise)
+        counts = _counted(known, len(self.past), self.quiet_frames, peak, noise)
         return Lulls(self.frame_seconds, known[-noise:], int(counts[-1])), counts

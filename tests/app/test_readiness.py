@@ -134,3 +134,18 @@ def test_listening_to_the_room_reports_what_would_have_set_a_robot_off(user, roo
     assert user.window.test_page.sensitivity.value() == 35 and not user.button("Be stricter")
     user.press("Ctrl+Z")
     assert user.window.session.sensitivity == 0.5
+
+
+def test_the_rooms_false_alarms_can_be_ignored(user, room):
+    user.window.session.set_sensitivity(0.8)
+    user.window.go_to(user.window.checkup_page)
+    user.click("Listen to the room for a minute")
+    user.say(spoken("police"))
+    user.wait(lambda: user.window.checkup.alarms)
+    user.press("Esc")
+
+    user.click("None of my words")
+
+    assert Tutor.open(user.path).recognize(user.file_of(spoken("police")), sensitivity=0.8).word is None
+    user.press("Ctrl+Z")
+    assert Tutor.open(user.path).ignored == [] and user.button("None of my words")

@@ -236,3 +236,18 @@ def test_another_spelling_of_a_known_word_is_pointed_out_before_any_take(user):
     user.type("Cup")
 
     assert "I already know “cup”" in user.guidance
+
+
+def test_two_ways_are_pointed_out_and_can_be_dropped_or_kept(sit_down):
+    user = sit_down()
+    user.type("thing")
+    user.drop(user.window.teach_page, *DEMO["ball"], *DEMO["please"][:2])
+    user.press("Return")
+    assert "two different words" in user.guidance and "Take 4 · way 2" in texts(user.window.teach_page)
+
+    user.click("Drop this way")
+    assert user.saved == {"thing": 3}
+    user.press("Ctrl+Z")
+    user.click("Keep both ways")
+
+    assert "in 2 ways" in user.notice and Tutor.open(user.path).check("thing").ready

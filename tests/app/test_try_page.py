@@ -129,3 +129,24 @@ def test_live_listening_keeps_a_history_to_correct_and_stops_at_escape(user, roo
     assert Tutor.open(user.path).recognize(user.window.testing.shown.sound).word == answer(user) == "please"
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda _: (user.type("peas"), user.press("Return")))
     assert user.saved["peas"] == 1 and lines(page.history.table)[1][0] == "please → peas"
+
+
+def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(user):
+    twin = user.file_of(spoken("police"))
+    user.window.session.set_sensitivity(0.8)
+    user.drop(user.window.test_page, twin)
+    assert answer(user) == "please"
+
+    user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda dialog: dialog.none.click())
+    user.drop(user.window.test_page, twin)
+    assert answer(user) == "I don't know that one"
+
+    def remove(dialog):
+        assert [word for _, word in lines(dialog.sounds)] == ["please"]
+        user.click("Stop ignoring it")
+        assert lines(dialog.sounds) == []
+        user.click("Close")
+
+    user.window.go_to(user.window.words_page)
+    user.in_dialog(lambda: user.click("Ignored sounds"), remove)
+    assert Tutor.open(user.path).ignored == [] and not user.button("Ignored sounds")

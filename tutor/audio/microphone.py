@@ -26,7 +26,7 @@ _MOST_WAITING = 1200
 _CALLBACKS_PER_SECOND = 20
 # In blocks of 100 ms: so many of pure zeros in a row, and so many with over a share of their samples at full scale.
 _ZERO_BLOCKS, _CLIPPED_BLOCKS, _CLIPPED_SHARE = 50, 3, 0.01
-_portaudio = threading.RLock()
+_portaudio_lock = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ class InputDevice:
     is_default: bool
 
 
-def _sounddevice() -> Any:
+def portaudio() -> Any:
     try:
         import sounddevice
     except OSError as error:
         raise TutorError(
-            f"the microphone needs PortAudio ({error}); "
+            f"sound devices need PortAudio ({error}); "
             "install it with: sudo apt-get install libportaudio2. Files still work"
         ) from error
     return sounddevice
@@ -51,8 +51,8 @@ def _sounddevice() -> Any:
 
 def _rescan() -> None:
     """PortAudio lists the devices only as it starts. A restart would end every open stream, whoever opened it."""
-    audio = _sounddevice()
-    with _portaudio:
+    audio = portaudio()
+    with _portaudio_lock:
         if all(stream.closed for stream in _instances(audio._StreamBase)):
             audio._terminate()
             audio._initialize()
@@ -74,7 +74,7 @@ def input_devices() -> list[InputDevice]:
 
 
 def _listed() -> list[InputDevice]:
-    audio = _sounddevice()
+    audio = portaudio()
     default = audio.default.device[0]
     return [
         InputDevice(
@@ -119,7 +119,7 @@ class Microphone:
         """How often sound was lost because it was not read in time."""
         self._waiting: queue.Queue[Array | None] = queue.Queue()
         self._channel, self._zeros, self._clipped, self._told = channel, 0, 0, set[str]()
-        with _portaudio:
+        with _portaudio_lock:
             try:
                 self._open(device)
             except TutorError:
@@ -135,7 +135,7 @@ class Microphone:
         self._stream = self._opened()
 
     def _opened(self) -> Any:
-        audio, problem = _sounddevice(), None
+        audio, problem = portaudio(), None
         # Two channels first: the speech may be on the second. Some arrays offer only all of theirs.
         counts = (min(2, self.device.channels), 1, self.device.channels)
         if self._channel is not None:
@@ -205,7 +205,7 @@ class Microphone:
         closing.join(_SILENT_SECONDS)
 
     def _release(self) -> None:
-        with contextlib.suppress(_sounddevice().PortAudioError):
+        with contextlib.suppress(portaudio().PortAudioError):
             self._stream.close()
 
     def __enter__(self) -> Self:

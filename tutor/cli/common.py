@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -92,6 +93,19 @@ def existing(vocab: Path) -> Tutor:
     if not vocab.exists():
         raise TutorError(f"there is no vocabulary at {vocab}; teach a word first, or name another with --vocab")
     return Tutor.open(vocab, verifier=verifier_choice())
+
+
+def for_each(files: tuple[Path, ...], handle: Callable[[Path], None]) -> None:
+    """One bad file is named, and does not stop the rest."""
+    failed = False
+    for file in files:
+        try:
+            handle(file)
+        except TutorError as error:
+            say(f"Error: {error}")
+            failed = True
+    if failed:
+        sys.exit(1)
 
 
 def say(message: str) -> None:

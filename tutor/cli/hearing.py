@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
@@ -17,13 +17,13 @@ from ..audio.microphone import Microphone, required_devices
 from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
 from ..learning.arrays import Array
-from ..learning.errors import TutorError
 from ..results import described
 from .common import (
     PATH,
     channel_option,
     device_option,
     existing,
+    for_each,
     grammar_option,
     json_option,
     only_option,
@@ -34,19 +34,6 @@ from .common import (
     vocab_option,
     with_channel,
 )
-
-
-def _for_each(files: tuple[Path, ...], handle: Callable[[Path], None]) -> None:
-    """One bad file is named, and does not stop the rest."""
-    failed = False
-    for file in files:
-        try:
-            handle(file)
-        except TutorError as error:
-            say(f"Error: {error}")
-            failed = True
-    if failed:
-        sys.exit(1)
 
 
 @click.command()
@@ -81,7 +68,7 @@ def recognize(
         else:
             click.echo(f"{file}: {found.word} ({found.confidence:.0%})")
 
-    _for_each(files, handle)
+    for_each(files, handle)
 
 
 @click.command()
@@ -119,7 +106,7 @@ def transcribe(
         else:
             click.echo(f"{file}: {text}")
 
-    _for_each(files, handle)
+    for_each(files, handle)
 
 
 @click.command()

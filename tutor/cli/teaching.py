@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,12 +14,13 @@ from ..api import Tutor
 from ..audio.cutter import split_takes
 from ..audio.microphone import Microphone
 from ..audio.recording import Audio
+from ..exchange import export_recordings, import_recordings
 from ..learning.errors import TutorError
 from ..learning.settings import Settings
 from ..results import TeachReport
 from ..services.hands_free import SENTENCE_PAUSE_SECONDS, Lesson
 from ..teaching.feedback import spelling_advice
-from ..vocabulary.folders import export_recordings, recordings_in
+from ..vocabulary.folders import recordings_in
 from ..vocabulary.names import clean_name
 from .common import (
     PATH,
@@ -114,6 +116,8 @@ def _say_report(report: TeachReport, files: Sequence[Path] = ()) -> None:
             click.echo("  {}: {:.2f} to {:.2f} s".format(names.get(at, f"sentence {at + 1}"), *report.spans[at]))
     for advice in report.warnings:
         say(f"{names[advice.take]}: {advice.message}" if advice.take in names else advice.message)
+    if any(advice.kind == "two-ways" for advice in report.warnings):
+        say(f"To choose, run: wordtutor ways {shlex.quote(report.word)}")
     if report.another_take_would_help:
         say("Another take would help.")
 
@@ -135,6 +139,34 @@ def adapt(word: str, files: tuple[Path, ...], vocab: Path, reset: bool, channel:
     for file in files:
         tutor.adapt(word, with_channel(file, channel))
     click.echo(f"Examples that “{word}” has adapted to: {tutor.adaptations(word)}.")
+
+
+@click.command()
+@click.argument("word")
+@vocab_option
+@verifier_options
+@click.option("--keep", is_flag=True, help="All of its ways are meant.")
+@click.option("--keep-take", type=click.IntRange(1), metavar="N", help="Learn a take that was left out, as a new way.")
+@click.option("--drop", type=click.IntRange(1), metavar="N", help="Remove that way and its takes.")
+def ways(word: str, vocab: Path, keep: bool, keep_take: int | None, drop: int | None) -> None:
+    """List the ways in which WORD is said, and keep them all or drop one."""
+    tutor = existing(vocab)
+    report = tutor.report(word)
+    if drop and (keep or keep_take):
+        raise click.UsageError("give --drop by itself")
+    for thing, number, count in (("way", drop, len(report.ways)), ("take", keep_take, report.takes)):
+        if number and number > count:
+            raise TutorError(f"{report.word!r} has no {thing} {number}; it has {count}")
+    if drop:
+        report = tutor.drop_way(word, drop - 1)
+    elif keep or keep_take:
+        report = tutor.keep_ways(word, keep_take and keep_take - 1)
+    groups = {f"Way {number}": way for number, way in enumerate(report.ways, 1)} | {"Left out": report.left_out}
+    for title, takes in groups.items():
+        if takes:
+            click.echo(f"{title}: take{'s' * (len(takes) > 1)} {', '.join(str(at + 1) for at in takes)}")
+    if any(advice.kind == "two-ways" for advice in tutor.check(word).advice):
+        say("They sound like different words. Give --keep if that is meant, or --drop N.")
 
 
 @click.command()
@@ -195,16 +227,19 @@ def rename(word: str, new_name: str, vocab: Path) -> None:
 @verifier_options
 @front_end_option
 def import_folder(folder: Path, vocab: Path, front_end: str | None) -> None:
-    """Teach every word in FOLDER, which has a folder of takes for each."""
-    found, tutor, failed = recordings_in(folder), Tutor.open(vocab, front_end, verifier=verifier_choice()), 0
-    for word, takes in found.items():
-        try:
-            _say_report(tutor.teach(word, takes))
-        except TutorError as error:
-            say(f"Error: {error}")
-            failed += 1
-    if failed:
-        raise TutorError(f"{failed} of {len(found)} words were not taught")
+    """Teach every word in FOLDER, which has a folder of takes for each. Takes that a word has already are skipped."""
+    words = recordings_in(folder)  # a wrong folder must not leave a new vocabulary behind
+    done = import_recordings(Tutor.open(vocab, front_end, verifier=verifier_choice()), folder)
+    for report in done.taught:
+        _say_report(report)
+    for word in done.unchanged:
+        click.echo(f"“{word}” has those takes already.")
+    if done.ignored:
+        click.echo(f"Sounds to ignore: {done.ignored} more.")
+    for problem in done.problems.values():
+        say(f"Error: {problem}")
+    if done.problems:
+        raise TutorError(f"{len(words.keys() & done.problems)} of {len(words)} words were not taught")
 
 
 @click.command()

@@ -12,11 +12,9 @@ from ..learning.decoding.evidence import Visit
 from ..learning.features.utterance import Stretch, Utterance
 from ..learning.features.verifier import MOST_FRAMES
 from ..vocabulary.lexicon import Lexicon
-from .weighing import SecondHearing, around, visit
+from .weighing import SecondHearing, around, blended, visit
 
 _CLOSE_LEAD, _MOST_CONTENDERS = 0.6, 3
-# Of a word's score, when words are ranked.
-_VERIFIER_SHARE = 0.7
 
 
 class Contest(NamedTuple):
@@ -30,13 +28,7 @@ class Contest(NamedTuple):
 def word_scores(lexicon: Lexicon, utterance: Utterance) -> Array:
     """Each word's score for being the utterance's one word, before any verdict."""
     scores = lexicon.bank.word_scores(utterance.frames)
-    return (
-        _blended(scores, lexicon.verified.bank.word_scores(utterance.reheard.frames)) if lexicon.verifying else scores
-    )
-
-
-def _blended(scores: Array, again: Array) -> Array:
-    return (1 - _VERIFIER_SHARE) * scores + _VERIFIER_SHARE * again
+    return blended(scores, lexicon.verified.bank.word_scores(utterance.reheard.frames)) if lexicon.verifying else scores
 
 
 def contenders(lexicon: Lexicon, heard: Stretch, allowed: list[int]) -> Contest:
@@ -56,5 +48,5 @@ def contenders(lexicon: Lexicon, heard: Stretch, allowed: list[int]) -> Contest:
     # A short clip is heard whole, since the small network may have taken a part of the word for a shorter one.
     short = len(heard.frames) <= MOST_FRAMES
     second = SecondHearing(lexicon, heard, *((0, len(heard.frames)) if short else around(quick.close[0])))
-    both = contest(_blended(scores, second.scores))
+    both = contest(blended(scores, second.scores))
     return both._replace(close=[second.of(*pair) for pair in zip(both.order.tolist(), both.close, strict=False)])

@@ -15,10 +15,10 @@ from ..learning.sound.lulls import LONGEST_PAUSE_SECONDS
 from ..learning.sound.spectrum import RATE
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
-from .lingering import at_a_usual_pace
+from .lingering import FAINT_SECONDS, at_a_usual_pace
 
-# Of the sound on either side: what may be the word's own faint edge, and what the verdict looks at.
-_FAINT_SECONDS, _BESIDE_SECONDS = 0.1, 1.2
+# The sound on either side that the verdict looks at.
+_BESIDE_SECONDS = 1.2
 
 
 def with_lingering(
@@ -43,7 +43,7 @@ def with_lingering(
         return [*before, Detection(lexicon.words[paced.word].name, *times, chance), *after]
 
     start, end = (row * clip.row_seconds for row in clip.endpoints.phrase)
-    sure = [lexicon.seconds[lexicon.places[each.word]] for each in fluent if each.confidence >= least]
+    sure = [lexicon.seconds_of(each.word) for each in fluent if each.confidence >= least]
     within = all(start < each.end and each.start < end for each in fluent)
     # It must be longer than any word that is sure, or a word said twice would be taken for a stammer.
     if within and (
@@ -52,12 +52,12 @@ def with_lingering(
         return whole
     at = 0
     while (at := at + 1) < len(fluent):
-        first, phrases = fluent[at - 1], lexicon.begun[lexicon.places[fluent[at - 1].word]]
+        first, phrases = fluent[at - 1], lexicon.begun_by(fluent[at - 1].word)
         for last in range(min(at + 1, len(fluent) - 1), at - 1, -1):
             near = all(
                 b.start - a.end < LONGEST_PAUSE_SECONDS for a, b in itertools.pairwise(fluent[at - 1 : last + 1])
             )
-            span = first.start - _FAINT_SECONDS, fluent[last].end + _FAINT_SECONDS
+            span = first.start - FAINT_SECONDS, fluent[last].end + FAINT_SECONDS
             if near and phrases.any() and (joined := tried(fluent[: at - 1], span, fluent[last + 1 :], phrases)):
                 fluent = joined
                 break

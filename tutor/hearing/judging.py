@@ -13,7 +13,7 @@ from ..learning.features.utterance import Ears, Stretch
 from ..learning.sound.lulls import Lulls
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
-from .lingering import LONGEST_SECONDS, at_a_usual_pace
+from .lingering import FAINT_SECONDS, LONGEST_SECONDS, at_a_usual_pace
 from .live_features import LiveFeatures
 from .lone_sounds import LoneSound, LoneSounds
 from .ration import Ration
@@ -22,8 +22,6 @@ from .sentence_filter import least_for_a_word
 from .weighing import SecondHearing, around, log_odds, visit
 
 _ALONE_CLEARANCE = 0.75
-# Faint sound lies this far beyond a lone sound's loud frames, or a word proper.
-_FAINT_SECONDS = 0.1
 
 
 @dataclass
@@ -98,12 +96,11 @@ class Judge:
         lexicon, stream = self._lexicon, self._stream
         if sound.end == stream.given_up:
             return
-        for start in (start for start in sound.starts if start + _FAINT_SECONDS >= stream.heard_until):
-            heard = self._at_a_usual_pace(
-                start - _FAINT_SECONDS, sound.end + _FAINT_SECONDS, list(lexicon.places.values())
-            )
+        for start in (start for start in sound.starts if start + FAINT_SECONDS >= stream.heard_until):
+            every_word = list(range(len(lexicon.words)))
+            heard = self._at_a_usual_pace(start - FAINT_SECONDS, sound.end + FAINT_SECONDS, every_word)
             if heard and heard[0].confidence >= self._least:
-                if not sound.final and lexicon.begun[lexicon.places[heard[0].word]].any():
+                if not sound.final and lexicon.begun_by(heard[0].word).any():
                     return
                 if self._kept(*heard):
                     return
@@ -120,10 +117,8 @@ class Judge:
         )
         if not paced:
             return None
-        times = (round(max(0.0, origin + seconds), 3) for seconds in (paced.start, paced.end))
-        return Detection(
-            lexicon.words[paced.word].name, next(times), next(times), logistic(paced.log_odds)
-        ), paced.found
+        start, end = (round(max(0.0, origin + seconds), 3) for seconds in (paced.start, paced.end))
+        return Detection(lexicon.words[paced.word].name, start, end, logistic(paced.log_odds)), paced.found
 
     def _kept(self, detection: Detection, found: Visit) -> bool:
         stream, least = self._stream, (least_for_a_word if self._in_sentences else least_in_a_run)(self._least)

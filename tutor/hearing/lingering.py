@@ -23,6 +23,8 @@ _LEAST_SLOWNESS, _LEAST_DELAY_SECONDS = 1.1, 0.15
 _SHORTEST, _LONGEST = 0.6, 1.8
 _MARGIN_FRAMES = 6
 LONGEST_SECONDS = 8.0
+FAINT_SECONDS = 0.1
+"""Faint sound lies this far beyond a lone sound's loud frames, or a word proper."""
 # Below this, in the small network's log odds, the verifier is not asked.
 _HOPELESS = -6.0
 

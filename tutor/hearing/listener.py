@@ -13,12 +13,15 @@ from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
 from ..learning.features.utterance import Ears
 from ..learning.settings import checked_number
+from ..learning.sound.spectrum import RATE
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
 from .judging import Judge, Stream
 from .recognition import indices_of, parsed
 from .run_filter import RunFilter, Spotted
 from .sentence_filter import SentenceFilter
+
+_MARGIN_SECONDS = 0.15
 
 
 class Listener:
@@ -73,6 +76,15 @@ class Listener:
         stream = self._stream.fork()
         frames, cues = stream.features.drain(self._resampler.held_back(self._blocks.remainder()))
         return self._passed_on(self._spotted(stream, frames, cues, last=True), None)
+
+    def sound_of(self, found: Detection) -> tuple[Array, int]:
+        """The `(samples, rate)` of a detection, to be played, taught or ignored. Only the last 15 seconds are kept."""
+        if not isinstance(found, Detection):
+            raise TutorError(f"sound_of takes one of this listener's detections; got {type(found).__name__}")
+        now, (samples, age) = self._stream.now, self._stream.features.latest()
+        edges = found.start - _MARGIN_SECONDS, found.end + _MARGIN_SECONDS
+        first, last = (max(0, round((at - now + age) * RATE)) for at in edges)
+        return samples[first:last].copy(), RATE
 
     def _follow(self, lexicon: Lexicon) -> None:
         if lexicon.generic is not self._lexicon.generic:  # the file was replaced by one with other frames

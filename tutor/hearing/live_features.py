@@ -71,10 +71,14 @@ class LiveFeatures:
         sound, behind = np.concatenate(self.sound), (frames_ago + self.space.front_end.lookahead) * FRAME
         return self.ears.verifier.hearing(sound, len(sound) - self.spare_samples - behind)
 
+    def latest(self) -> tuple[Array, float]:
+        """The sound that is kept, up to the end of the last frame; and how old its start is."""
+        sound = np.concatenate([np.empty(0, np.float32), *self.sound])
+        return sound[: len(sound) - self.spare_samples], (len(sound) - self.spare_samples) / RATE
+
     def around(self, since: float, until: float) -> tuple[Array, float]:
         """The sound between two times, in seconds ago, with what is known of its surroundings; and how old that is."""
-        sound = np.concatenate(self.sound)
-        sound = sound[: len(sound) - self.spare_samples][-round((since + _BEFORE_SECONDS) * RATE) :]
+        sound = self.latest()[0][-round((since + _BEFORE_SECONDS) * RATE) :]
         return sound[: len(sound) - max(0, round((until - _AFTER_SECONDS) * RATE))], len(sound) / RATE
 
     def was_steady(self, since: float, until: float) -> bool:

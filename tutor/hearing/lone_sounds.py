@@ -31,7 +31,7 @@ class LoneSounds:
 
     def feed(self, power: Array, fed: int) -> list[LoneSound]:
         """`fed` counts the stream's frames up to the last of these."""
-        before, step, ended = self.lulls.count, self.lulls.frame_seconds, []
+        before, step, ended = self.lulls.quiet_frames, self.lulls.frame_seconds, []
         self.lulls, counts = self.lulls.after(power)
         early, late = round(_ENDED_SECONDS / step), round(LONGEST_PAUSE_SECONDS / step) + 1
         for frame, count in enumerate(counts.tolist(), fed - len(power)):

@@ -15,7 +15,7 @@ from ..learning.features.utterance import Clip, Ears, Utterance
 from ..results import Candidate, Recognition
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import normal_form
-from .contest import Contest, contenders
+from .contest import Contest, contenders, word_scores
 from .lingering import at_a_usual_pace
 from .weighing import log_odds, visit
 
@@ -25,14 +25,14 @@ _ADAPTING_CONFIDENCE = 0.8
 
 
 def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
-    """The places of the named words in the lexicon; all of them for None."""
+    """The places in the lexicon of each way of the named words; of all words for None."""
     if not lexicon.words:
         raise TutorError("the vocabulary has no words yet; teach one first")
     if names is None:
         return list(range(len(lexicon.words)))
     if isinstance(names, str) or not isinstance(names, Iterable) or not (chosen := list(names)):
         raise TutorError(f"words must be a list of one or more taught words; got {names!r}")
-    return sorted({lexicon.places[lexicon.named(name).name] for name in chosen})
+    return sorted({place for name in chosen for place in lexicon.ways[lexicon.named(name).name]})
 
 
 def parsed(lexicon: Lexicon, grammar: object) -> grammars.Grammar:
@@ -47,7 +47,14 @@ def grammar_for(
     grammar: str | None = None,
     examples: Iterable[Sequence[str]] | None = None,
 ) -> grammars.Grammar:
-    allowed = indices_of(lexicon, words)
+    grammar_of_names = _of_first_ways(lexicon, words, grammar, examples)
+    return grammar_of_names.with_ways(lambda place: lexicon.ways[lexicon.words[place].name])
+
+
+def _of_first_ways(
+    lexicon: Lexicon, words: Iterable[str] | None, grammar: str | None, examples: Iterable[Sequence[str]] | None
+) -> grammars.Grammar:
+    allowed = [place for place in indices_of(lexicon, words) if not lexicon.words[place].way]
     if grammar is not None:
         if words is not None or examples is not None:
             raise TutorError("a grammar says which words may be said; give it without words or examples")
@@ -61,9 +68,14 @@ def grammar_for(
     return grammars.bigram(allowed, [[word for word in sentence if word in allowed] for sentence in sentences])
 
 
+def closest_way(lexicon: Lexicon, utterance: Utterance, name: str) -> int:
+    places = lexicon.ways[lexicon.named(name).name]
+    return places[int(word_scores(lexicon, utterance)[places].argmax())] if len(places) > 1 else places[0]
+
+
 def narrowed(lexicon: Lexicon, utterance: Utterance, name: str) -> Utterance:
     """With only that word as its speech, and not the talk around it."""
-    found = visit(lexicon, lexicon.places[name], utterance.stretch())
+    found = visit(lexicon, closest_way(lexicon, utterance, name), utterance.stretch())
     return replace(utterance, start=found.start, stop=found.stop)
 
 
@@ -82,7 +94,7 @@ def lingering(
     """A better result than `fluent`, if the clip has one once it is at a usual pace."""
     start, end = (row * clip.row_seconds for row in clip.endpoints.phrase)
     if fluent.word is not None:  # it may be one word of a phrase that has a pause in it
-        taught = lexicon.seconds[lexicon.places[fluent.word]]
+        taught = lexicon.seconds_of(fluent.word)
         allowed = [word for word in allowed if lexicon.seconds[word] > taught + LEAST_REST_SECONDS]
         if not allowed or end - start < taught + 2 * LEAST_REST_SECONDS:
             return None
@@ -95,6 +107,7 @@ def lingering(
 def _ranked(lexicon: Lexicon, contest: Contest, best: int, chance: float, least: float) -> Recognition:
     order, scores, found = contest.order, contest.scores, contest.close[best]
     order = np.concatenate([order[[best]], np.delete(order, best)])
+    order = order[np.sort(np.unique([lexicon.words[index].name for index in order], return_index=True)[1])]
     finite = np.maximum(scores[order], -1e9)
     shares = np.exp(_RUNNER_UP_SLOPE * np.minimum(finite[1:] - finite[0], 0) / (found.stop - found.start))
     chances = [chance, *(min(chance, 1 - chance) * shares / max(1, shares.sum())).tolist()]

@@ -18,7 +18,7 @@ from ..learning.features.verifier import Kept
 from ..learning.sound.level import running_median
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
-from .weighing import SecondHearing, log_odds, string_chance, visit
+from .weighing import SecondHearing, is_ignored, log_odds, string_chance, visit
 
 # Sound that stays this far below the loudest within a few seconds is the room's, not the speaker's.
 _FAINT_DB = 16.0
@@ -51,6 +51,8 @@ def transcribe(
     """`seconds` is the length of the audio. With a `least` confidence, a string that falls short of it is dropped."""
     utterance = utterance.settled()
     found = visits(lexicon, utterance if least is None else foreground(lexicon, utterance), grammar)
+    if len(meant := [(index, word) for index, word in found if not is_ignored(word)]) < len(found):
+        found = meant if grammar.accepts([index for index, _ in meant]) else []
     odds = [log_odds(lexicon, word, "string") for _, word in found]
     if least is not None and found:
         unheard = unexplained(lexicon, utterance, [word for _, word in found])

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding.confidence import SECOND, Setting, shipped_verdict
@@ -12,12 +16,35 @@ from ..vocabulary.lexicon import Lexicon
 
 # Frames on either side of the word proper, which hold its faint edges.
 _BESIDE = 10
+# Of a word's score, when words are ranked.
+_VERIFIER_SHARE = 0.7
+# A word's log odds against the closest sound to ignore: for each nat a frame that it leads by, and at a tie.
+_IGNORED_SLOPE, _IGNORED_TIE = 6.0, -1.0
+# No sensitivity accepts a word below these log odds, so nothing need compete with it.
+_HOPELESS = -4.0
+_Score = TypeVar("_Score", float, Array)
 
 
 def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, word.known_voice)
-    return examine(lexicon.bank, index, taught, heard, scores)
+    voices = lexicon.voice, word.known_voice
+    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, *voices, len(lexicon.ways))
+    rival = np.delete(scores, lexicon.ways[word.name]).max(initial=-np.inf)
+    found = examine(lexicon.bank, index, taught, heard, scores[index], rival)
+    if not lexicon.ignored:
+        return found
+
+    def over_ignored() -> float:
+        # Only around the word: a doorbell elsewhere in the clip says nothing against it.
+        first, last = around(found)
+        closest = lexicon.ignored_bank.scores_within(heard.frames[max(0, first) : last]).max()
+        return float(max(scores[index], -1e9) - closest) / (found.stop - found.start)
+
+    return found._replace(over_ignored=functools.cache(over_ignored))
+
+
+def blended(first: _Score, again: _Score) -> _Score:
+    return (1 - _VERIFIER_SHARE) * first + _VERIFIER_SHARE * again
 
 
 def around(found: Visit) -> tuple[int, int]:
@@ -39,7 +66,28 @@ class SecondHearing:
 
 
 def log_odds(lexicon: Lexicon, found: Visit, setting: Setting) -> float:
-    """That the word was said. The second verdict, if the verifier has heard it, weighs the first with the rest."""
+    """That the word was said, and neither something untaught nor a sound to ignore."""
+    odds = _by_the_verdict(lexicon, found, setting)
+    if odds < _HOPELESS or not found.over_ignored:
+        return odds
+    return -float(np.logaddexp(-odds, -_over_ignored(found)))
+
+
+def is_ignored(found: Visit) -> bool:
+    """Whether a sound to ignore explains it better."""
+    return found.over_ignored is not None and _over_ignored(found) < 0
+
+
+def _over_ignored(found: Visit) -> float:
+    assert found.over_ignored
+    lead = found.over_ignored()
+    if found.again and found.again.over_ignored:
+        lead = blended(lead, found.again.over_ignored())
+    return _IGNORED_SLOPE * lead + _IGNORED_TIE
+
+
+def _by_the_verdict(lexicon: Lexicon, found: Visit, setting: Setting) -> float:
+    """The second verdict, if the verifier has heard it, weighs the first with the rest."""
     odds = float(lexicon.verdict.log_odds(found.evidence, setting))
     if not found.again:
         return odds

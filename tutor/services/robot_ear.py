@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..api import Tutor
+from ..audio.recording import Audio
 from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
@@ -31,6 +32,7 @@ class RobotEar:
         self.tutor, self._rate, self._heard, self._told = tutor, rate, heard, told
         self._listener: Listener = tutor.listener(rate)
         self._lesson: Lesson | None = None
+        self._last: tuple[str, Audio] | None = None
         self._seconds = self._listener_began = self._deaf_until = 0.0
 
     def tune(self, tutor: Tutor, grammar: str, sensitivity: float) -> None:
@@ -47,6 +49,7 @@ class RobotEar:
         # Silence in its place keeps the clock running, and a word that is being taught is no command.
         for found in self._listener.feed(np.zeros_like(samples) if deaf or self._lesson else samples):
             start, end = (round(self._listener_began + at, 3) for at in (found.start, found.end))
+            self._last = found.word, self._listener.sound_of(found)
             self._heard(Detection(found.word, start, end, found.confidence), self._seconds - end)
         if (lesson := self._lesson) and not deaf:
             try:
@@ -80,6 +83,18 @@ class RobotEar:
             self._tell("failed", word, str(error))
         else:
             self._tell("forgotten", word, f"Forgot “{word}”.")
+
+    def ignore_last(self) -> None:
+        """The last detection was none of the words."""
+        (word, sound), self._last = self._last or ("", None), None
+        try:
+            if not sound:
+                raise TutorError("nothing has been heard since the start, or since the last that was wrong")
+            number = self.tutor.ignore(sound).number
+        except TutorError as error:
+            self._tell("failed", word, str(error))
+        else:
+            self._tell("ignored", word, f"That was not “{word}”; it is ignored from now on.", number=number)
 
     def _learned(self, report: TeachReport) -> None:
         self._lesson, warnings = None, [advice.message for advice in report.warnings]

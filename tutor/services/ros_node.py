@@ -76,6 +76,7 @@ class WordNode(Node):  # type: ignore[misc]
         on(String, "~/teach_from_sentences", lambda message: ear.teach(message.data, self._values["takes"], True))
         on(String, "~/forget", lambda message: ear.forget(message.data))
         on(Empty, "~/cancel", lambda _: ear.cancel())
+        on(Empty, "~/wrong", lambda _: ear.ignore_last())
         on(Bool, "~/mute", lambda message: ear.mute(message.data))
         self.create_timer(0.5, lambda: self._guarded(self._list_words))
         if self._microphone:

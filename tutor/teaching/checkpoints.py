@@ -25,7 +25,7 @@ class Checkpoint:
 
 
 def dropped_recordings(before: Lexicon, after: Lexicon, read: Callable[[str], Recording]) -> list[Recording]:
-    old, new = ({digest_of(take) for word in side.words for take in word.takes} for side in (before, after))
+    old, new = ({digest_of(take) for word in side.entries for take in word.takes} for side in (before, after))
     return [read(digest) for digest in old - new]
 
 
@@ -59,14 +59,14 @@ def rolled_back(checkpoint: Checkpoint, lexicon: Lexicon) -> Lexicon:
         if _as_taught(now) == _as_taught(last):
             words[key] = first
         elif _as_taught(first) != _as_taught(last) and (word := now or last):
-            raise TutorError(f"cannot undo that: another program has changed {word.name!r} since")
+            raise TutorError(f"cannot undo that: another program has changed {word.name or 'an ignored sound'!r} since")
     kept = tuple(word for key in sorted(words) if (word := words[key]))
-    names = [word.name for word in kept]
+    names = [word.name for word in kept if word.name and not word.way]
     if twice := [name for name in names if names.count(name) > 1]:
         raise TutorError(f"cannot undo that: another program has taught {twice[0]!r} since")
-    return replace(lexicon, words=kept)
+    return replace(lexicon, entries=kept)
 
 
 def _as_taught(word: Word | None) -> object:
     """Without what teaching a neighbour may change."""
-    return word and (word.name, word.takes, word.adaptation and word.adaptation.examples)
+    return word and (word.name, word.takes, word.kept, word.adaptation and word.adaptation.examples)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import json
 import logging
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,18 +17,16 @@ from ..learning.errors import TutorError
 from ..learning.features.utterance import Ears
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
-from ..results import Advice
 from ..verifier.files import Choice, VerifierSource
-from ..vocabulary.database import Database, Meta, Row
+from ..vocabulary.database import Database, Meta, Row, revision_after
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.take_keys import digest_of
 from ..vocabulary.word import Word
 from . import checkpoints, pipeline
 from .checkpoints import Checkpoint
-from .feedback import with_feedback
-from .screening import screened, told
 from .shelf import Shelf
 from .takes import Take
-from .upgrade import with_old_adaptation
+from .upgrade import relearned, saved_ways, with_old_adaptation
 
 # An upgrade reports and saves after this many words, so that one that is killed loses little.
 _UPGRADE_BATCH = 20
@@ -135,9 +134,9 @@ class Editor:
         try:
             for row in rows:
                 if row.fingerprint == generic.fingerprint:
-                    words[row.key] = Word.from_bytes(row.key, row.name, row.takes, row.model, generic)
+                    words[row.key] = Word.from_bytes(row.key, row.word, row.takes, row.model, generic, row.way)
             outdated = {row.key for row in stale}
-            lexicon = replace(self._lexicon, words=tuple(words[key] for key in keys if key not in outdated))
+            lexicon = replace(self._lexicon, entries=tuple(words[key] for key in keys if key not in outdated))
         except _UNREADABLE as error:
             raise self.database.damaged(f"a word's model cannot be read: {error}") from error
         # The words that lack only the verifier's model go first, since the others are trained against them.
@@ -153,14 +152,14 @@ class Editor:
                 if self.database.revision() == revision:
                     raise
                 return False  # a take that it needed may just have been deleted
-            changed = [word for word in lexicon.words if word is not before.by_key.get(word.key)]
+            changed = [word for word in lexicon.entries if word is not before.by_key.get(word.key)]
             try:
-                if not self.database.commit(revision, saved := _rows(changed), [], [], {}):
+                if not self.database.commit(revision, saved := list(map(Row.of, changed)), [], [], {}):
                     return False
                 revision, keys = revision + 1, keys | {row.key: row.checksum for row in saved}
             except TutorError:
                 self._relearned |= {word.key for word in changed}
-        self._lexicon, self._revision = replace(lexicon, words=tuple(lexicon.by_key[key] for key in keys)), revision
+        self._lexicon, self._revision = replace(lexicon, entries=tuple(lexicon.by_key[key] for key in keys)), revision
         self._checksums = keys
         return True
 
@@ -168,33 +167,26 @@ class Editor:
         return pipeline.learn_again(lexicon, key, lambda take: self.shelf.take(take).utterance)
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
-        lexicon = self.learned(lexicon, row.key, row.name, row.takes)
+        try:
+            ways, kept = saved_ways(row)
+        except _UNREADABLE as error:
+            raise self._unreadable(row, error) from error
+        lexicon = relearned(lexicon, row, ways, kept, self.shelf.take)
         try:
             return lexicon.with_words([with_old_adaptation(lexicon.by_key[row.key], row)])
         except _UNREADABLE as error:
-            raise self.database.damaged(f"the old model of {row.name!r} cannot be read: {error}") from error
+            raise self._unreadable(row, error) from error
 
-    def learned(
-        self,
-        lexicon: Lexicon,
-        key: int,
-        name: str,
-        takes: Sequence[str],
-        stage: Callable[[str], None] = lambda name: None,
-        advice: Sequence[Advice] = (),
-    ) -> Lexicon:
-        """`advice` goes into the report, with whatever the takes call for."""
-        take_of = self.shelf.take
-        left_out, odd = screened(lexicon, key, [take_of(take) for take in takes], take_of)
-        lexicon = pipeline.learn(lexicon, key, name, takes, lambda take: take_of(take).utterance, stage, left_out)
-        return lexicon.with_words(
-            [with_feedback(lexicon, lexicon.by_key[key], take_of, [*advice, *told(odd, left_out)])]
-        )
+    def _unreadable(self, row: Row, error: Exception) -> TutorError:
+        return self.database.damaged(f"the old model of {row.word!r} cannot be read: {error}")
 
     def change(
-        self, edit: Callable[[Lexicon, int], Lexicon], recordings: Sequence[Recording] = (), takes: Sequence[Take] = ()
+        self,
+        edit: Callable[[Lexicon, Iterator[int]], Lexicon],
+        recordings: Sequence[Recording] = (),
+        takes: Sequence[Take] = (),
     ) -> Lexicon:
-        """Save what `edit(lexicon, unused key)` returns, along with the new `recordings`. `takes` are their frames.
+        """Save what `edit(lexicon, unused keys)` returns, along with the new `recordings`. `takes` are their frames.
 
         The file is not locked while `edit` runs. If another process changes it meanwhile, `edit` runs again.
         """
@@ -203,7 +195,7 @@ class Editor:
                 before, revision = self._refreshed()
                 self.shelf.stock(recordings, takes)
                 try:
-                    after, waiting = edit(before, revision + 1), list(self._checkpoints)
+                    after, waiting = edit(before, itertools.count(revision + 1)), list(self._checkpoints)
                     for key in _unverified(after):  # one that is restored may come from a tutor without the verifier
                         after = self._verified(after, key)
                     dropped = checkpoints.dropped_recordings(before, after, self.database.recording) if waiting else []
@@ -229,8 +221,9 @@ class Editor:
                 self.change(lambda lexicon, _: checkpoints.rolled_back(checkpoint, lexicon), recordings)
 
     def _saved(self, before: Lexicon, after: Lexicon, revision: int, recordings: Sequence[Recording]) -> bool:
-        changed = [w for w in after.words if w is not before.by_key.get(w.key) or w.key in self._relearned]
-        rows = _rows(changed)
+        rows = [Row.of(w) for w in after.entries if w is not before.by_key.get(w.key) or w.key in self._relearned]
+        needed = {digest_of(take) for row in rows for take in row.takes}
+        recordings = [recording for recording in recordings if recording.digest in needed]
         removed = [key for key in before.by_key if key not in after.by_key]
         with self._reading:
             if before is not self._lexicon or not self.database.commit(
@@ -240,20 +233,16 @@ class Editor:
             kept = {key: checksum for key, checksum in self._checksums.items() if key not in removed}
             self._checksums = kept | {row.key: row.checksum for row in rows}
             self._lexicon = self._last_whole = after
-            self._revision, self._relearned = revision + 1, set()
+            self._revision, self._relearned = revision_after(revision, rows), set()
         return True
 
 
 def _unverified(lexicon: Lexicon) -> list[int]:
-    return [word.key for word in lexicon.words if lexicon.verifying and not word.verified]
+    return [word.key for word in lexicon.entries if lexicon.verifying and not word.verified]
 
 
 def _identity(meta: Meta) -> tuple[object, ...]:
     return meta.get("front_end"), meta.get("generic"), meta.get("settings")
-
-
-def _rows(words: Iterable[Word]) -> list[Row]:
-    return [Row(word.key, word.name, word.takes, word.generic.fingerprint, word.to_bytes()) for word in words]
 
 
 def _changes_from_default(settings: Settings) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import spelled_alike
 from ..vocabulary.take_keys import NOWHERE, span_of
 from ..vocabulary.word import Word
-from .takes import Take
+from .takes import Take, TakeOf
 
 _CLIPPED_SHARE = 0.01
 _NOISY_DB = 15.0
@@ -22,15 +22,18 @@ ENOUGH_TAKES = 3
 _PLENTY_OF_TAKES = 6
 
 
-def with_feedback(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], found: Iterable[Advice]) -> Word:
+def with_feedback(lexicon: Lexicon, name: str, take_of: TakeOf, found: Iterable[Advice]) -> Lexicon:
     """`found` is the advice that came up on the way."""
-    warnings, distinct = (*found, *faults_of(lexicon, word, take_of)), len(set(word.used))
+    word = lexicon.by_name[name]
+    warnings = (*found, *faults_of(lexicon, word, take_of))
+    distinct = min(len(set(way.used)) for way in lexicon.ways_of(name))
     helps = distinct < ENOUGH_TAKES or (bool(warnings) and distinct < _PLENTY_OF_TAKES)
-    return replace(word, report=replace(word.report, warnings=warnings, another_take_would_help=helps))
+    report = replace(word.report, warnings=warnings, another_take_would_help=helps)
+    return lexicon.with_words([replace(word, report=report)])
 
 
-def faults_of(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take]) -> Iterator[Advice]:
-    for twin in sound_alikes(lexicon, word, take_of):
+def faults_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Iterator[Advice]:
+    for twin in sound_alikes(lexicon, word.name, take_of):
         yield Advice("sounds-like", f"“{word.name}” sounds very like “{twin}”, so the two may be confused.", None, twin)
     yield from spelling_advice(lexicon.by_name, word.name)
     for at, take in enumerate(word.takes):
@@ -44,18 +47,18 @@ def spelling_advice(known: Iterable[str], name: str) -> Iterator[Advice]:
         yield Advice("spelling", message, None, other)
 
 
-def sound_alikes(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take], share: float = 1.0) -> Iterator[str]:
+def sound_alikes(lexicon: Lexicon, name: str, take_of: TakeOf, share: float = 1.0) -> list[str]:
     """The rivals whose takes are about as like this word's as its own are, or reach `share` of that."""
 
-    def newest(of: Word) -> list[Take]:
-        return [take_of(take) for take in of.used[-5:]]
-
-    for other in (lexicon.by_key[key] for key in word.rivals if key in lexicon.by_key):
-        across = likeness([take.utterance for take in newest(word)], [take.utterance for take in newest(other)]).mean()
+    def alike(word: Word, other: Word) -> bool:
+        across = likeness(*([take_of(take).utterance for take in side.used[-5:]] for side in (word, other))).mean()
         within = [agreement for agreement in (word.agreement, other.agreement) if agreement is not None]
         tuning = lexicon.generic.tuning
-        if across > share * np.clip(0.9 * min(within, default=1), tuning.unlike, tuning.alike):
-            yield other.name
+        return bool(across > share * np.clip(0.9 * min(within, default=1), tuning.unlike, tuning.alike))
+
+    pairs = ((way, lexicon.by_key.get(key)) for way in lexicon.ways_of(name) for key in way.rivals)
+    others = (other.name for way, other in pairs if other and other.name not in ("", way.name) and alike(way, other))
+    return list(dict.fromkeys(others))
 
 
 def _faults(at: int, take: Take) -> Iterator[Advice]:

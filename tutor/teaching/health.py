@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..learning.arrays import unit_length
@@ -12,18 +10,19 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
 from .feedback import ENOUGH_TAKES, faults_of
 from .screening import screened, told
-from .takes import Take
+from .takes import TakeOf
 
 # Under this cosine two voices are taken to be two people's. That is wrong for one teacher in twenty.
 _OTHER_VOICE = 0.35
 
 
-def health_of(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take]) -> Health:
+def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
     """The takes are screened afresh: one of them may be a word that was taught later."""
-    odd = screened(lexicon, word.key, [take_of(take) for take in word.takes], take_of).advice
-    advice = [*told(odd, word.report.left_out), *faults_of(lexicon, word, take_of)]
+    found = screened(lexicon, word.name, list(map(take_of, word.takes)), take_of, word.kept)
+    advice = told(found._replace(left_out=list(word.report.left_out)), word.takes, word.kept)
+    advice += faults_of(lexicon, word, take_of)
     advice += [each for each in word.report.warnings if each.kind == "same-opening"]
-    if (distinct := len(set(word.used))) < ENOUGH_TAKES:
+    if (distinct := len(set(word.used_in_any_way))) < ENOUGH_TAKES:
         message = (
             f"It is learned from only {distinct} take{'s' * (distinct > 1)}. With {ENOUGH_TAKES} it is missed less."
         )
@@ -34,7 +33,7 @@ def health_of(lexicon: Lexicon, word: Word, take_of: Callable[[str], Take]) -> H
     return Health(word.name, ready, tuple(advice))
 
 
-def _has_one_voice(word: Word, take_of: Callable[[str], Take]) -> bool:
+def _has_one_voice(word: Word, take_of: TakeOf) -> bool:
     examples = [unit_length(word.adaptation.voice)] if word.adaptation else []
-    voices = np.array([*(take_of(take).utterance.voice for take in word.used), *examples])
+    voices = np.array([*(take_of(take).utterance.voice for take in word.used_in_any_way), *examples])
     return bool((voices @ voices.T).min() > _OTHER_VOICE)

@@ -1,19 +1,24 @@
-"""The ways of teaching a word: from takes of it alone, and from sentences that hold it."""
+"""Changes to a word's takes: more of it alone, sentences that hold it, and takes dropped or vouched for."""
 
 from __future__ import annotations
 
+import collections
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from ..audio.recording import TAKE_SECONDS, Audio, Recording, load
 from ..learning.errors import TutorError
 from ..learning.matching.stretches import Sentence
+from ..learning.settings import checked_number
 from ..results import Advice, TeachReport
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.take_keys import NOWHERE, digest_of, key_of, span_of
+from ..vocabulary.take_keys import NOWHERE, Span, digest_of, key_of, span_of
+from ..vocabulary.word import Word
 from .editor import Editor
 from .sentences import word_in
-from .takes import Take, checked_clip, new_takes
+from .takes import Take, checked_clip, new_takes, saved_take
+from .ways import Stage, learned
 
 MOST_TAKES = 200
 SENTENCE_SECONDS = 30
@@ -21,7 +26,16 @@ SENTENCE_SECONDS = 30
 _MOST_WORDS_ELSEWHERE, _SENTENCES_A_WORD = 4, 4
 _MOST_GUIDES = 3
 
-Stage = Callable[[str], None]
+_Choice = tuple[Sequence[int], Sequence[str]]
+"""The places of the takes to drop, and the keys of those that the tutor vouches for."""
+
+
+class Saved(NamedTuple):
+    """A take as it was exported, or any file of a folder."""
+
+    recording: Recording
+    span: Span | None
+    kept: bool
 
 
 def from_takes(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage) -> TeachReport:
@@ -34,7 +48,7 @@ def from_takes(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage)
             splits.append((f"Recording {number}", len(new), len(parts)))
         new += parts
 
-    def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
         old = known.takes if known else ()
         _check_count(name, len(old) + len(new))
@@ -43,7 +57,7 @@ def from_takes(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage)
             for label, first, count in splits
         ]
         takes = [*old, *(take.key for _, take in new)]
-        return editor.learned(lexicon, known.key if known else unused_key, name, takes, stage, advice)
+        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice)
 
     return editor.change(edit, [recording for recording, _ in new], [take for _, take in new]).by_name[name].report
 
@@ -56,7 +70,7 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
         new.append(load(audio, SENTENCE_SECONDS, f"sentence {number} of {name!r}"))
         shelf.sentence(new[-1].digest, checked_clip(new[-1], editor.ears()))
 
-    def edit(lexicon: Lexicon, unused_key: int) -> Lexicon:
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
         takes = [*(known.takes if known else ()), *(key_of(recording.digest, NOWHERE) for recording in new)]
         _check_count(name, len(takes))
@@ -70,16 +84,80 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
         )
         spans = dict(zip(digests, found.spans, strict=True))
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
-        return editor.learned(lexicon, known.key if known else unused_key, name, takes, stage, found.advice)
+        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, found.advice)
 
     return editor.change(edit, new).by_name[name].report
+
+
+def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport | None:
+    """None if the word has them all already."""
+    _check_count(name, len(saved))
+    new: list[tuple[Recording, Take, bool]] = []
+    for recording, span, kept in saved:
+        if span:
+            new.append((recording, saved_take(key_of(recording.digest, span), recording, editor.ears()), kept))
+        else:
+            new += [(*part, kept) for part in new_takes(recording, editor.ears())]
+    changed: list[str] = []
+
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+        old = lexicon.by_name[name].takes if name in lexicon.by_name else ()
+        unmatched, takes = collections.Counter(map(digest_of, old)), list(old)
+        for recording, take, _ in new:
+            unmatched[recording.digest] -= 1
+            takes += [take.key] * (unmatched[recording.digest] < 0)
+        changed[:] = takes[len(old) :]
+        _check_count(name, len(takes))
+        kept = [take.key for _, take, vouched_for in new if vouched_for]
+        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, vouched_for=kept) if changed else lexicon
+
+    lexicon = editor.change(edit, [recording for recording, *_ in new], [take for _, take, _ in new])
+    return lexicon.by_name[name].report if changed else None
+
+
+def without_take(editor: Editor, name: str, index: int) -> TeachReport:
+    return _relearned(editor, name, lambda word: ([_place(word, "take", index, len(word.takes))], ()))
+
+
+def without_way(editor: Editor, name: str, index: int) -> TeachReport:
+    def chosen(word: Word) -> _Choice:
+        if len(ways := word.report.ways) == 1:
+            raise TutorError(f"{word.name!r} is said in only one way; forget the word instead")
+        return ways[_place(word, "way", index, len(ways))], ()
+
+    return _relearned(editor, name, chosen)
+
+
+def with_ways_kept(editor: Editor, name: str, take: int | None) -> TeachReport:
+    def chosen(word: Word) -> _Choice:
+        more = [] if take is None else [word.takes[_place(word, "take", take, len(word.takes))]]
+        if any(span_of(key) == NOWHERE for key in more):
+            raise TutorError(f"{word.name!r} was not found in that sentence, so there is nothing to keep")
+        return (), [*word.used_in_any_way, *more]
+
+    return _relearned(editor, name, chosen)
+
+
+def _relearned(editor: Editor, name: str, chosen: Callable[[Word], _Choice]) -> TeachReport:
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+        dropped, kept = chosen(known := lexicon.named(name))
+        rest = [take for at, take in enumerate(known.takes) if at not in dropped]
+        if all(span_of(take) == NOWHERE for take in rest):
+            raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
+        return learned(lexicon, unused_keys, known.name, rest, editor.shelf.take, vouched_for=kept)
+
+    return editor.change(edit).named(name).report
+
+
+def _place(word: Word, kind: str, index: int, count: int) -> int:
+    return int(checked_number(f"the index of a {kind} of {word.name!r}", index, 0, count - 1, whole=True))
 
 
 def _elsewhere(editor: Editor, lexicon: Lexicon, name: str, own: list[str]) -> list[list[Sentence]]:
     """One sentence may teach several words, and then says nothing against either."""
     others = (
         [take for take in word.takes if span_of(take) and digest_of(take) not in own][-_SENTENCES_A_WORD:]
-        for word in lexicon.words
+        for word in lexicon.by_name.values()
         if word.name != name
     )
     return [list(map(editor.shelf.sentence, some)) for some in [*filter(None, others)][-_MOST_WORDS_ELSEWHERE:]]

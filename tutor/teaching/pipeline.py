@@ -33,9 +33,12 @@ def learn(
     frames_of: TakeFrames,
     stage: Callable[[str], None] = lambda name: None,
     left_out: Collection[int] = (),
+    way: int = 0,
 ) -> Lexicon:
     """`lexicon` with the word learned afresh. `stage` is called often with the stage in hand, and may raise to stop."""
     lexicon = _learned(lexicon, lexicon.by_key.get(key), key, name, keys, frames_of, stage, left_out)
+    if way:
+        lexicon = lexicon.with_words([replace(lexicon.by_key[key], way=way)])
     if lexicon.verifying:
         lexicon = learn_again(lexicon, key, frames_of, lambda _: stage("margin"))
     stage("grammar")
@@ -48,7 +51,7 @@ def learn_again(
     """Puts a known word through every stage on the verifier's frames, among the words that have been through them."""
     word, before = lexicon.by_key[key], lexicon.verified
     after = _learned(before, word.second, key, word.name, word.used, lambda take: frames_of(take).reheard, stage, ())
-    changed = (second for second in after.words if second is not before.by_key.get(second.key))
+    changed = (second for second in after.entries if second is not before.by_key.get(second.key))
     return lexicon.with_words(replace(lexicon.by_key[second.key], second=second) for second in changed)
 
 
@@ -66,7 +69,8 @@ def _learned(
     takes = [frames_of(take) for at, take in enumerate(keys) if at not in left_out]
     spoken = [take.spoken(generic.front_end.context) for take in takes]
     floor = VarianceFloor(generic, settings, len(takes), np.concatenate(spoken))
-    start = first_model(generic, spoken, floor, settings, stage)
+    others = [frames_of(keys[at]).spoken(generic.front_end.context) for at in sorted(left_out)]
+    start = first_model(generic, spoken, floor, settings, stage, others)
     trainer = Trainer(takes, lexicon.background.silence, floor, settings)
     trained = trainer.train(start.model, lambda: stage("re-estimate"))
 
@@ -117,13 +121,15 @@ def _report(
     starts = [np.searchsorted(path, np.arange(model.states + 1)).tolist() for path in paths]
     spans = [span_of(key) or seconds(take, (take.start, take.stop)) for key, take in zip(keys, takes, strict=True)]
     factors = shipped_curve(front_end.tuning.fitted_on).floor_factor(np.arange(1, max(10, len(takes)) + 1))
+    used = tuple(at for at in range(len(keys)) if at not in left_out)
+    decoded = dict(zip((*used, *sorted(left_out)), start.decoded, strict=False))
     return TeachReport(
         word=name,
         takes=len(takes),
         spans=tuple((begin, end) for begin, end in spans),
         occupancy=tuple(start.occupancy),
         kept_states=tuple(start.kept),
-        decoded=tuple(map(tuple, start.decoded)),
+        decoded=tuple(tuple(decoded[at]) for at in sorted(decoded)),
         merged=tuple(start.merged),
         states=model.states,
         components=len(model.mixtures.weights),
@@ -133,4 +139,5 @@ def _report(
         floor_factors=tuple((factors**lexicon.settings.gompertz).tolist()),
         left_out=tuple(sorted(left_out)),
         sentences=tuple(at for at, key in enumerate(keys) if span_of(key)),
+        ways=(used,),
     )

@@ -42,7 +42,8 @@ class Refinement:
 
     def run(self, checkpoint: Callable[[], None]) -> tuple[dict[int, Word], tuple[Margin, ...]]:
         """The words that changed, the new one among them, and the margins between it and its rivals."""
-        neighbours = self._neighbours()
+        competing_only = not self._words[self._new].name and self._settings.margin_rivals == "words"
+        neighbours = [] if competing_only else self._neighbours()
         pairs = [pair for other in neighbours for pair in ((self._new, other), (other, self._new))]
         for word, other in pairs:
             self._add_rival(word, other, min(self._least_margin(word, other), self._least_margin(other, word)))
@@ -54,21 +55,24 @@ class Refinement:
             checkpoint()
             self._refine(self._words[key])
         names = {key: self._words[key].name for key in (self._new, *neighbours)}
-        margins = tuple(Margin(names[a], names[b], before[a, b], self._least_margin(a, b)) for a, b in pairs)
+        named = [(a, b) for a, b in pairs if names[a] and names[b]]
+        margins = tuple(Margin(names[a], names[b], before[a, b], self._least_margin(a, b)) for a, b in named)
         return {key: self._words[key] for key in names}, margins
 
     def _takes(self, key: int) -> tuple[str, ...]:
         return self._words[key].used[-_MOST_TAKES:]
 
     def _neighbours(self) -> list[int]:
-        """The N-best other words for the new word's takes."""
-        others = [index for index, word in enumerate(self._lexicon.words) if word.key != self._new]
-        if not others:
-            return []
-        frames = [self._frames_of(digest).frames for digest in self._takes(self._new)]
-        scores = np.mean([self._lexicon.bank.word_scores(take) / len(take) for take in frames], axis=0)
-        closest = sorted(others, key=lambda index: -scores[index])[: self._settings.n_best]
-        keys = [self._lexicon.words[index].key for index in closest]
+        """The N-best other words for the new word's takes. Its own other ways are no rivals."""
+        lexicon, name = self._lexicon, self._words[self._new].name
+        banks = [(lexicon.words, lexicon.bank)] if lexicon.words else []
+        if self._settings.margin_rivals == "all" and name and lexicon.ignored:
+            banks.append((lexicon.ignored, lexicon.ignored_bank))
+        frames, scores = [self._frames_of(digest).frames for digest in self._takes(self._new)], dict[int, float]()
+        for words, bank in banks:
+            means = np.mean([bank.word_scores(take) / len(take) for take in frames], axis=0)
+            scores |= {word.key: mean for word, mean in zip(words, means, strict=True) if word.name != name}
+        keys = sorted(scores, key=lambda key: -scores[key])[: self._settings.n_best]
         return [
             key
             for key in keys

@@ -1,8 +1,8 @@
-"""Tells which takes are not the word, so that they can be left out of its model."""
+"""Tells which takes are not the word, so that they can be left out of its model, and which are another way of it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ from ..learning.matching.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, span_of
-from .takes import Take
+from .grouping import Groups, ways_among
+from .takes import Take, TakeOf
 
 # One voice makes any two words more alike, so in its fellows' own voice a take must come this much closer to them.
 _SAME_VOICE = 0.16
@@ -33,21 +34,24 @@ _NEARER_DB = 6.0
 class Screening(NamedTuple):
     left_out: list[int]
     advice: list[Advice]
+    ways: Groups
+    """Of all the other takes."""
 
 
-def screened(lexicon: Lexicon, key: int, takes: Sequence[Take], take_of: Callable[[str], Take]) -> Screening:
-    """`key` is that of the word in hand. A take that is only doubtful gets advice, and stays in."""
+def screened(lexicon: Lexicon, name: str, takes: Sequence[Take], take_of: TakeOf, kept: Collection[str]) -> Screening:
+    """A take that is only doubtful gets advice, and stays in. One that is `kept` is above doubt."""
     lacking = [at for at, take in enumerate(takes) if span_of(take.key) == NOWHERE]
     advice = [Advice("odd-take", f"Sentence {at + 1} does not seem to hold the word.", at) for at in lacking]
     places = [at for at in range(len(takes)) if at not in lacking]
     if len(places) < 2:
-        return Screening(lacking, advice)
+        return Screening(lacking, advice, (tuple(places),))
     tuning, takes = lexicon.generic.tuning, [takes[at] for at in places]
-    table, bars = _compared(takes, tuning)
-    strays, left_out = _strays(lexicon, key, takes, table, take_of), list[int]()
-    for at, place in enumerate(places):
-        usual, number = np.delete(np.delete(table, at, axis=0), at, axis=1).max(), f"Take {place + 1}"
-        odd = usual > tuning.unlike and table[at].max() < _ODD_SHARE * usual
+    table, bars, alike, voice_bars = _compared(takes, tuning)
+    strays, left_out = _strays(lexicon, name, takes, table, take_of), list[int]()
+    vouched_for = np.array([take.key in kept for take in takes])
+    for at in np.flatnonzero(~vouched_for).tolist():
+        usual, place = np.delete(np.delete(table, at, axis=0), at, axis=1).max(), places[at]
+        odd, number = usual > tuning.unlike and table[at].max() < _ODD_SHARE * usual, f"Take {place + 1}"
         if other := strays.get(at):
             left_out.append(place)
             advice.append(Advice("odd-take", f"{number} sounds like “{other}”.", place, other))
@@ -58,23 +62,36 @@ def screened(lexicon: Lexicon, key: int, takes: Sequence[Take], take_of: Callabl
             advice.append(Advice("odd-take", f"{number} does not sound like the others. Is it another word?", place))
     if len(left_out) == len(places):  # each is some other word, and none has the better claim
         left_out, advice = [], advice[: len(lacking)]
-    if not left_out and (table < bars).all():
+    if not left_out and (table < bars).all() and not vouched_for.all():
         subject = "The two takes do not" if len(places) == 2 else "No two of the takes"
         advice.append(Advice("odd-take", f"{subject} sound like the same word.", places[-1]))
-    return Screening(sorted(lacking + left_out), advice)
+    used = [at for at, place in enumerate(places) if place not in left_out]
+    among, in_sentences = np.ix_(used, used), np.array([span_of(takes[at].key) is not None for at in used])
+    groups = ways_among(alike[among], voice_bars[among], in_sentences, vouched_for[used])
+    ways = tuple(tuple(places[used[at]] for at in group) for group in groups)
+    return Screening(sorted(lacking + left_out), advice, ways)
 
 
-def told(advice: Iterable[Advice], left_out: Collection[int]) -> Iterator[Advice]:
-    """A screening's advice, with what became of each take."""
-    for each in advice:
-        yield replace(each, message=f"{each.message[:-1]}, so it is left out.") if each.take in left_out else each
+def told(found: Screening, takes: Sequence[str], kept: Collection[str]) -> list[Advice]:
+    """A screening's advice, with what became of each take, and on the ways that nobody has vouched for."""
+    advice = [
+        replace(each, message=f"{each.message[:-1]}, so it is left out.") if each.take in found.left_out else each
+        for each in found.advice
+    ]
+    doubted = [way for way in found.ways if not any(takes[at] in kept for at in way)]
+    for way in doubted[len(doubted) == len(found.ways) :]:
+        *first, last = (str(at + 1) for at in way)
+        subject = f"Takes {', '.join(first)} and {last} sound" if first else f"Take {last} sounds"
+        cure = "Keep both ways if that is meant, or drop one."
+        advice.append(Advice("two-ways", f"{subject} like a different word from the rest. {cure}", way[0]))
+    return advice
 
 
 def matching(takes: Sequence[Take], tuning: Tuning) -> list[int]:
     """The takes of the word that is repeated; of several such, or of none, the loudest."""
     if not takes:
         return []
-    alike, loudness = _compared(takes, tuning)[0], np.array([take.decibels for take in takes])
+    alike, loudness = _compared(takes, tuning).table, np.array([take.decibels for take in takes])
     alike = (alike > tuning.plainly_unlike + _DOUBT) & (np.abs(np.subtract.outer(loudness, loudness)) < 2 * _NEARER_DB)
     groups = [np.flatnonzero(row) for row in alike | np.eye(len(takes), dtype=bool)]
     groups = [group for group in groups if len(group) > 1] or groups
@@ -92,28 +109,36 @@ def _likeness(*sides: Sequence[Take]) -> Array:
     return table
 
 
-def _compared(takes: Sequence[Take], tuning: Tuning) -> tuple[Array, Array]:
-    """The likeness of each pair, with -1 for a take and itself, and the least that two takes of one word have."""
-    table, voices = _likeness(takes), np.array([take.utterance.voice for take in takes])
+class _Comparison(NamedTuple):
+    table: Array
+    """The likeness of each pair, less a cost for their difference in length, and -1 for a take and itself."""
+    bars: Array
+    """The least that two takes of one word have."""
+    alike: Array
+    voice_bars: Array
+    """The same two without regard to length, in which speakers differ more than words do."""
+
+
+def _compared(takes: Sequence[Take], tuning: Tuning) -> _Comparison:
+    alike, voices = _likeness(takes), np.array([take.utterance.voice for take in takes])
     lengths = np.log([take.utterance.stop - take.utterance.start for take in takes])
     length_costs = _LENGTH_COST * np.maximum(np.abs(np.subtract.outer(lengths, lengths)) - _FREE_LENGTH, 0)
-    table -= length_costs
+    table, voice_bars = alike - length_costs, tuning.plainly_unlike + _SAME_VOICE * voices @ voices.T
     np.fill_diagonal(table, -1)
     # Only the larger of the two handicaps counts, or a teacher's own drawled take would be thrown out.
-    return table, tuning.plainly_unlike + np.maximum(_SAME_VOICE * voices @ voices.T - length_costs, 0)
+    return _Comparison(table, np.maximum(voice_bars - length_costs, tuning.plainly_unlike), alike, voice_bars)
 
 
-def _strays(
-    lexicon: Lexicon, key: int, takes: Sequence[Take], table: Array, take_of: Callable[[str], Take]
-) -> dict[int, str]:
+def _strays(lexicon: Lexicon, own: str, takes: Sequence[Take], table: Array, take_of: TakeOf) -> dict[int, str]:
     """The takes that are another word. Two such bear each other out, so each is set against the takes unlike it."""
     doubtful, strays = lexicon.generic.tuning.unlike + _DOUBT, dict[int, str]()
     others = {
         at: other
         for at, row in enumerate(table)
-        if np.delete(row, at).min() < doubtful and (other := _other_word(lexicon, key, takes[at], take_of))
+        if np.delete(row, at).min() < doubtful and (other := _other_word(lexicon, own, takes[at], take_of))
     }
-    settled = np.isin([take.key for take in takes], lexicon.by_key[key].used if key in lexicon.by_key else [])
+    known = lexicon.by_name.get(own)
+    settled = np.isin([take.key for take in takes], known.used_in_any_way if known else [])
     for at, (name, alike) in others.items():
         rest = [n for n in range(len(takes)) if n not in others or others[n][0] != name]
         # Where most of a new word sounds like another, it is that word's twin, and the rest are the odd ones.
@@ -123,9 +148,9 @@ def _strays(
     return strays
 
 
-def _other_word(lexicon: Lexicon, key: int, take: Take, take_of: Callable[[str], Take]) -> tuple[str, float] | None:
+def _other_word(lexicon: Lexicon, own: str, take: Take, take_of: TakeOf) -> tuple[str, float] | None:
     """The other word that this take passes for, and its likeness to that word's takes."""
-    if not (others := [at for at, word in enumerate(lexicon.words) if word.key != key]):
+    if not (others := [at for at, word in enumerate(lexicon.words) if word.name != own]):
         return None
     word = lexicon.words[others[int(lexicon.bank.word_scores(take.utterance.frames)[others].argmax())]]
     alike = float(_likeness([take], [take_of(theirs) for theirs in word.used[-_NEWEST:]]).max())

@@ -24,6 +24,7 @@ from ..learning.sound.endpoints import sounds_in
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, Span
+from ..vocabulary.word import Word
 
 # Unrelated sentences share something by chance, and the fewer they are the more.
 _EVIDENCE_EACH, _EVIDENCE_BESIDES, _BEYOND_DOUBT = 0.35, 0.34, 0.9
@@ -113,7 +114,7 @@ def _old_steps(
     old = np.zeros(len(pattern), bool)
     ticks = pattern.repeat(STEP_TICKS, axis=0)
     for word in _closest_words(lexicon, name, ticks):
-        model = lexicon.by_name[word].model
+        model = word.model
         proper = _directions(lexicon, word)[model.lead : model.states - model.tail]
         steps = max(
             2, round(0.8 * model.duration[0] * lexicon.generic.front_end.frame_seconds / TICK_SECONDS / STEP_TICKS)
@@ -121,7 +122,7 @@ def _old_steps(
         path, fit = located(proper[np.linspace(0, len(proper) - 1, steps).round().astype(int)], ticks)
         if fit > tuning.unlike + _TAUGHT_MARGIN:
             old[path[0] // STEP_TICKS : path[-1] // STEP_TICKS + 1] = True
-            known.add(f"the taught word {word!r}")
+            known.add(f"the taught word {word.name!r}")
     counts = [np.sum([steps_within(stretch, sentence, tuning.par) for sentence in some], axis=0) for some in elsewhere]
     common = np.sum([np.zeros(len(pattern)), *counts], axis=0) >= max(3, 0.3 * sum(map(len, elsewhere)))
     for count, some in zip(counts, elsewhere, strict=True):
@@ -131,23 +132,22 @@ def _old_steps(
     return np.asarray(old | common)
 
 
-def _directions(lexicon: Lexicon, name: str) -> Array:
+def _directions(lexicon: Lexicon, word: Word) -> Array:
     """The word's states, as ticks are."""
-    word = lexicon.by_name[name]
     if not (lexicon.verifying and word.verified):
         return word.model.directions
     again = word.verified.model
     return joined(word.model.directions, again.directions[partners(word.model.states, again.states)])
 
 
-def _closest_words(lexicon: Lexicon, name: str, ticks: Array) -> list[str]:
+def _closest_words(lexicon: Lexicon, name: str, ticks: Array) -> list[Word]:
     if not lexicon.words:
         return []
     frames = ticks[:, : lexicon.generic.space.dimensions].repeat(
         max(1, round(TICK_SECONDS / lexicon.generic.front_end.frame_seconds)), axis=0
     )
     scores = lexicon.bank.word_scores((unit_length(frames) * np.sqrt(frames.shape[1])).astype(np.float32))
-    return [word for at in np.argsort(-scores)[:_CLOSEST_WORDS] if (word := lexicon.words[at].name) != name]
+    return [word for at in np.argsort(-scores)[:_CLOSEST_WORDS] if (word := lexicon.words[at]).name != name]
 
 
 def _barred(sentence: Sentence, path: Array | None, steps: Array) -> Sentence:

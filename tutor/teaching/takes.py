@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +36,10 @@ class Take:
     def decibels(self) -> float:
         said = self.utterance
         return float(10 * np.log10(power_of(said.cues[said.start : said.stop]).mean() + 1e-12))
+
+
+TakeOf = Callable[[str], Take]
+"""Gives the take with a key."""
 
 
 def checked_clip(recording: Recording, ears: Ears) -> Clip:

@@ -1,4 +1,4 @@
-"""Carries a word's adaptation over to its relearned self. Adaptation keeps no audio, so it cannot be relearned."""
+"""Relearns a word that other frames made, and carries over what its takes do not hold: its ways and adaptation."""
 
 from __future__ import annotations
 
@@ -16,10 +16,36 @@ from ..learning.models.recursions import onward_viterbi
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation
 from ..vocabulary.database import Row
+from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
+from . import pipeline
+from .feedback import with_feedback
+from .grouping import Groups
+from .screening import Screening, screened, told
+from .takes import TakeOf
+from .ways import first_way
 
 # Of the mean of a few examples' frames, as a share of one frame's.
 _EXAMPLE_LENGTH = 0.9
+
+
+def saved_ways(old: Row) -> tuple[Groups, frozenset[str]]:
+    """The ways, if there are several, and the takes that were kept. Raises as `with_old_adaptation` does."""
+    facts = unpack(old.model)[1]
+    return tuple(tuple(map(int, way)) for way in facts["report"].get("ways", ())), frozenset(facts.get("kept", ()))
+
+
+def relearned(lexicon: Lexicon, old: Row, ways: Groups, kept: frozenset[str], take_of: TakeOf) -> Lexicon:
+    """Each way has a row, and comes by itself, so the takes are not grouped afresh."""
+    if old.name != old.word:
+        return pipeline.learn(lexicon, old.key, old.word, old.takes, lambda take: take_of(take).utterance, way=old.way)
+    if ways:
+        found = Screening([at for at in range(len(old.takes)) if not any(at in way for way in ways)], [], ways)
+    else:
+        found = screened(lexicon, old.word, list(map(take_of, old.takes)), take_of, kept)
+        found = found._replace(ways=(tuple(sorted(at for way in found.ways for at in way)),))
+    lexicon = first_way(lexicon, old.key, old.word, old.takes, kept, found, take_of)
+    return with_feedback(lexicon, old.word, take_of, told(found, old.takes, kept))
 
 
 def with_old_adaptation(word: Word, old: Row) -> Word:

@@ -22,8 +22,11 @@ from ..audio.recording import Recording
 from ..learning.errors import TutorError
 from .durability import make_folders, sync
 from .take_keys import digest_of
+from .word import Word
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+# A file that has only words of one way stays at this, so that a robot with the release before can still read it.
+_PLAIN_FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"WTUT")
 _SCHEMA = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value NOT NULL)",
@@ -48,14 +51,33 @@ Meta = Mapping[str, str | bytes | int]
 class Row:
     key: int
     name: str
+    """Unique, and so with a tab and a number for a further way, or for a sound to ignore."""
     takes: tuple[str, ...]
     fingerprint: str
     model: bytes
+
+    @staticmethod
+    def of(word: Word) -> Row:
+        name = f"{word.name}\t{word.way or word.key}" if word.way or not word.name else word.name
+        return Row(word.key, name, word.takes, word.generic.fingerprint, word.to_bytes())
+
+    @property
+    def word(self) -> str:
+        return self.name.partition("\t")[0]
+
+    @property
+    def way(self) -> int:
+        return int(self.name.partition("\t")[2] or 0) if self.word else 0
 
     @cached_property
     def checksum(self) -> int:
         described = "\n".join(map(str, (self.key, self.name, self.fingerprint, *self.takes)))
         return zlib.crc32(self.model, zlib.crc32(described.encode()))
+
+
+def revision_after(revision: int, rows: Sequence[Row]) -> int:
+    """No key is above the revision, so any number above it is a key that was never used."""
+    return max([revision + 1, *(row.key for row in rows)])
 
 
 class Database:
@@ -170,7 +192,7 @@ class Database:
     def commit(
         self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta
     ) -> bool:
-        """Save one change as revision `after + 1`. False, with nothing saved, if another change came first."""
+        """Save one change, as `revision_after`. False, with nothing saved, if another change came first."""
         packed = [(recording.digest, recording.rate, *_packed(recording)) for recording in recordings]
         with self._lock:
             if self._file and self._signature() is None:
@@ -193,17 +215,18 @@ class Database:
         with self._transaction("IMMEDIATE") as db:
             if self.revision() != after:
                 return False
-            if (version := self._pragma("user_version")) < FORMAT_VERSION:
-                # An earlier release would relearn these words, and so lose their adaptation; this makes it refuse them.
-                db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            needed = FORMAT_VERSION if any(row.name != row.word for row in rows) else _PLAIN_FORMAT
+            if (version := self._pragma("user_version")) < needed:
+                # An earlier release would lose adaptation, or report a sound to ignore; this makes it refuse the file.
+                db.execute(f"PRAGMA user_version = {needed}")
                 self._keep_old_file(version)
-            dropped: set[str] = set()
+            dropped, revision = set[str](), revision_after(after, rows)
             for key in (*removed, *(row.key for row in rows)):
                 dropped.update(digest for (digest,) in db.execute("SELECT digest FROM takes WHERE word = ?", (key,)))
                 db.execute("DELETE FROM takes WHERE word = ?", (key,))
                 db.execute("DELETE FROM words WHERE key = ?", (key,))
             for row in rows:
-                values = row.key, row.name, after + 1, row.fingerprint, row.checksum, row.model
+                values = row.key, row.name, revision, row.fingerprint, row.checksum, row.model
                 db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?)", values)
                 db.executemany(
                     "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
@@ -213,7 +236,7 @@ class Database:
                 used = {digest_of(take) for (take,) in db.execute("SELECT digest FROM takes")}
                 unused = {digest_of(take) for take in dropped} - used
                 db.executemany("DELETE FROM recordings WHERE digest = ?", [(digest,) for digest in unused])
-            db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": after + 1}.items())
+            db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": revision}.items())
         return True
 
     def _keep_old_file(self, version: int) -> None:

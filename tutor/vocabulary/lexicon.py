@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,15 +28,24 @@ _NEVER = 1e9
 class Lexicon:
     generic: GenericModel
     settings: Settings
-    words: tuple[Word, ...] = field(default=())
+    entries: tuple[Word, ...] = ()
     """In the order they were first taught."""
     verifying: bool = False
     """Whether the verifier is in use."""
 
     @cached_property
+    def words(self) -> tuple[Word, ...]:
+        """Each way of each word. The banks and the grammars know them by their places here."""
+        return tuple(entry for entry in self.entries if entry.name)
+
+    @cached_property
+    def ignored(self) -> tuple[Word, ...]:
+        return tuple(entry for entry in self.entries if not entry.name)
+
+    @cached_property
     def verified(self) -> Lexicon:
         """The words on the verifier's frames. While it is in use, and but for teaching, they are all there."""
-        words = tuple(word.verified for word in self.words if word.verified)
+        words = tuple(word.verified for word in self.entries if word.verified)
         return Lexicon(shipped_generic(VERIFIER), self.settings, words)
 
     @cached_property
@@ -46,15 +55,24 @@ class Lexicon:
 
     @cached_property
     def by_name(self) -> dict[str, Word]:
-        return {word.name: word for word in self.words}
+        """The first way of each."""
+        return {name: self.words[place] for name, place in self.places.items()}
+
+    @cached_property
+    def ways(self) -> dict[str, list[int]]:
+        """The places of each word's ways, in their order."""
+        ways: dict[str, list[int]] = {}
+        for place, word in sorted(enumerate(self.words), key=lambda each: each[1].way):
+            ways.setdefault(word.name, []).append(place)
+        return ways
 
     @cached_property
     def places(self) -> dict[str, int]:
-        return {word.name: place for place, word in enumerate(self.words)}
+        return {name: places[0] for name, places in self.ways.items()}
 
     @cached_property
     def by_key(self) -> dict[int, Word]:
-        return {word.key: word for word in self.words}
+        return {entry.key: entry for entry in self.entries}
 
     @cached_property
     def background(self) -> Background:
@@ -75,6 +93,10 @@ class Lexicon:
         return Bank([word.model for word in self.words], self.background)
 
     @cached_property
+    def ignored_bank(self) -> Bank:
+        return Bank([sound.model for sound in self.ignored], self.background)
+
+    @cached_property
     def string_bank(self) -> Bank:
         background = self.background
         if self.settings.background == "broad":
@@ -90,15 +112,24 @@ class Lexicon:
     def seconds(self) -> Array:
         return np.array([word.seconds for word in self.words])
 
+    def seconds_of(self, name: str) -> float:
+        """Of its longest way."""
+        return float(self.seconds[self.ways[name]].max())
+
+    def begun_by(self, name: str) -> Array:
+        """For each of `words`, whether any way of the named one begins it."""
+        return np.asarray(self.begun[self.ways[name]].any(axis=0))
+
     @cached_property
     def begun(self) -> Array:
         """`[word, phrase]`: whether the one begins the other."""
         models, generic = [word.model for word in self.words], self.generic
-        return phrases_begun(models, list(self.by_name), generic.front_end.frame_seconds, generic.tuning.alike)
+        names = [word.name for word in self.words]
+        return phrases_begun(models, names, generic.front_end.frame_seconds, generic.tuning.alike)
 
     @cached_property
     def unadapted(self) -> Lexicon:
-        return replace(self, words=tuple(word.unadapted() for word in self.words))
+        return replace(self, entries=tuple(entry.unadapted() for entry in self.entries))
 
     def named(self, name: str) -> Word:
         if (word := self.by_name.get(clean_name(name))) is None:
@@ -106,9 +137,13 @@ class Lexicon:
             raise TutorError(f"{name!r} has not been taught" + (f"; did you mean {close[0]!r}?" if close else ""))
         return word
 
-    def with_words(self, changed: Iterable[Word]) -> Lexicon:
-        """Each of `changed` replaces the word with its key, or joins at the end."""
-        return replace(self, words=tuple((self.by_key | {word.key: word for word in changed}).values()))
+    def ways_of(self, name: str) -> list[Word]:
+        return [self.words[place] for place in self.ways[self.named(name).name]]
 
-    def without(self, key: int) -> Lexicon:
-        return replace(self, words=tuple(word for word in self.words if word.key != key))
+    def with_words(self, changed: Iterable[Word]) -> Lexicon:
+        """Each of `changed` replaces the entry with its key, or joins at the end."""
+        return replace(self, entries=tuple((self.by_key | {word.key: word for word in changed}).values()))
+
+    def without(self, gone: Iterable[Word]) -> Lexicon:
+        keys = {word.key for word in gone}
+        return replace(self, entries=tuple(entry for entry in self.entries if entry.key not in keys)) if keys else self

@@ -1,4 +1,4 @@
-"""One taught word, as the engine holds it."""
+"""One way of saying a taught word, or one sound to ignore, as the engine holds it."""
 
 from __future__ import annotations
 
@@ -27,8 +27,13 @@ class Word:
     key: int
     """Never reused and unchanged by renaming."""
     name: str
+    """Empty for a sound to ignore."""
+    way: int = 0
+    """Its place among the ways that share the name."""
     takes: tuple[str, ...]
-    """The keys of its takes, also of those that are left out of the model."""
+    """The keys of its takes. The first way holds all of the word's, also those that are left out of every model."""
+    kept: frozenset[str] = frozenset()
+    """Those that the tutor has vouched for, however unlike the rest they are."""
     trained: WordModel
     """As re-estimated. Margin training always starts from this, so its widening cannot pile up."""
     refined: WordModel
@@ -74,6 +79,10 @@ class Word:
     @cached_property
     def used(self) -> tuple[str, ...]:
         """The takes that the model is made of."""
+        return tuple(self.takes[at] for at in self.report.ways[0])
+
+    @cached_property
+    def used_in_any_way(self) -> tuple[str, ...]:
         return tuple(take for at, take in enumerate(self.takes) if at not in self.report.left_out)
 
     @cached_property
@@ -86,7 +95,7 @@ class Word:
         """How long its takes were, from the first state that is not faint to the last."""
         loudness = self.levels.max(axis=1)
         audible = np.flatnonzero(loudness >= loudness.max() - _FAINT_DB)
-        takes = (starts for at, starts in enumerate(self.report.state_starts) if at not in self.report.left_out)
+        takes = (self.report.state_starts[at] for at in self.report.ways[0])
         return max(float(np.median([starts[audible[-1] + 1] - starts[audible[0]] for starts in takes])), _LEAST_SECONDS)
 
     @cached_property
@@ -95,6 +104,10 @@ class Word:
         if not self.adaptation:
             return self.voice
         return np.asarray(self.voice + self.adaptation.share(self.weight) * (self.adaptation.voice - self.voice))
+
+    def moved(self, key: int, name: str) -> Word:
+        second = self.second and self.second.moved(key, name)
+        return replace(self, key=key, name=name, report=replace(self.report, word=name), second=second)
 
     def adapted_to(self, example: Utterance) -> Word:
         heard = example.spoken(self.generic.front_end.context), example.voice
@@ -115,6 +128,8 @@ class Word:
             "report": report_as_json(self.report),
         }
         arrays["levels"], facts["ordinary"] = self.levels, self.ordinary
+        if self.kept:
+            facts["kept"] = sorted(self.kept)
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
@@ -129,7 +144,9 @@ class Word:
         return pack(arrays, facts)
 
     @staticmethod
-    def from_bytes(key: int, name: str, takes: tuple[str, ...], data: bytes, generic: GenericModel) -> Word:
+    def from_bytes(
+        key: int, name: str, takes: tuple[str, ...], data: bytes, generic: GenericModel, way: int = 0
+    ) -> Word:
         """Raises ValueError, KeyError or TypeError for anything that `to_bytes` did not make."""
         arrays, facts = unpack(data)
         trained, refined = (
@@ -149,8 +166,9 @@ class Word:
         second = None
         if "second" in facts and facts["second"]["fingerprint"] == (verifier := shipped_generic(VERIFIER)).fingerprint:
             second = Word.from_bytes(key, name, tuple(facts["second"]["takes"]), arrays["second"].tobytes(), verifier)
+        report = report_from_json(facts["report"])
         if (
-            len(takes) <= len(facts["report"]["left_out"])
+            not all(places and set(places) <= set(range(len(takes))) for places in report.ways)
             or abs(facts["ordinary"]) > 2
             or (np.abs(arrays["levels"]) > 200).any()
             or min(weight.min(), floor.min()) <= 0
@@ -161,7 +179,9 @@ class Word:
             generic=generic,
             key=key,
             name=name,
+            way=way,
             takes=takes,
+            kept=frozenset(facts.get("kept", ())),
             trained=trained,
             refined=refined,
             weight=weight,
@@ -171,7 +191,7 @@ class Word:
             voice=arrays["voice"].reshape(VOICE_DIMENSIONS),
             levels=arrays["levels"].reshape(trained.states, 2),
             ordinary=float(facts["ordinary"]),
-            report=report_from_json(facts["report"]),
+            report=report,
             rivals={int(other): float(lead) for other, lead in facts["rivals"]},
             adaptation=adaptation,
             second=second,

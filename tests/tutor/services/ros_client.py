@@ -23,6 +23,7 @@ for name, messages in got.items():
     quality = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL) if name == "words" else 100
     node.create_subscription(String, f"/robot/ear/{name}", lambda m, into=messages: into.append(m.data), quality)
 kinds = {"teach": String, "teach_from_sentences": String, "forget": String, "cancel": Empty, "mute": Bool}
+kinds["wrong"] = Empty
 out = {name: node.create_publisher(kind, f"/robot/ear/{name}", 10) for name, kind in kinds.items()}
 audio = node.create_publisher(UInt8MultiArray, "/robot/pcm", 1000)
 parameters = AsyncParameterClient(node, "/robot/ear")
@@ -83,6 +84,16 @@ def over_a_topic():
     settle()
     say(take("drop"))
     heard("drop")
+
+    out["wrong"].publish(Empty())
+    assert "plainly the taught word 'drop'" in status("failed")[-1]["message"]
+    assert set_parameter("sensitivity", 0.9).successful
+    say(spoken("police"))
+    heard("please")
+    out["wrong"].publish(Empty())
+    assert status("ignored")[-1]["word"] == "please"
+    say(spoken("police"), take("ball"))
+    heard("ball")
 
     assert "mug" in set_parameter("grammar", "bring mug").reason and not set_parameter("sensitivity", 3.0).successful
     assert set_parameter("grammar", "bring cup").successful and set_parameter("sensitivity", 0.55).successful

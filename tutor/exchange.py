@@ -1,0 +1,114 @@
+"""A vocabulary's recordings, out to a folder and back in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from .api import Tutor
+from .audio.recording import TAKE_SECONDS, Recording, load
+from .learning.arrays import Array
+from .learning.errors import TutorError
+from .results import ImportReport, TeachReport
+from .teaching import ignoring, lessons
+from .teaching.lessons import Saved
+from .vocabulary.folders import IGNORED_FOLDER, audio_files, recordings_in
+from .vocabulary.names import folder_for
+from .vocabulary.take_keys import NOWHERE, Span, span_of
+
+# Hidden, so that `recordings_in` does not take a whole sentence for the word.
+_SENTENCES = ".sentences"
+# Holds an empty file by the name of each take that the tutor vouched for.
+_KEPT = ".kept"
+
+
+def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
+    """Write every take as `<word>/<number>.wav`, losing nothing. The folder must be new or empty."""
+    root, used, lexicon = Path(folder), set(), tutor._editor.current()
+
+    def write_all(name: str, takes: Iterable[str], kept: frozenset[str]) -> None:
+        for number, take in enumerate(takes, 1):
+            path = root / name / f"{number:03}.wav"
+            _write_take(path, tutor._editor.database.recording(take), span_of(take))
+            if take in kept:
+                (path.parent / _KEPT).mkdir(exist_ok=True)
+                (path.parent / _KEPT / path.stem).touch()
+
+    try:
+        if root.exists() and any(root.iterdir()):
+            raise TutorError(f"{root} is not empty; export into a new folder")
+        for word in lexicon.by_name.values():
+            name = folder_for(word.name)
+            # "Cup" and "cup" are one folder on many systems; a space is dropped on import.
+            while name.casefold() in used:
+                name += "%20"
+            used.add(name.casefold())
+            write_all(name, word.takes, word.kept)
+        write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
+    except (OSError, soundfile.LibsndfileError) as error:
+        raise TutorError(f"cannot export to {root}: {error}") from error
+
+
+def _write_take(path: Path, recording: Recording, span: Span | None) -> None:
+    samples = recording.samples
+    if span:
+        _write(path.parent / _SENTENCES / path.name, samples, recording.rate)
+        samples = samples[slice(*(round(seconds * recording.rate) for seconds in span))]
+    if len(samples):
+        _write(path, samples, recording.rate)
+
+
+def _write(path: Path, samples: Array, rate: int) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    whole = np.clip(samples * 2**15, -(2**15), 2**15 - 1).astype(np.int16)
+    data, subtype = (whole, "PCM_16") if np.array_equal(whole, samples * 2**15) else (samples, "FLOAT")
+    with path.open("wb") as file:
+        soundfile.write(file, data, rate, subtype, format="WAV")
+
+
+def import_recordings(
+    tutor: Tutor, folder: str | os.PathLike[str], *, progress: Callable[[str, float], None] | None = None
+) -> ImportReport:
+    """Teach what the vocabulary lacks of a folder with a folder for each word. One word's fault stops no other.
+
+    `progress` is given each word as it begins, and the share of them that are done.
+    """
+    root, editor = Path(folder), tutor._editor
+    words, taught, problems = recordings_in(root), list[TeachReport](), dict[str, str]()
+    for done, (word, files) in enumerate(words.items()):
+        if progress:
+            progress(word, done / len(words))
+        try:
+            taught += filter(None, [lessons.from_saved(editor, word, list(_saved(files)))])
+        except TutorError as error:
+            problems[word] = str(error)
+    known = len(editor.current().ignored)
+    try:
+        if (root / IGNORED_FOLDER).is_dir():
+            ignoring.from_saved(editor, list(_saved(audio_files(root / IGNORED_FOLDER))))
+    except TutorError as error:
+        problems[IGNORED_FOLDER] = str(error)
+    unchanged = tuple(word for word in words if word not in (*problems, *(report.word for report in taught)))
+    return ImportReport(tuple(taught), unchanged, len(editor.current().ignored) - known, problems)
+
+
+def _saved(files: list[Path]) -> Iterator[Saved]:
+    """The takes that `_write_take` made these of, with the sentences that lacked the word."""
+    folders = {file.parent / _SENTENCES for file in files}
+    sentences = {each.parent / path.name: path for each in folders if each.is_dir() for path in audio_files(each)}
+    for file in sorted({*files, *sentences}):
+        word = load(file, TAKE_SECONDS) if file in files else None
+        whole = load(sentences[file], TAKE_SECONDS) if file in sentences else None
+        span = (_place_in(whole, word) if word else NOWHERE) if whole else None
+        if recording := whole if span else word:
+            yield Saved(recording, span, (file.parent / _KEPT / file.stem).exists())
+
+
+def _place_in(whole: Recording, part: Recording) -> Span | None:
+    """None if the part has been edited, and so is a take of its own."""
+    at = whole.samples.tobytes().find(part.samples.tobytes()) // whole.samples.itemsize
+    return (at / whole.rate, (at + len(part.samples)) / whole.rate) if at >= 0 and whole.rate == part.rate else None

@@ -1,0 +1,77 @@
+"""Learns a room: ignores whatever comes near to a word in sound that holds none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .audio.recording import Recording
+from .hearing.listener import Listener
+from .learning.errors import TutorError
+from .learning.features.utterance import Ears
+from .results import Detection, RoomReport
+from .teaching import ignoring
+from .teaching.editor import Editor
+from .teaching.takes import Take, saved_take
+from .vocabulary.lexicon import Lexicon
+from .vocabulary.take_keys import key_of
+
+_LEAST_SECONDS = 20
+_CHECKED_SHARE = 0.25
+# So much more sensitive a listener finds what came near: at the default, all from a confidence of 0.12.
+_NEARLY = 0.3
+_MARGIN_SECONDS = 0.3
+# A sound that comes again, as a chime does, fits the first of its kind this much better than any word, a frame.
+_COVERED = 1.0
+
+
+def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
+    before = editor.current()
+    if not before.words:
+        raise TutorError("the vocabulary has no words yet; teach them before learning the room")
+    if (seconds := len(sound.samples) / sound.rate) < _LEAST_SECONDS:
+        raise TutorError(f"learning a room takes {_LEAST_SECONDS} s of sound or more; {sound.label} has {seconds:.1f}")
+    ears, cut = editor.ears(before), round((1 - _CHECKED_SHARE) * len(sound.samples))
+    learned_from, checked = (replace(sound, samples=part) for part in (sound.samples[:cut], sound.samples[cut:]))
+    near = _heard(before, ears, learned_from, min(1.0, sensitivity + _NEARLY))
+    likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
+    excerpts = {found: _excerpt(learned_from, found, ears) for found in likeliest}
+    plain = [found for found in near if found in excerpts and _is_plain(editor, before, excerpts[found][1])]
+    takes = [take for found, (_, take) in excerpts.items() if found not in plain]
+
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+        for take in takes:
+            if len(lexicon.ignored) < ignoring.MOST_IGNORED and not _is_covered(lexicon, take):
+                lexicon = ignoring.with_ignored(lexicon, unused_keys, [take.key], editor.shelf.take)
+        return lexicon
+
+    after = editor.change(edit, [recording for recording, _ in excerpts.values()], takes)
+    new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
+    alarms = [len(_heard(lexicon, editor.ears(lexicon), checked, sensitivity)) for lexicon in (before, after)]
+    return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
+
+
+def _heard(lexicon: Lexicon, ears: Ears, sound: Recording, sensitivity: float) -> list[Detection]:
+    listener = Listener(lambda: lexicon, lambda _: ears, sound.rate, None, None, sensitivity)
+    return listener.feed(sound.samples) + listener.flush()
+
+
+def _excerpt(sound: Recording, found: Detection, ears: Ears) -> tuple[Recording, Take]:
+    """Only this much of the room's sound is saved."""
+    start = max(0.0, found.start - _MARGIN_SECONDS)
+    first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _MARGIN_SECONDS))
+    excerpt = replace(sound, samples=sound.samples[first:last].copy())
+    end = min(found.end - start, len(excerpt.samples) / sound.rate)
+    return excerpt, saved_take(key_of(excerpt.digest, (found.start - start, end)), excerpt, ears)
+
+
+def _is_plain(editor: Editor, lexicon: Lexicon, take: Take) -> bool:
+    return ignoring.plain_word(lexicon, take, editor.shelf.take) is not None
+
+
+def _is_covered(lexicon: Lexicon, take: Take) -> bool:
+    said = take.utterance
+    if not (lexicon.ignored and lexicon.words):
+        return False
+    lead = lexicon.ignored_bank.word_scores(said.frames).max() - lexicon.bank.word_scores(said.frames).max()
+    return bool(lead > _COVERED * (said.stop - said.start))

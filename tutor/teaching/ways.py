@@ -1,0 +1,70 @@
+"""Learns a word from all of its takes: screens them, and gives each way of saying it a chain of states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from ..results import Advice
+from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.word import Word
+from . import pipeline
+from .feedback import with_feedback
+from .screening import Screening, screened, told
+from .takes import TakeOf
+
+Stage = Callable[[str], None]
+
+
+def learned(
+    lexicon: Lexicon,
+    unused_keys: Iterator[int],
+    name: str,
+    takes: Sequence[str],
+    take_of: TakeOf,
+    stage: Stage = lambda name: None,
+    advice: Sequence[Advice] = (),
+    vouched_for: Sequence[str] = (),
+) -> Lexicon:
+    """`advice` goes into the report, with whatever the takes call for."""
+    old = lexicon.ways_of(name) if name in lexicon.by_name else []
+    kept = frozenset(takes) & {*vouched_for, *(old[0].kept if old else ())}
+    found = screened(lexicon, name, list(map(take_of, takes)), take_of, kept)
+    groups = [[takes[at] for at in way] for way in found.ways]
+    # The first way keeps the word's key, and so its place among the words. A way keeps what it has adapted to.
+    spare = iter([word.key for word in old])
+    keys = [next(spare, None) or next(unused_keys) for _ in groups]
+    heirs = list(_handed_down(old, keys, groups))
+    lexicon = lexicon.with_words(heirs).without(word for word in old if word.key not in {heir.key for heir in heirs})
+    lexicon = first_way(lexicon, keys[0], name, takes, kept, found, take_of, stage)
+    for way, (key, group) in list(enumerate(zip(keys, groups, strict=True)))[1:]:
+        lexicon = pipeline.learn(lexicon, key, name, group, lambda take: take_of(take).utterance, stage, way=way)
+    return with_feedback(lexicon, name, take_of, [*advice, *told(found, takes, kept)])
+
+
+def _handed_down(old: list[Word], keys: list[int], groups: list[list[str]]) -> Iterator[Word]:
+    """In each new way's place, the old one that most of its takes were in. Only a further way may have none."""
+    left = list(old)
+    for way, (key, group) in enumerate(zip(keys, groups, strict=True)):
+        before = max(left, key=lambda word: len(set(word.used) & set(group)), default=None)
+        if before and (not way or set(before.used) & set(group)):
+            left.remove(before)
+            yield replace(before.moved(key, before.name), way=way)
+
+
+def first_way(
+    lexicon: Lexicon,
+    key: int,
+    name: str,
+    takes: Sequence[str],
+    kept: frozenset[str],
+    found: Screening,
+    take_of: TakeOf,
+    stage: Stage = lambda name: None,
+) -> Lexicon:
+    """It holds all of the word's takes, and the report on them."""
+    others = [at for at in range(len(takes)) if at not in found.ways[0]]
+    lexicon = pipeline.learn(lexicon, key, name, takes, lambda take: take_of(take).utterance, stage, others)
+    word = lexicon.by_key[key]
+    report = replace(word.report, left_out=tuple(found.left_out), ways=found.ways)
+    return lexicon.with_words([replace(word, kept=kept, report=report)])
