@@ -3,3 +3,8 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
+
+
+def hook_folders() -> list[str]:
+    """PyInstaller finds this through an entry point."""
+    return [str(FOLDER / "pyinstaller")]

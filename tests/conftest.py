@@ -133,6 +133,10 @@ class SoundServer:
         self.stop()
         pytest.fail("PulseAudio did not start")
 
+    @property
+    def environment(self):
+        return os.environ | self.env
+
     def _run(self, *command):
         return subprocess.run(command, env=os.environ | self.env, capture_output=True, timeout=120)
 

@@ -1,5 +1,6 @@
 """Speech and small tools that many tests share."""
 
+import contextlib
 import functools
 import os
 import shutil
@@ -103,3 +104,13 @@ def cut_off(*command, **options):
         pytest.skip("needs network namespaces")
     command = [*unshare, sys.executable, ROOT / "tests" / "network_namespace.py", *command]
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=280, **options)
+
+
+@contextlib.contextmanager
+def serving(vocab, *options):
+    with subprocess.Popen([*COMMAND, "serve", "--vocab", vocab, *options], stderr=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(line for line in server.stderr if line.startswith("Serving")).split()[-1], server
+        finally:
+            server.terminate()
+        assert "Traceback" not in server.stderr.read()

@@ -1,38 +1,52 @@
-"""The install for robots, made as the README says."""
+"""The install for robots, made as docs/robots.md says, over what a ROS machine has already."""
 
 import os
 import shutil
 import subprocess
-import sys
-import tomllib
+from pathlib import Path
 
 import pytest
+import tomli
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from support import DEMO, ROOT, assert_refused
 
 LINES = (ROOT / "requirements" / "robot.txt").read_text().splitlines()
-PINS = {canonicalize_name(name): pin for name, _, pin in (line.partition("==") for line in LINES) if pin}
+PINS = [Requirement(line) for line in LINES if not line.startswith("#")]
 LEFT_OUT = {"jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "pyside6-essentials", "rich", "scikit-learn"}
+LEFT_OUT |= {"huggingface-hub", "threadpoolctl"}
+# The Python of Humble and of Jazzy, with the packages that lie beneath a virtual environment there.
+SYSTEMS = {"3.10": ["numpy==1.21.5", "coverage==6.5.0"], "3.12": ["numpy==1.26.4", "coverage==7.4.4"]}
 
 
 def test_the_list_keeps_in_step_with_the_project():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomli.loads((ROOT / "pyproject.toml").read_text())["project"]
 
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["wyoming"]):
-        if (name := canonicalize_name(needed.name)) not in {*LEFT_OUT, "huggingface-hub", "threadpoolctl"}:
-            assert PINS[name] in needed.specifier
+        if (name := canonicalize_name(needed.name)) not in LEFT_OUT:
+            pins = [str(pin.specifier)[2:] for pin in PINS if canonicalize_name(pin.name) == name]
+            assert pins and all(pin in needed.specifier for pin in pins), name
 
 
-@pytest.fixture(scope="module")
-def lean(tmp_path_factory):
+def python_of(version):
+    for python in (*Path.home().glob(f".pyenv/versions/{version}.*/bin/python"), shutil.which(f"python{version}")):
+        if python and subprocess.run([python, "-c", "import ensurepip"], capture_output=True).returncode == 0:
+            return python
+    return pytest.skip(f"needs Python {version}")
+
+
+@pytest.fixture(scope="module", params=SYSTEMS)
+def lean(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lean")
     ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "tests", "docs")
     shutil.copytree(ROOT, folder / "source", ignore=ignored)
-    subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
-    install = ["install", "-q", "--no-compile", "--no-deps", "-r", "requirements/robot.txt", "."]
-    subprocess.run([folder / "venv/bin/pip", *install], cwd=folder / "source", check=True)
+    subprocess.run([python_of(request.param), "-m", "venv", folder / "venv"], check=True)
+    pip = [folder / "venv/bin/pip", "install", "-q", "--no-compile", "--no-deps"]
+    subprocess.run([*pip, "--target", folder / "system", *SYSTEMS[request.param]], check=True)
+    (next(folder.glob("venv/lib/*/site-packages")) / "system.pth").write_text(f"{folder / 'system'}\n")
+    install = ["--ignore-requires-python", "-r", "requirements/robot.txt", "."]
+    subprocess.run([*pip, *install], cwd=folder / "source", check=True)
     return folder / "venv" / "bin"
 
 
@@ -45,6 +59,8 @@ def test_a_robot_can_teach_listen_and_serve(lean, tmp_path):
     lacking = subprocess.run([lean / "pip", "check"], capture_output=True, text=True).stdout.splitlines()
     assert lacking and all(line.startswith("wordtutor ") for line in lacking)
 
+    beneath = "import wordtutor, coverage, numpy; print(coverage.__version__ < '7.6', numpy.__version__[0])"
+    assert subprocess.run([lean / "python", "-c", beneath], capture_output=True, text=True).stdout == "True 2\n"
     assert "heard please" in run(lean, "demo").stdout
     assert "from 3 takes" in run(lean, "teach", "cup", *DEMO["cup"]).stdout
     assert '"word": "cup"' in run(lean, "listen", DEMO["cup"][0]).stdout
@@ -64,3 +80,20 @@ def test_the_other_commands_name_what_they_lack(lean, tmp_path):
     assert_refused(run(lean, "generic", tmp_path, "--out", tmp_path / "g"), "needs scikit-learn")
     assert_refused(run(lean, "download", "--to", tmp_path), "needs huggingface_hub")
     assert_refused(run(lean, "ros"), "needs ROS 2's rclpy")
+
+
+@pytest.mark.parametrize("lean", ["3.12"], indirect=True)
+def test_a_pyinstaller_build_works_with_nothing_copied_by_hand(lean, tmp_path):
+    (tmp_path / "robot.py").write_text(
+        "import wordtutor\n"
+        "tutor, takes = wordtutor.Tutor.open('words.vocab'), wordtutor.demo_takes()['cup']\n"
+        "tutor.teach('cup', takes[:2])\n"
+        "print(tutor.recognize(takes[2]).word, tutor.verifier)\n"
+    )
+    subprocess.run([lean / "pip", "install", "-q", "pyinstaller"], check=True)
+    subprocess.run([lean / "pyinstaller", "--log-level", "ERROR", "robot.py"], cwd=tmp_path, check=True)
+    env = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+
+    finished = subprocess.run(["dist/robot/robot"], cwd=tmp_path, env=env, capture_output=True, text=True)
+
+    assert finished.stdout == "cup True\n", finished.stderr

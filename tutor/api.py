@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any
+
+from typing_extensions import Self
 
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
@@ -19,6 +22,7 @@ from .learning.arrays import Array
 from .learning.decoding.confidence import least_confidence
 from .learning.errors import Cancelled, TutorError
 from .learning.features.utterance import Clip, Utterance
+from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
 from .results import Detection, Health, IgnoredSound, Recognition, RoomReport, TeachReport
@@ -52,6 +56,7 @@ class Forgotten:
     _fingerprint: str
 
 
+@fork_safe
 class Tutor:
     """A vocabulary of taught words. Any thread may call it, and other processes may share its file."""
 
@@ -98,7 +103,14 @@ class Tutor:
             raise TutorError(f"front_end must be a name such as 'embedding'; got {front_end!r}")
         if not isinstance(verifier, bool | str | os.PathLike | None) or verifier == "":
             raise TutorError(f"verifier must be None, True, False or the folder that holds it; got {verifier!r}")
+        self._options: dict[str, Any] = {"settings": settings, "verifier": verifier}
         self._editor = Editor(path, front_end, settings, None if generic is None else _read_generic(generic), verifier)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process opens the same file."""
+        if not (file := self._editor.database.file):
+            raise TutorError("a tutor in memory cannot be sent to another process; use Tutor.open, or save_copy")
+        return functools.partial(type(self).open, **self._options), (file,)
 
     def close(self) -> None:
         self._editor.database.close()

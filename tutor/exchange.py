@@ -39,6 +39,8 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
                 (path.parent / _KEPT / path.stem).touch()
 
     try:
+        for name in map(folder_for, lexicon.by_name):
+            os.fsencode(name)
         if root.exists() and any(root.iterdir()):
             raise TutorError(f"{root} is not empty; export into a new folder")
         for word in lexicon.by_name.values():
@@ -49,6 +51,10 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             used.add(name.casefold())
             write_all(name, word.takes, word.kept)
         write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
+    except UnicodeEncodeError as error:
+        raise TutorError(
+            f"cannot export {error.object!r}: file names here are in {error.encoding}; run with PYTHONUTF8=1"
+        ) from error
     except (OSError, soundfile.LibsndfileError) as error:
         raise TutorError(f"cannot export to {root}: {error}") from error
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..learning.arrays import Array
+from ..learning.forking import fork_safe
 from ..learning.settings import checked_number
 from ..learning.sound.background import over_steady
 from ..learning.sound.level import running_median
@@ -32,6 +33,7 @@ _BAND_EDGES_HZ = np.array([200, 400, 600, 900, 1200, 1600, 2100, 2700, 3300, 400
 _Take = tuple[Array, int]
 
 
+@fork_safe
 class TakeCutter:
     def __init__(self, rate: int, pause: float = 0.3) -> None:
         """A take ends after `pause` seconds of quiet. Raise that for phrases with pauses inside."""

@@ -6,10 +6,11 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from typing import Any, BinaryIO
 
 import numpy as np
 import soundfile
+from typing_extensions import Self
 
 from ..learning.arrays import Array
 from ..learning.errors import TutorError

@@ -11,9 +11,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
+from typing_extensions import Self
 
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
@@ -177,6 +178,13 @@ class Microphone:
             self._ready.extend(self._blocks.feed(samples if self._channel is None else samples[:, self._channel]))
         self._watch(self._ready[0])
         return self._ready.popleft()
+
+    def read_waiting(self) -> Array:
+        """All that has been recorded and not read yet, as during a call that blocked. It may be nothing."""
+        chunks = [np.empty(0, np.float32)]
+        while not self._closed and (self._ready or not self._waiting.empty()):
+            chunks.append(self.read())
+        return np.concatenate(chunks)
 
     def _watch(self, block: Array) -> None:
         self._zeros = 0 if block.any() else self._zeros + 1

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import sys
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
 import click
 
+from ..api import Tutor
 from ..audio.channels import named_channel
 from ..audio.files import AudioFile
 from ..audio.microphone import Microphone, required_devices
 from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
 from ..learning.arrays import Array
+from ..learning.errors import TutorError
 from ..results import described
+from ..services import control_lines
+from ..services.robot_ear import RobotEar, Status
 from .common import (
     PATH,
     channel_option,
@@ -30,6 +36,7 @@ from .common import (
     print_json,
     say,
     sensitivity_option,
+    verifier_choice,
     verifier_options,
     vocab_option,
     with_channel,
@@ -123,6 +130,12 @@ def transcribe(
 @click.option(
     "--format", "coding", type=click.Choice(list(FORMATS)), default="s16", show_default=True, help="Of raw input."
 )
+@click.option(
+    "--control",
+    type=PATH,
+    metavar="FIFO",
+    help="Obey JSON lines from this named pipe, which is made if missing, or - for standard input.",
+)
 def listen(
     source: Path | None,
     vocab: Path,
@@ -134,13 +147,19 @@ def listen(
     rate: int,
     channels: int,
     coding: str,
+    control: Path | None,
 ) -> None:
     """Spot taught words amid anything else, and print a JSON line for each.
 
     Listens to the microphone, or to SOURCE: an audio file, or - for standard input. A header there is obeyed;
     without one it is raw little-endian samples.
+
+    With --control, another program can mute it, teach, ignore and forget: {"mute": true}, {"teach": "cup"}.
     """
-    tutor = existing(vocab)
+    if str(source) == str(control) == "-":
+        raise TutorError("standard input cannot carry both the sound and the requests; give --control a named pipe")
+    tutor = Tutor.open(vocab, verifier=verifier_choice()) if control else existing(vocab)
+    requests = control_lines.opened(control) if control else None
     with contextlib.ExitStack() as stack:
         if source is None:
             microphone = stack.enter_context(Microphone(device, channel))
@@ -152,15 +171,31 @@ def listen(
             rate, chunks = file.rate, file.blocks()
         if source and channel is not None:
             chunks = (named_channel(chunk, channel, str(source)) for chunk in chunks)
-        listener = tutor.listener(rate, words=words or None, grammar=grammar, sensitivity=sensitivity)
+        options = {"words": words or None, "grammar": grammar, "sensitivity": sensitivity}
+        ear = RobotEar(tutor, rate, lambda found, _: print_json(described(found)), _print_status, **options)
+        turn, samples = threading.Lock(), 0
+        if requests:
+            ear.tell("listening", "", "Listening.")
+            stack.enter_context(control_lines.obeyed(requests, ear, turn))
         try:
             with contextlib.suppress(KeyboardInterrupt):
                 for chunk in chunks:
-                    for found in listener.feed(chunk):
-                        print_json(described(found))
+                    samples += len(chunk)
+                    with turn:
+                        ear.feed(chunk)
+                if str(source) == "-":
+                    say(f"The sound on standard input has ended, after {datetime.timedelta(seconds=samples // rate)}.")
         finally:
-            for found in listener.flush():
-                print_json(described(found))
+            with turn:
+                ear.flush()
+                if requests:
+                    ear.cancel()
+                    ear.tell("ended", "", "The sound has ended.")
+
+
+def _print_status(status: Status) -> None:
+    """Nested, so that a reader who acts on `word` never takes a lesson's word for a command."""
+    print_json({"status": status})
 
 
 def _watched(microphone: Microphone) -> Iterator[Array]:

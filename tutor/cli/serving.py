@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
+from ..api import Tutor
 from ..learning.errors import TutorError
-from .common import existing, grammar_option, say, sensitivity_option, verifier_choice, verifier_options, vocab_option
+from .common import grammar_option, say, sensitivity_option, verifier_choice, verifier_options, vocab_option
 
 
 @click.command()
@@ -29,6 +30,14 @@ from .common import existing, grammar_option, say, sensitivity_option, verifier_
     help="To tell clients. May be repeated.",
 )
 @click.option("--max-connections", type=click.IntRange(1), default=8, show_default=True, help="That send audio.")
+@click.option(
+    "--zeroconf",
+    "announced_as",
+    is_flag=False,
+    flag_value="wordtutor",
+    metavar="[NAME]",
+    help="Announce the server on the local network, for Home Assistant to find.",
+)
 @grammar_option
 @sensitivity_option
 def serve(
@@ -38,6 +47,7 @@ def serve(
     uri: str | None,
     languages: tuple[str, ...],
     max_connections: int,
+    announced_as: str | None,
     grammar: str | None,
     sensitivity: float,
 ) -> None:
@@ -46,9 +56,13 @@ def serve(
         from ..services import wyoming_server as server
     except ImportError as error:
         raise TutorError("serve needs the wyoming extra: pip install wyoming") from error
-    tutor, address = existing(vocab), server.address_of(uri) if uri else (host, port)
-    tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
-    options = server.Options(languages, grammar, sensitivity, max_connections)
+    address = server.address_of(uri) if uri else (host, port)
+    tutor = Tutor.open(vocab, verifier=verifier_choice())
+    if tutor.words:
+        tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
+    else:
+        say(f"{vocab} has no words yet. They are served as soon as they are taught, or the file is replaced.")
+    options = server.Options(languages, grammar, sensitivity, max_connections, announced_as=announced_as)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
 

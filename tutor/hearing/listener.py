@@ -12,6 +12,7 @@ from ..learning.decoding.spotting import Spotter
 from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
 from ..learning.features.utterance import Ears
+from ..learning.forking import fork_safe
 from ..learning.settings import checked_number
 from ..learning.sound.spectrum import RATE
 from ..results import Detection
@@ -24,6 +25,7 @@ from .sentence_filter import SentenceFilter
 _MARGIN_SECONDS = 0.15
 
 
+@fork_safe
 class Listener:
     """Made by `Tutor.listener`. Feed it from one thread at a time."""
 
@@ -40,6 +42,9 @@ class Listener:
         self._blocks = Blocks(rate)
         self._resampler, self._stream = Resampler(self._blocks.rate), Stream.of(ears(self._lexicon))
         self.sensitivity = sensitivity
+        self.muted = False
+        """While true, all that is fed counts as silence. Any thread may set it."""
+        self._block_is_muted = False
         self._allowed: set[str] | None = None
         self._filter: RunFilter | SentenceFilter = RunFilter()
         if words is not None and grammar is not None:
@@ -62,7 +67,7 @@ class Listener:
     def feed(self, samples: Any) -> list[Detection]:
         """The words that these samples complete, timed from the start of the stream."""
         detections: list[Detection] = []
-        for block in self._blocks.feed(samples):
+        for block in self._audible(samples):
             if (lexicon := self._current()) is not self._lexicon:
                 self._follow(lexicon)
             frames, cues = self._stream.features.feed(self._resampler.feed(block))
@@ -74,7 +79,8 @@ class Listener:
     def flush(self) -> list[Detection]:
         """The words still in hand. Feeding may go on afterwards, and no word comes out twice."""
         stream = self._stream.fork()
-        frames, cues = stream.features.drain(self._resampler.held_back(self._blocks.remainder()))
+        remainder = self._blocks.remainder() * (not self._block_is_muted)
+        frames, cues = stream.features.drain(self._resampler.held_back(remainder))
         return self._passed_on(self._spotted(stream, frames, cues, last=True), None)
 
     def sound_of(self, found: Detection) -> tuple[Array, int]:
@@ -85,6 +91,13 @@ class Listener:
         edges = found.start - _MARGIN_SECONDS, found.end + _MARGIN_SECONDS
         first, last = (max(0, round((at - now + age) * RATE)) for at in edges)
         return samples[first:last].copy(), RATE
+
+    def _audible(self, samples: Any) -> list[Array]:
+        """Silence keeps the clock running. A block counts as muted if any of it was."""
+        muted, blocks = bool(self.muted), self._blocks.feed(samples)
+        silenced = len(blocks) if muted else int(self._block_is_muted)
+        self._block_is_muted = muted or (self._block_is_muted and not blocks)
+        return [block * (at >= silenced) for at, block in enumerate(blocks)]
 
     def _follow(self, lexicon: Lexicon) -> None:
         if lexicon.generic is not self._lexicon.generic:  # the file was replaced by one with other frames

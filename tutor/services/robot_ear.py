@@ -1,15 +1,16 @@
-"""What a robot's ear does with its sound: listens, or takes a lesson, unless muted. It knows nothing of ROS."""
+"""What a robot's ear does with its sound: listens, or takes a lesson, unless muted. ROS and the pipe both drive it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..api import Tutor
 from ..audio.recording import Audio
-from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..results import Detection, TeachReport
@@ -23,83 +24,108 @@ Status = dict[str, Any]
 
 
 class RobotEar:
-    """Call it from one thread."""
+    """Call it from one thread at a time. A request that fails is told as a status, and never raised."""
 
     def __init__(
-        self, tutor: Tutor, rate: int, heard: Callable[[Detection, float], None], told: Callable[[Status], None]
+        self,
+        tutor: Tutor,
+        rate: int,
+        heard: Callable[[Detection, float], None],
+        told: Callable[[Status], None],
+        **options: Any,
     ) -> None:
-        """`heard` is also given how many seconds ago the word ended."""
+        """`heard` is also given how many seconds ago the word ended. `options` are those of `Tutor.listener`."""
         self.tutor, self._rate, self._heard, self._told = tutor, rate, heard, told
-        self._listener: Listener = tutor.listener(rate)
+        self._listener, self._grammar = tutor.listener(rate, **options), options.get("grammar")
         self._lesson: Lesson | None = None
         self._last: tuple[str, Audio] | None = None
         self._seconds = self._listener_began = self._deaf_until = 0.0
 
-    def tune(self, tutor: Tutor, grammar: str, sensitivity: float) -> None:
-        """Raises TutorError, and changes nothing, if the grammar or the sensitivity is wrong."""
-        self._listener = tutor.listener(self._rate, grammar=grammar or None, sensitivity=sensitivity)
-        self.tutor, self._listener_began = tutor, self._seconds
+    def tune(self, tutor: Tutor, grammar: str | None, sensitivity: float) -> None:
+        """Raises TutorError, and changes nothing, if a new grammar or the sensitivity is wrong."""
+        if (tutor, grammar) != (self.tutor, self._grammar):
+            self._listener = tutor.listener(self._rate, grammar=grammar, sensitivity=sensitivity)
+            self.tutor, self._grammar, self._listener_began = tutor, grammar, self._seconds
+        self.set_sensitivity(sensitivity)
+
+    def set_sensitivity(self, sensitivity: float) -> None:
+        self._listener.sensitivity = sensitivity
 
     def mute(self, muted: bool) -> None:
         if muted or self._deaf_until == np.inf:
             self._deaf_until = np.inf if muted else self._seconds + _ECHO_SECONDS
 
     def feed(self, samples: Array) -> None:
-        deaf, self._seconds = self._seconds < self._deaf_until, self._seconds + len(samples) / self._rate
-        # Silence in its place keeps the clock running, and a word that is being taught is no command.
-        for found in self._listener.feed(np.zeros_like(samples) if deaf or self._lesson else samples):
-            start, end = (round(self._listener_began + at, 3) for at in (found.start, found.end))
+        deaf = int(np.clip((self._deaf_until - self._seconds) * self._rate, 0, len(samples)))
+        for part, muted in ((samples[:deaf], True), (samples[deaf:], False)):
+            if len(part):
+                self._seconds += len(part) / self._rate
+                self._listener.muted = muted or self._lesson is not None  # a word that is being taught is no command
+                self._pass_on(self._listener.feed(part))
+                if self._lesson and not muted:
+                    self._go_on_with(self._lesson, part)
+
+    def flush(self) -> None:
+        self._pass_on(self._listener.flush())
+
+    def _pass_on(self, detections: list[Detection]) -> None:
+        for found in detections:
             self._last = found.word, self._listener.sound_of(found)
-            self._heard(Detection(found.word, start, end, found.confidence), self._seconds - end)
-        if (lesson := self._lesson) and not deaf:
-            try:
-                if report := lesson.feed(samples):
-                    self._learned(report)
-            except TutorError as error:
-                self._lesson = None
-                self._tell("failed", lesson.word, str(error))
+            start, end = (round(self._listener_began + at, 3) for at in (found.start, found.end))
+            self._heard(replace(found, start=start, end=end), self._seconds - end)
+
+    def _go_on_with(self, lesson: Lesson, samples: Array) -> None:
+        self._lesson = None
+        with self._request(lesson.word):
+            if report := lesson.feed(samples):
+                self._learned(report)
+            else:
+                self._lesson = lesson
 
     def teach(self, word: str, count: int, sentences: bool) -> None:
         def tell(have: int, message: str) -> None:
-            self._tell("recording", name, message, have=have, wanted=count)
+            self.tell("recording", name, message, have=have, wanted=count)
 
-        try:
+        with self._request(word):
             name = clean_name(word)
             if self._lesson:
                 raise TutorError(f"still learning {self._lesson.word!r}; cancel that first")
             self._lesson = Lesson(self.tutor, name, self._rate, count, sentences, tell)
-        except TutorError as error:
-            self._tell("failed", word, str(error))
 
-    def cancel(self) -> None:
+    def teach_from(self, word: str, files: Sequence[str], sentences: bool) -> None:
+        with self._request(word):
+            self._learned((self.tutor.teach_from_sentences if sentences else self.tutor.teach)(word, files))
+
+    def cancel(self) -> bool:
+        """False if there was no lesson."""
         if lesson := self._lesson:
             self._lesson = None
-            self._tell("cancelled", lesson.word, "Nothing was learned.")
+            self.tell("cancelled", lesson.word, "Nothing was learned.")
+        return lesson is not None
 
     def forget(self, word: str) -> None:
-        try:
+        with self._request(word):
             self.tutor.forget(word)
-        except TutorError as error:
-            self._tell("failed", word, str(error))
-        else:
-            self._tell("forgotten", word, f"Forgot “{word}”.")
+            self.tell("forgotten", word, f"Forgot “{word}”.")
 
-    def ignore_last(self) -> None:
-        """The last detection was none of the words."""
-        (word, sound), self._last = self._last or ("", None), None
-        try:
+    def ignore(self, file: str | None = None) -> None:
+        """With no file, the last detection was none of the words."""
+        word, sound = ("", file) if file or not self._last else self._last
+        with self._request(word):
             if not sound:
-                raise TutorError("nothing has been heard since the start, or since the last that was wrong")
-            number = self.tutor.ignore(sound).number
-        except TutorError as error:
-            self._tell("failed", word, str(error))
-        else:
-            self._tell("ignored", word, f"That was not “{word}”; it is ignored from now on.", number=number)
+                raise TutorError("no word has been heard yet, so none can be wrong")
+            self.tell("ignored", word, "That sound is ignored from now on.", number=self.tutor.ignore(sound).number)
 
     def _learned(self, report: TeachReport) -> None:
-        self._lesson, warnings = None, [advice.message for advice in report.warnings]
-        takes = report.takes - len(report.left_out)
-        self._tell("learned", report.word, f"Learned “{report.word}”.", takes=takes, warnings=warnings)
+        takes, warnings = report.takes - len(report.left_out), [advice.message for advice in report.warnings]
+        self.tell("learned", report.word, f"Learned “{report.word}”.", takes=takes, warnings=warnings)
 
-    def _tell(self, state: str, word: str, message: str, **more: object) -> None:
+    @contextlib.contextmanager
+    def _request(self, word: str) -> Iterator[None]:
+        try:
+            yield
+        except TutorError as error:
+            self.tell("failed", word, str(error))
+
+    def tell(self, state: str, word: str, message: str, **more: object) -> None:
         self._told({"state": state, "word": word, "message": message, **more})

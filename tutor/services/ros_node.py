@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import contextlib
 import functools
+import importlib
 import json
 import threading
 from collections.abc import Callable
@@ -15,12 +16,10 @@ import soxr
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Bool, Empty, String, UInt8MultiArray
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Bool, Empty, String
 
 from ..api import Tutor
-from ..audio.channels import named_channel
-from ..audio.formats import container_of, tag_length
 from ..audio.microphone import Microphone
 from ..audio.pcm import PcmDecoder
 from ..learning.arrays import Array
@@ -29,12 +28,16 @@ from ..learning.settings import checked_number
 from ..results import Detection, described
 from ..verifier.files import Choice
 from .robot_ear import RobotEar, Status
+from .ros_audio import BACKLOG, AudioTopic
 
 _FIXED = {"audio_topic": "", "rate": 16000, "channels": 1, "format": "s16", "channel": -1, "device": ""}
 _CHANGEABLE = ("vocab", "grammar", "sensitivity", "takes")
-# Messages, or blocks of 100 ms: enough to ride out a first compile.
-_BACKLOG = 1000
-_RETRY_SECONDS = 2.0
+_RETRY_SECONDS, _LOOK_SECONDS = 2.0, 0.1
+# Calls in a row without a fault. Parts of a compressed stream can pass for sound.
+_RECOVERED = 3
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# ROS4HRI's name for speech that is not put down to any one person.
+_VOICES, _VOICE = "/humans/voices", "anonymous_speaker"
 
 
 class WordNode(Node):  # type: ignore[misc]
@@ -52,7 +55,7 @@ class WordNode(Node):  # type: ignore[misc]
             for name, default in (_FIXED | {"takes": 3} | defaults).items()
         }
         self._channel = None if self._values["channel"] < 0 else self._values["channel"]
-        self._stopped, self._blocks = threading.Event(), collections.deque[Array](maxlen=_BACKLOG)
+        self._stopped, self._blocks = threading.Event(), collections.deque[Array](maxlen=BACKLOG)
         self._microphone = None if self._values["audio_topic"] else self._opened_microphone()
         rate = self._microphone.rate if self._microphone else self._values["rate"]
         self._ear = RobotEar(self._open(str(self._values["vocab"])), rate, self._heard, self._told)
@@ -61,47 +64,73 @@ class WordNode(Node):  # type: ignore[misc]
         self._publish = {
             name: self.create_publisher(String, f"~/{name}", 50) for name in ("word", "detection", "status")
         }
-        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._publish["words"] = self.create_publisher(String, "~/words", latched)
+        self._publish["words"] = self.create_publisher(String, "~/words", _LATCHED)
+        self._speech = self._hri_speech()
         self._subscribe()
         self.add_on_set_parameters_callback(self._set)
         self.get_logger().info(f"Listening to {self._values['audio_topic'] or 'the microphone'}.")
 
-    def _subscribe(self) -> None:
-        def on(kind: Any, topic: str, act: Callable[[Any], None], quality: Any = 50) -> None:
-            self.create_subscription(kind, topic, lambda message: self._guarded(lambda: act(message)), quality)
+    def _hri_speech(self) -> Any:
+        """A publisher of LiveSpeech, where hri_msgs is installed."""
+        try:
+            messages = importlib.import_module("hri_msgs.msg")
+        except ImportError:
+            return None
+        self.create_publisher(messages.IdsList, f"{_VOICES}/tracked", _LATCHED).publish(messages.IdsList(ids=[_VOICE]))
+        return self.create_publisher(messages.LiveSpeech, f"{_VOICES}/{_VOICE}/speech", 50)
 
-        ear, self._problem = self._ear, ""
-        on(String, "~/teach", lambda message: ear.teach(message.data, self._values["takes"], False))
-        on(String, "~/teach_from_sentences", lambda message: ear.teach(message.data, self._values["takes"], True))
-        on(String, "~/forget", lambda message: ear.forget(message.data))
-        on(Empty, "~/cancel", lambda _: ear.cancel())
-        on(Empty, "~/wrong", lambda _: ear.ignore_last())
-        on(Bool, "~/mute", lambda message: ear.mute(message.data))
-        self.create_timer(0.5, lambda: self._guarded(self._list_words))
+    def _subscribe(self) -> None:
+        ear, self._latched_mute = self._ear, None
+        self._on(String, "~/teach", lambda message: ear.teach(message.data, self._values["takes"], False))
+        self._on(String, "~/teach_from_sentences", lambda message: ear.teach(message.data, self._values["takes"], True))
+        self._on(String, "~/forget", lambda message: ear.forget(message.data))
+        self._on(Empty, "~/cancel", lambda _: ear.cancel())
+        self._on(Empty, "~/wrong", lambda _: ear.ignore())
+        self._on(Bool, "~/mute", lambda message: ear.mute(message.data))
+        self.create_timer(_LOOK_SECONDS, self._look_for_latched_mute)
+        self.create_timer(0.5, self._guarded(self._list_words))
         if self._microphone:
-            self.create_timer(0.02, lambda: self._guarded(self._drain))
+            self._feed = self._guarded(ear.feed)
+            self.create_timer(0.02, self._drain)
             threading.Thread(target=self._record, name="wordtutor-microphone", daemon=True).start()
         else:
-            self._decoder, self._previous = PcmDecoder.of(self._values["format"], self._values["channels"]), b""
-            # Best effort is the one policy that hears every kind of publisher.
-            sensor = QoSProfile(depth=_BACKLOG, reliability=ReliabilityPolicy.BEST_EFFORT)
-            on(UInt8MultiArray, self._values["audio_topic"], lambda message: self._hear(bytes(message.data)), sensor)
+            decoder = PcmDecoder.of(self._values["format"], self._values["channels"])
+            hear = self._guarded(lambda data: ear.feed(topic.samples(data)))
+            topic: AudioTopic = AudioTopic(self, self._values["audio_topic"], decoder, self._channel, hear)
+            self.create_timer(_LOOK_SECONDS, self._guarded(topic.look))
 
-    def _guarded(self, act: Callable[[], None]) -> None:
-        """A fault is told once, and the node lives on: the next message or file may be sound."""
-        try:
-            act()
-        except TutorError as error:
-            if self._problem != str(error):
-                self._problem = str(error)
-                self._told({"state": "problem", "word": "", "message": self._problem})
+    def _on(self, kind: Any, topic: str, act: Callable[[Any], object], quality: Any = 50) -> Any:
+        guarded = self._guarded(act)  # rclpy counts a callback's parameters, and would pass a second
+        return self.create_subscription(kind, topic, lambda message: guarded(message), quality)
+
+    def _look_for_latched_mute(self) -> None:
+        """Only a latched subscription gets what was sent before it, and that kind cannot hear other publishers."""
+        offered = (info.qos_profile.durability for info in self.get_publishers_info_by_topic("~/mute"))
+        if not self._latched_mute and DurabilityPolicy.TRANSIENT_LOCAL in offered:
+            self._latched_mute = self._on(Bool, "~/mute", lambda message: self._ear.mute(message.data), _LATCHED)
+
+    def _guarded(self, act: Callable[..., object]) -> Callable[..., None]:
+        """A fault is told once, or again after a recovery, and the node lives on: the next message may be sound."""
+        problem, sound_since = "", 0
+
+        def guarded(*arguments: object) -> None:
+            nonlocal problem, sound_since
+            try:
+                act(*arguments)
+            except TutorError as error:
+                if problem != str(error) or sound_since >= _RECOVERED:
+                    self._ear.tell("problem", "", str(error))
+                problem, sound_since = str(error), 0
+            else:
+                sound_since += 1
+
+        return guarded
 
     def _apply(self, values: dict[str, Any]) -> None:
         checked_number("takes", values["takes"], 1, 50, whole=True)
         same = values["vocab"] == self._values["vocab"]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
-        self._ear.tune(tutor, str(values["grammar"]), values["sensitivity"])
+        self._ear.tune(tutor, str(values["grammar"]) or None, values["sensitivity"])
         self._values = values
 
     def _set(self, parameters: list[Any]) -> Any:
@@ -110,17 +139,6 @@ class WordNode(Node):  # type: ignore[misc]
         except TutorError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
-
-    def _hear(self, data: bytes) -> None:
-        # A message may hold only one frame of MP3, and it takes two to be sure.
-        joined, self._previous = self._previous + data, data
-        if any(tag_length(start) or container_of(start) not in (None, "wav") for start in (data, joined)):
-            self._previous = b""
-            raise TutorError(
-                "the audio topic is compressed, as ROS's audio_capture is by default; set its format to wave"
-            )
-        samples = self._decoder.feed(data)
-        self._ear.feed(samples if self._channel is None else named_channel(samples, self._channel, "the audio topic"))
 
     def _opened_microphone(self) -> Microphone:
         return Microphone(str(self._values["device"]) or None, self._channel)
@@ -143,7 +161,7 @@ class WordNode(Node):  # type: ignore[misc]
 
     def _drain(self) -> None:
         while self._blocks:
-            self._ear.feed(self._blocks.popleft())
+            self._feed(self._blocks.popleft())
 
     def _list_words(self) -> None:
         if (words := self._ear.tutor.words) != self._words:
@@ -154,6 +172,10 @@ class WordNode(Node):  # type: ignore[misc]
         stamp = self.get_clock().now().nanoseconds / 1e9 - seconds_ago
         self._publish["word"].publish(String(data=found.word))
         self._publish["detection"].publish(String(data=json.dumps(described(found) | {"stamp": round(stamp, 3)})))
+        if self._speech:
+            speech = self._speech.msg_type(incremental=found.word, final=found.word, confidence=float(found.confidence))
+            speech.header.stamp = self.get_clock().now().to_msg()
+            self._speech.publish(speech)
 
     def _told(self, status: Status) -> None:
         if status["state"] in ("failed", "problem"):

@@ -20,8 +20,11 @@ from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..results import Detection
 from ..vocabulary.names import normal_form
+from .wyoming_handover import Handover, Part
 
 _MOST_UTTERANCE_BYTES = 64 << 20
+# Longer than any detection is late.
+_RECENT_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,19 @@ class Options:
     sensitivity: float = 0.5
     most_connections: int = 8
     idle_seconds: float = 300.0
+    announced_as: str | None = None
 
 
 class Conversation:
     """One client's state. `answer` blocks, so it runs in a worker thread."""
 
-    def __init__(self, tutor: Tutor, options: Options, log: Callable[[str], None]) -> None:
-        self._tutor, self._options, self._log = tutor, options, log
+    def __init__(
+        self, tutor: Tutor, options: Options, log: Callable[[str], None], handover: Handover, host: object
+    ) -> None:
+        self._tutor, self._options, self._log, self._handover, self._host = tutor, options, log, handover, host
+        self._recent: Array = np.empty((0, 1), np.float32)
+        self._part: Part | None = None
+        """What follows the last wake word, or the start of a command."""
         self._asked: Literal["detect", "transcribe"] | None = None
         """Both requests are optional, so a client that makes neither gets both answers."""
         self._wake_words: set[str] = set()
@@ -78,7 +87,10 @@ class Conversation:
         if self._format is None:
             self._format, self._decoder = given, PcmDecoder(chunk.width, chunk.channels)
             self._chunks, self._samples, self._woken = None if self._asked == "detect" else [], 0, False
-            listening = self._asked != "transcribe"
+            listening, self._recent, self._part = self._asked != "transcribe", np.empty((0, channels), np.float32), None
+            if not listening:
+                self._handover.asked(part := Part((self._host, *given), rate, self._recent))
+                self._part = part
             self._listener = self._tutor.listener(rate, sensitivity=self._options.sensitivity) if listening else None
         if given != self._format:
             raise TutorError(f"the audio began as (rate, width, channels) {self._format} and changed to {given}")
@@ -92,6 +104,10 @@ class Conversation:
             self._chunks = None
         if self._chunks is not None and len(samples):
             self._chunks.append(samples)
+        if self._part:
+            self._part.add(samples)
+        if self._asked == "detect":
+            self._recent = np.concatenate([self._recent[-_RECENT_SECONDS * rate :], samples])
         return self._wakings(self._listener.feed(samples)) if self._listener else []
 
     def _finish(self) -> list[Event]:
@@ -101,10 +117,10 @@ class Conversation:
             answers += [] if heard and self._woken else [wake.NotDetected().event()]
         if self._asked != "detect":
             words = []
-            if heard and chunks and self._samples > heard[0] // 10:
+            if heard and chunks and self._samples > heard[0] // 10 and self._tutor.words:
                 # Home Assistant acts on any text at all, so other talk must give none.
-                options = self._options
-                sound = np.concatenate(chunks), heard[0]
+                options, missed = self._options, [self._handover.missed_by(self._part)] if self._part else []
+                sound = np.concatenate([*missed, *chunks]), heard[0]
                 words = self._tutor.transcribe(sound, grammar=options.grammar, sensitivity=options.sensitivity)
             answers.append(asr.Transcript(" ".join(found.word for found in words)).event())
         self._format, self._chunks, self._start_ms = None, [], 0
@@ -113,6 +129,11 @@ class Conversation:
     def _wakings(self, detections: list[Detection]) -> list[Event]:
         wanted = [found for found in detections if not self._wake_words or found.word in self._wake_words]
         self._woken |= bool(wanted)
+        if wanted and self._format and self._asked == "detect":
+            rate = self._format[0]
+            first = max(0, len(self._recent) - self._samples + round(wanted[-1].end * rate))
+            self._handover.woken(part := Part((self._host, *self._format), rate, self._recent[first:]))
+            self._part = part
         return [wake.Detection(found.word, round(self._start_ms + 1000 * found.end)).event() for found in wanted]
 
     def _description(self) -> info.Info:

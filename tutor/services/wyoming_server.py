@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import logging
+import signal
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +19,8 @@ from wyoming.event import Event, async_read_event, async_write_event
 from ..api import Tutor
 from ..learning.errors import TutorError
 from .wyoming_conversation import Conversation, Options
+from .wyoming_discovery import announced
+from .wyoming_handover import Handover
 
 __all__ = ["Options", "address_of", "serve"]
 
@@ -29,6 +32,8 @@ Address = tuple[str, int] | Path
 
 def address_of(uri: str) -> Address:
     if uri.startswith("unix://") and len(uri) > 7:
+        if not hasattr(socket, "AF_UNIX"):
+            raise TutorError("this system has no Unix sockets; use tcp://HOST:PORT")
         return Path(uri[7:])
     with contextlib.suppress(ValueError):
         if (parts := urlsplit(uri)).scheme == "tcp" and parts.hostname and parts.port is not None:
@@ -58,19 +63,22 @@ class _Clients:
     def __init__(self, tutor: Tutor, options: Options) -> None:
         self._tutor, self._options, self._connected = tutor, options, 0
         self._streaming: set[Conversation] = set()
+        self._handover = Handover()
 
     async def attend(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         def log(problem: object) -> None:
-            peer = writer.get_extra_info("peername")
-            logging.getLogger("wordtutor").warning("Client %s: %s.", peer[0] if peer else "on the socket", problem)
+            logging.getLogger("wordtutor").warning("Client %s: %s.", host, problem)
 
-        conversation = Conversation(self._tutor, self._options, log)
+        host = peer[0] if (peer := writer.get_extra_info("peername")) else "on the socket"
+        conversation = Conversation(self._tutor, self._options, log, self._handover, host)
         self._connected += 1
         try:
-            with contextlib.suppress(ConnectionError, asyncio.IncompleteReadError, TimeoutError):
+            with contextlib.suppress(
+                ConnectionError, asyncio.IncompleteReadError, asyncio.TimeoutError, asyncio.CancelledError
+            ):
                 try:
                     await self._converse(conversation, reader, writer)
-                except TimeoutError:
+                except asyncio.TimeoutError:
                     log(f"dropped after {self._options.idle_seconds:g} s without a message")
                 except TutorError as error:
                     log(f"refused: {error}")
@@ -113,7 +121,7 @@ class _Clients:
 
 
 async def serve(tutor: Tutor, address: Address, options: Options, ready: Callable[[str], None]) -> None:
-    """Runs until cancelled. `ready` is given the address once it is open."""
+    """Runs until it is cancelled or terminated. `ready` is given the address once it is open."""
     attend = _Clients(tutor, options).attend
     name = f"unix://{address}" if isinstance(address, Path) else "tcp://{}:{}".format(*address)
     try:
@@ -125,9 +133,13 @@ async def serve(tutor: Tutor, address: Address, options: Options, ready: Callabl
             name = f"tcp://{address[0]}:{server.sockets[0].getsockname()[1]}"
     except OSError as error:
         raise TutorError(f"cannot listen on {name}: {error.strerror or error}") from error
-    ready(name)
+    stopped = asyncio.Event()
+    with contextlib.suppress(NotImplementedError):  # on Windows
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stopped.set)
     try:
-        await asyncio.Event().wait()
+        async with announced(options.announced_as, [each.getsockname() for each in server.sockets]):
+            ready(name)
+            await stopped.wait()
     finally:
         server.close()  # without waiting for clients, who may stream for ever
 

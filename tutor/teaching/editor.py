@@ -18,8 +18,9 @@ from ..learning.features.utterance import Ears
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..verifier.files import Choice, VerifierSource
-from ..vocabulary.database import Database, Meta, Row, revision_after
+from ..vocabulary.database import Database, Meta
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.rows import Row, revision_after
 from ..vocabulary.take_keys import digest_of
 from ..vocabulary.word import Word
 from . import checkpoints, pipeline

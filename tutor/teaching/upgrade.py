@@ -15,8 +15,8 @@ from ..learning.models.generic import GenericModel
 from ..learning.models.recursions import onward_viterbi
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation
-from ..vocabulary.database import Row
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.rows import Row
 from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback

@@ -99,10 +99,12 @@ def encoder_weights(path: Path) -> dict[str, Array]:
     """Nothing of the file is parsed until its hash is known to be right."""
     try:
         with path.open("rb") as file:
-            found = hashlib.file_digest(file, "sha256").hexdigest()
+            digest = hashlib.sha256()
+            while block := file.read(1 << 20):
+                digest.update(block)
     except OSError as error:
         raise TutorError(f"cannot read {path}: {error.strerror}") from error
-    if found != _SHA256:
+    if (found := digest.hexdigest()) != _SHA256:
         raise TutorError(
             f"{path.name} is damaged, or is not that of {MODEL}: its SHA-256 should be {_SHA256} but is {found}; "
             "nothing was changed"

@@ -10,19 +10,15 @@ import sqlite3
 import threading
 import time
 import weakref
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-
-import numpy as np
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from . import journals
 from .durability import make_folders, sync
+from .rows import Row, packed, revision_after, saved_recording, saved_row
 from .take_keys import digest_of
-from .word import Word
 
 FORMAT_VERSION = 3
 # A file that has only words of one way stays at this, so that a robot with the release before can still read it.
@@ -39,45 +35,11 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
-_SAMPLE_SCALES = {"<i2": 2**15, "<f4": 1}
 _LOCK_SECONDS = 30
 # A copy over a network may stall for this long.
 _COPYING_SECONDS = 20
 
 Meta = Mapping[str, str | bytes | int]
-
-
-@dataclass(frozen=True)
-class Row:
-    key: int
-    name: str
-    """Unique, and so with a tab and a number for a further way, or for a sound to ignore."""
-    takes: tuple[str, ...]
-    fingerprint: str
-    model: bytes
-
-    @staticmethod
-    def of(word: Word) -> Row:
-        name = f"{word.name}\t{word.way or word.key}" if word.way or not word.name else word.name
-        return Row(word.key, name, word.takes, word.generic.fingerprint, word.to_bytes())
-
-    @property
-    def word(self) -> str:
-        return self.name.partition("\t")[0]
-
-    @property
-    def way(self) -> int:
-        return int(self.name.partition("\t")[2] or 0) if self.word else 0
-
-    @cached_property
-    def checksum(self) -> int:
-        described = "\n".join(map(str, (self.key, self.name, self.fingerprint, *self.takes)))
-        return zlib.crc32(self.model, zlib.crc32(described.encode()))
-
-
-def revision_after(revision: int, rows: Sequence[Row]) -> int:
-    """No key is above the revision, so any number above it is a key that was never used."""
-    return max([revision + 1, *(row.key for row in rows)])
 
 
 class Database:
@@ -87,7 +49,7 @@ class Database:
         self._label = str(path) if path else "the vocabulary"
         if path and path.is_dir():
             raise TutorError(f"{path} is a folder; a vocabulary is one file")
-        self._file, self._closed = path and path.absolute(), False
+        self.file, self._closed, self._rolled_back = path and path.absolute(), False, False
         if path:
             with self._translated():
                 make_folders(path.absolute().parent)
@@ -106,13 +68,15 @@ class Database:
 
     def _connect(self) -> None:
         with self._translated():
-            if self._file:
-                self._refuse_other_files(self._file)
+            if self.file:
+                self._refuse_other_files(self.file)
+                self._rolled_back = journals.will_be_replayed(self.file)
             signature = self._signature()
-            db = sqlite3.connect(self._file or ":memory:", _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+            db = sqlite3.connect(self.file or ":memory:", _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
             self._release, self._db, self._seen = weakref.finalize(self, db.close), db, signature
             # A commit deletes the journal, and only this level syncs that deletion.
             db.execute("PRAGMA synchronous = EXTRA")
+            db.execute("PRAGMA fullfsync = ON")  # on macOS a plain sync stops at the drive's cache
 
     def close(self) -> None:
         self._closed = True
@@ -120,10 +84,11 @@ class Database:
 
     def _signature(self) -> tuple[int, ...] | None:
         try:
-            status = self._file.stat() if self._file else None
+            status = self.file.stat() if self.file else None
         except OSError:
             return None
-        return status and (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size)
+        # A connection must not be carried across a fork.
+        return status and (status.st_dev, status.st_ino, status.st_mtime_ns, os.getpid(), status.st_size)
 
     def follow(self) -> bool:
         """Whether other hands have changed or replaced the file. If so, it is opened afresh by its name."""
@@ -143,7 +108,12 @@ class Database:
         return signature is not None and abs(time.time() - signature[2] / 1e9) < _COPYING_SECONDS
 
     def damaged(self, detail: object) -> TutorError:
-        return TutorError(f"{self._label} is damaged ({detail}); it has been left as it is")
+        return TutorError(f"{self._label} is damaged ({detail}); {self._outcome}")
+
+    @property
+    def _outcome(self) -> str:
+        undone = "a change that was cut short has been undone from its journal, and nothing else was touched"
+        return undone if self._rolled_back else "it has been left as it is"
 
     def meta(self) -> Meta:
         with self._transaction() as db:
@@ -161,43 +131,30 @@ class Database:
         """The present revision, the checksum of each word by key, and the words whose checksums are not `known`."""
         with self._transaction() as db:
             self._check_format()
-            now, rows = self.revision(), []
-            keys = dict(db.execute("SELECT key, checksum FROM words ORDER BY key"))
-            query = "SELECT key, name, fingerprint, checksum, model FROM words WHERE key = ?"
-            for changed in (key for key, checksum in keys.items() if known.get(key) != checksum):
-                key, name, fingerprint, checksum, model = db.execute(query, (changed,)).fetchone()
-                takes = tuple(
-                    d for (d,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,))
-                )
-                row = Row(key, name, takes, fingerprint, model)
-                if not isinstance(model, bytes) or not isinstance(name, str) or checksum != row.checksum or key > now:
-                    raise self.damaged(f"the word {name!r} fails its checksum")
-                rows.append(row)
+            now, keys = self.revision(), dict(db.execute("SELECT key, checksum FROM words ORDER BY key"))
+            try:
+                rows = [saved_row(db, key, now) for key, checksum in keys.items() if known.get(key) != checksum]
+            except ValueError as error:
+                raise self.damaged(error) from error
             if db.execute("SELECT 1 FROM takes WHERE word NOT IN (SELECT key FROM words)").fetchone():
                 raise self.damaged("it holds takes of a word that is missing")
             return now, keys, rows
 
     def recording(self, take: str) -> Recording:
-        digest = digest_of(take)
         with self._transaction() as db:
-            found = db.execute("SELECT rate, type, samples FROM recordings WHERE digest = ?", (digest,)).fetchone()
-        with contextlib.suppress(TypeError, ValueError, KeyError, zlib.error):
-            rate, kind, packed = found
-            scale = np.float32(_SAMPLE_SCALES[kind])
-            recording = Recording(np.frombuffer(zlib.decompress(packed), kind) / scale, rate, "a saved take")
-            if recording.digest == digest:
+            if recording := saved_recording(db, digest_of(take)):
                 return recording
-        raise self.damaged(f"the take {digest} is missing or fails its checksum")
+        raise self.damaged(f"the take {digest_of(take)} is missing or fails its checksum")
 
     def commit(
         self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta
     ) -> bool:
         """Save one change, as `revision_after`. False, with nothing saved, if another change came first."""
-        packed = [(recording.digest, recording.rate, *_packed(recording)) for recording in recordings]
+        sounds = [(recording.digest, recording.rate, *packed(recording)) for recording in recordings]
         with self._lock:
-            if self._file and self._signature() is None:
+            if self.file and self._signature() is None:
                 raise TutorError(f"{self._label} has been moved or deleted, so the change was not made")
-            if self._signature() != self._seen or not self._write(after, rows, removed, packed, meta):
+            if self._signature() != self._seen or not self._write(after, rows, removed, sounds, meta):
                 return False
             # Only the time and size are our own doing. Another file in its place must still be noticed.
             if (now := self._signature()) and self._seen and now[:2] == self._seen[:2]:
@@ -209,7 +166,7 @@ class Database:
         after: int,
         rows: Sequence[Row],
         removed: Sequence[int],
-        packed: list[tuple[str, int, str, bytes]],
+        sounds: list[tuple[str, int, str, bytes]],
         meta: Meta,
     ) -> bool:
         with self._transaction("IMMEDIATE") as db:
@@ -231,7 +188,7 @@ class Database:
                 db.executemany(
                     "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
                 )
-            db.executemany("INSERT OR REPLACE INTO recordings VALUES (?, ?, ?, ?)", packed)
+            db.executemany("INSERT OR REPLACE INTO recordings VALUES (?, ?, ?, ?)", sounds)
             if dropped := dropped - {take for row in rows for take in row.takes}:
                 used = {digest_of(take) for (take,) in db.execute("SELECT digest FROM takes")}
                 unused = {digest_of(take) for take in dropped} - used
@@ -241,10 +198,10 @@ class Database:
 
     def _keep_old_file(self, version: int) -> None:
         """Called within the upgrade's transaction, so another connection still reads the file as it was."""
-        assert self._file
-        names = (f"{self._file.name}.format-{version}{f'.{n}' * (n > 1)}" for n in itertools.count(1))
-        copy = next(path for path in map(self._file.with_name, names) if not path.exists())
-        with contextlib.closing(sqlite3.connect(self._file, _LOCK_SECONDS)) as old:
+        assert self.file
+        names = (f"{self.file.name}.format-{version}{f'.{n}' * (n > 1)}" for n in itertools.count(1))
+        copy = next(path for path in map(self.file.with_name, names) if not path.exists())
+        with contextlib.closing(sqlite3.connect(self.file, _LOCK_SECONDS)) as old:
             _copy(old, copy)
         logging.getLogger("wordtutor").warning(
             "Earlier releases cannot read %s once it is upgraded, so the old file is kept as %s.", self.path, copy
@@ -273,7 +230,7 @@ class Database:
 
     def _check_format(self) -> None:
         if self._pragma("application_id") != _APPLICATION_ID:
-            raise TutorError(f"{self._label} is a database but not a wordtutor vocabulary; it has been left as it is")
+            raise TutorError(f"{self._label} is a database but not a wordtutor vocabulary; {self._outcome}")
         if (version := self._pragma("user_version")) > FORMAT_VERSION:
             raise TutorError(
                 f"{self._label} has format {version}, from a newer release; this one reads up to {FORMAT_VERSION}. "
@@ -298,16 +255,17 @@ class Database:
         except sqlite3.ProgrammingError as error:
             raise TutorError(f"{self._label} has been closed") from error
         except (sqlite3.Error, UnicodeDecodeError) as error:
-            kind = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            # By SQLite's own messages, since Python 3.10 gives no error codes.
             problems = {
-                sqlite3.SQLITE_NOTADB: "is not a wordtutor vocabulary; it has been left as it is",
-                sqlite3.SQLITE_READONLY: "is read-only, or its folder is, so the change was not made",
-                sqlite3.SQLITE_FULL: "could not be saved because the disk is full; the change was not made",
-                sqlite3.SQLITE_IOERR: f"could not be read or saved ({error}; is the disk full?); nothing was changed",
-                sqlite3.SQLITE_BUSY: f"was locked by another program for {_LOCK_SECONDS} s; nothing was changed",
-                sqlite3.SQLITE_CANTOPEN: "cannot be opened: check that you may read it and write to its folder",
+                "file is not a database": f"is not a wordtutor vocabulary; {self._outcome}",
+                "readonly database": "is read-only, or its folder is, so the change was not made",
+                "disk is full": "could not be saved because the disk is full; the change was not made",
+                "disk I/O error": f"could not be read or saved ({error}; is the disk full?); nothing was changed",
+                "database is locked": f"was locked by another program for {_LOCK_SECONDS} s; nothing was changed",
+                "unable to open": "cannot be opened: check that you may read it and write to its folder",
             }
-            raise TutorError(f"{self._label} {problems[kind]}") if kind in problems else self.damaged(error) from error
+            problem = next((problem for message, problem in problems.items() if message in str(error)), None)
+            raise TutorError(f"{self._label} {problem}") if problem else self.damaged(error) from error
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot open {self._label}: {error}") from error
 
@@ -324,11 +282,3 @@ def _copy(source: sqlite3.Connection, path: Path) -> None:
         with contextlib.suppress(OSError):
             partial.unlink()
         raise TutorError(f"cannot write {path}: {error}") from error
-
-
-def _packed(recording: Recording) -> tuple[str, bytes]:
-    """As 16-bit integers if that loses nothing, which is so for most files."""
-    whole = np.clip(recording.samples * 2**15, -(2**15), 2**15 - 1).astype("<i2")
-    if (whole / np.float32(2**15)).tobytes() == recording.samples.tobytes():
-        return "<i2", zlib.compress(whole.tobytes(), 1)
-    return "<f4", zlib.compress(recording.samples.astype("<f4").tobytes(), 1)

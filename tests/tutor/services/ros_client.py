@@ -36,9 +36,14 @@ def wait(condition, what):
         rclpy.spin_once(node, timeout_sec=0.02)
 
 
+def statuses():
+    """This client's sound comes and goes."""
+    return [json.loads(text) for text in got["status"] if "is silent" not in text]
+
+
 def status(state):
-    wait(lambda: any(json.loads(text)["state"] == state for text in got["status"]), state)
-    found = [json.loads(text) for text in got["status"]]
+    wait(lambda: any(each["state"] == state for each in statuses()), state)
+    found = statuses()
     got["status"].clear()
     return found
 
@@ -73,8 +78,11 @@ def heard(*words):
 
 
 def over_a_topic():
-    audio.publish(UInt8MultiArray(data=(b"\xff\xfb\x90\x00" + bytes(413)) * 3))
-    assert "compressed" in status("problem")[-1]["message"]
+    for _ in range(2):  # and again after it has been mended
+        audio.publish(UInt8MultiArray(data=(b"\xff\xfb\x90\x00" + bytes(413)) * 3))
+        assert "compressed" in status("problem")[-1]["message"]
+        say(take("ball"))
+        heard("ball")
 
     out["mute"].publish(Bool(data=True))
     settle()
@@ -99,10 +107,10 @@ def over_a_topic():
     assert set_parameter("grammar", "bring cup").successful and set_parameter("sensitivity", 0.55).successful
     say(take("ball"), take("bring"), take("cup"))
     heard("bring", "cup")
-    assert set_parameter("grammar", "").successful
-
+    assert set_parameter("grammar", "please").successful
     out["forget"].publish(String(data="please"))
     status("forgotten")
+    assert set_parameter("sensitivity", 0.5).successful and set_parameter("grammar", "").successful
     out["teach"].publish(String(data="mistake"))
     status("recording")
     out["cancel"].publish(Empty())

@@ -1,13 +1,17 @@
 """Against real rclpy nodes, where only the loopback exists and nothing is multicast."""
 
+import array
 import importlib.util
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from support import COMMAND, ROOT, assert_refused, cut_off
+from wordtutor import TutorError
+from wordtutor.audio.pcm import PcmDecoder
 
 pytestmark = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="needs rclpy")
 LOOPBACK_ONLY = """<?xml version="1.0" encoding="UTF-8"?>
@@ -62,3 +66,33 @@ def test_bad_parameters_are_refused(env, vocab, arguments, cause):
     ros = ["ros", "--vocab", vocab, "--ros-args", "-p", "audio_topic:=pcm", *arguments]
 
     assert_refused(cut_off(*COMMAND, *ros, env=env), cause)
+
+
+def test_a_latched_mute_is_obeyed_and_a_silent_or_unreadable_topic_is_reported(env, vocab):
+    finished = cut_off(sys.executable, Path(__file__).with_name("ros_topics_client.py"), vocab, env=env)
+
+    assert finished.stdout.startswith("ball\n") and "Traceback" not in finished.stderr, finished.stderr
+
+
+@pytest.mark.parametrize("kind", ["AudioData", "AudioDataStamped"])
+def test_audio_common_types_are_found_at_run_time(monkeypatch, kind):
+    """That package is not on PyPI, so its types and the node are stand-ins here."""
+    from wordtutor.services.ros_audio import AudioTopic
+
+    subscribed, got = [], []
+    node = SimpleNamespace(
+        create_subscription=lambda kind, name, callback, quality: subscribed.append((kind, callback)) or kind,
+        destroy_subscription=lambda _: subscribed.clear(),
+        get_publishers_info_by_topic=lambda _: [SimpleNamespace(topic_type=f"audio_common_msgs/msg/{kind}")],
+    )
+    topic = AudioTopic(node, "audio", PcmDecoder(2, 1), None, got.append)
+    with pytest.raises(TutorError, match="audio-common-msgs"):
+        topic.look()
+    monkeypatch.setitem(sys.modules, "audio_common_msgs.msg", SimpleNamespace(**{kind: kind}))
+
+    topic.look()
+
+    ((found, callback),) = subscribed
+    plain = SimpleNamespace(data=array.array("B", [0, 64]))
+    callback(plain if kind == "AudioData" else SimpleNamespace(audio=plain))
+    assert found == kind and topic.samples(*got).tolist() == [[0.5]]

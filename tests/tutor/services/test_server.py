@@ -1,5 +1,4 @@
 import asyncio
-import contextlib
 import dataclasses
 import json
 import os
@@ -17,21 +16,11 @@ from wyoming.client import AsyncTcpClient, AsyncUnixClient
 from wyoming.error import Error
 from wyoming.satellite import RunSatellite
 
-from support import COMMAND, DEMO, RATE, SPEECH, assert_refused, heard, real_speech, run, samples, spaced, take
+from support import DEMO, RATE, SPEECH, assert_refused, heard, real_speech, run, samples, serving, spaced, take
 from wordtutor.audio.pcm import PcmDecoder
 from wordtutor.simulation import sounds
 
 SATELLITE = Path(sys.prefix) / "satellite"
-
-
-@contextlib.contextmanager
-def serving(vocab, *options):
-    with subprocess.Popen([*COMMAND, "serve", "--vocab", vocab, *options], stderr=subprocess.PIPE, text=True) as server:
-        try:
-            yield next(line for line in server.stderr if line.startswith("Serving")).split()[-1], server
-        finally:
-            server.terminate()
-        assert "Traceback" not in server.stderr.read()
 
 
 @pytest.fixture(scope="module")

@@ -3,12 +3,13 @@
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 
 import pytest
 
-from support import DEMO, RATE, python, spaced, streamed, take, words_of
+from support import DEMO, RATE, assert_refused, python, run, spaced, streamed, take, words_of
 from wordtutor import Tutor, TutorError
 
 
@@ -106,3 +107,64 @@ print(running_median(numpy.arange(5.0), 3).sum(), len(running_median.stats.cache
         (path,) = tmp_path.rglob(f"*.{kind}")
         path.write_bytes(b"")
         assert [compiled(), compiled()] == [["10.0", "0"], ["10.0", "1"]]
+
+
+def crash_in_a_change(vocab):
+    """Dies with some of the file's pages overwritten, and their old contents in the journal."""
+    code = """
+import os, sqlite3, sys
+db = sqlite3.connect(sys.argv[1], isolation_level=None)
+db.execute("PRAGMA cache_size = 2")
+db.execute("BEGIN")
+db.execute("UPDATE words SET model = zeroblob(length(model))")
+os._exit(1)
+"""
+    before = vocab.read_bytes()
+    python(code, vocab)
+    assert vocab.read_bytes() != before and vocab.with_name(f"{vocab.name}-journal").exists()
+
+
+@pytest.mark.parametrize("put", [os.replace, shutil.copy], ids=["mv", "cp"])
+def test_a_stale_journal_never_harms_a_good_file_that_is_put_in_place(vocab, tmp_path, put):
+    with Tutor.open(tmp_path / "desk") as desk:
+        desk.teach("mug", DEMO["cup"])
+    good = desk.path.read_bytes()
+    crash_in_a_change(vocab)
+
+    put(desk.path, vocab)
+
+    assert Tutor.open(vocab).words == ["mug"] and vocab.read_bytes() == good
+    assert not list(tmp_path.glob("*-journal"))
+
+
+def test_a_files_own_journal_still_mends_it(vocab):
+    crash_in_a_change(vocab)
+
+    assert Tutor.open(vocab).recognize(DEMO["cup"][0]).word == "cup"
+
+
+def test_no_message_says_that_a_file_was_left_alone_after_a_journal_was_replayed(vocab, tmp_path):
+    with Tutor.open(tmp_path / "desk") as desk:
+        desk.teach("mug", DEMO["cup"])
+    crash_in_a_change(vocab)
+    vocab.write_bytes(desk.path.read_bytes()[:-8192])
+
+    with pytest.raises(TutorError, match="undone from its journal"):
+        Tutor.open(vocab)
+
+
+def test_the_journal_of_a_change_in_hand_is_left_alone(vocab):
+    writer = sqlite3.connect(vocab, isolation_level=None)
+    writer.execute("BEGIN IMMEDIATE")
+    writer.execute("INSERT INTO meta VALUES ('note', 'in hand')")
+
+    assert "cup" in run("words", "--vocab", vocab).stdout and vocab.with_name(f"{vocab.name}-journal").exists()
+    writer.execute("COMMIT")
+
+
+def test_an_accented_name_is_exported_or_refused_under_an_ascii_locale(vocab, tmp_path):
+    Tutor.open(vocab).rename("cup", "café")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+    assert_refused(run("export", tmp_path / "out", "--vocab", vocab, env=ascii_only), "PYTHONUTF8=1")
+    assert not (tmp_path / "out").exists()

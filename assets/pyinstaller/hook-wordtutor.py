@@ -1,0 +1,19 @@
+"""Tells PyInstaller what wordtutor reads at run time, besides its modules."""
+
+from pathlib import Path
+
+from PyInstaller.utils.hooks import copy_metadata
+
+from wordtutor import assets
+from wordtutor.learning.networks import embedding
+
+datas = [
+    *copy_metadata("wordtutor"),
+    *copy_metadata(embedding.PACKAGE),
+    (str(embedding.weights_file()), str(Path(embedding.FILE).parent)),
+    *(
+        (str(path), str("wordtutor/assets" / path.parent.relative_to(assets.FOLDER)))
+        for path in assets.FOLDER.rglob("*.*")
+        if path.suffix not in (".py", ".pyc")
+    ),
+]

@@ -1,0 +1,103 @@
+"""Lets any program drive a running `wordtutor listen` by lines of JSON. docs/robots.md lists the requests."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..learning.errors import TutorError
+from ..learning.settings import checked_number
+from .robot_ear import RobotEar
+
+_MOST_LINE_BYTES = 1 << 20
+# For each request: the types of its value, those in words, and the other fields that it may have.
+_REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, type]]] = {
+    "mute": ((bool,), "true or false", {}),
+    "teach": ((str,), "a word", {"takes": int, "sentences": bool, "files": list}),
+    "cancel": ((bool,), "true", {}),
+    "forget": ((str,), "a word", {}),
+    "ignore": ((bool, str), "true, for the last word heard, or an audio file", {}),
+    "sensitivity": ((float, int), "a number from 0 to 1", {}),
+}
+
+
+def opened(source: Path) -> BinaryIO:
+    """Unbuffered, since a daemon thread that holds a buffer's lock aborts Python as it exits."""
+    if str(source) == "-":
+        return open(sys.stdin.fileno(), "rb", 0, closefd=False)
+    try:
+        if not source.exists() and hasattr(os, "mkfifo"):
+            os.mkfifo(source, 0o600)
+        # Holding a FIFO open for writing too keeps it from ending when a writer leaves.
+        return source.open("r+b" if source.is_fifo() else "rb", 0)
+    except OSError as error:
+        raise TutorError(f"cannot read requests from {source}: {error.strerror}") from error
+
+
+@contextlib.contextmanager
+def obeyed(requests: BinaryIO, ear: RobotEar, turn: threading.Lock) -> Iterator[None]:
+    """Reads on a thread of its own, so that a request is answered while no sound comes. `turn` guards the ear."""
+
+    def read() -> None:
+        with contextlib.suppress(BrokenPipeError):
+            while line := requests.readline(_MOST_LINE_BYTES):
+                with turn:
+                    obey(line, ear)
+
+    threading.Thread(target=read, name="wordtutor-control", daemon=True).start()
+    try:
+        yield
+    finally:
+        turn.acquire()  # for good: a change in hand is finished, and no other begins
+
+
+def obey(line: bytes, ear: RobotEar) -> None:
+    """Every request gets at least one status."""
+    try:
+        if line.strip():
+            _carry_out(*_parsed(line), ear)
+    except TutorError as error:
+        ear.tell("failed", "", str(error))
+
+
+def _parsed(line: bytes) -> tuple[str, dict[str, Any]]:
+    try:
+        fields = json.loads(line.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise TutorError(f"a request must be one line of JSON in UTF-8: {error}") from error
+    if not isinstance(fields, dict) or len(names := [name for name in fields if name in _REQUESTS]) != 1:
+        raise TutorError(f"a request must be an object with just one of: {', '.join(_REQUESTS)}")
+    kinds, wanted, extras = _REQUESTS[name := names[0]]
+    if type(fields[name]) not in kinds or (name != "mute" and fields[name] is False) or fields[name] == "":
+        raise TutorError(f"{name} takes {wanted}; got {json.dumps(fields[name])}")
+    for extra in fields.keys() - {name}:
+        if type(fields[extra]) is not extras.get(extra):
+            allowed = ", ".join(f"{field} ({kind.__name__})" for field, kind in extras.items()) or "no other field"
+            raise TutorError(f"{name} cannot have {json.dumps({extra: fields[extra]})}; it takes {allowed}")
+    return name, fields
+
+
+def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
+    value, sentences = fields[name], fields.get("sentences", False)
+    if name == "mute":
+        ear.mute(value)
+        ear.tell("muted" if value else "listening", "", "Hearing nothing." if value else "Listening.")
+    elif name == "sensitivity":
+        ear.set_sensitivity(value)
+        ear.tell("set", "", f"The sensitivity is {value:g}.")
+    elif name == "teach" and "files" in fields:
+        ear.teach_from(value, fields["files"], sentences)
+    elif name == "teach":
+        ear.teach(value, int(checked_number("takes", fields.get("takes", 3), 1, 50, whole=True)), sentences)
+    elif name == "forget":
+        ear.forget(value)
+    elif name == "ignore":
+        ear.ignore(None if value is True else value)
+    elif not ear.cancel():
+        raise TutorError("there is no lesson to cancel")

@@ -1,0 +1,101 @@
+"""Gives speech-to-text the sound that it would miss after a wake word.
+
+A detection comes some 0.4 s after its word, and Home Assistant starts speech-to-text from then, on a new connection.
+Nothing says which satellite that is for, so two streams are joined only if the waveform runs on from one to the other.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..audio.recording import TAKE_SECONDS
+from ..learning.arrays import Array
+
+# From a detection to the start of its speech-to-text, by the clock; and the most sound that is kept after the word.
+_SOON_SECONDS, _KEPT_SECONDS = 2.0, 3.0
+# The sound on each side of a seam that is looked at, and the samples that each next one is predicted from.
+_SIDE_SECONDS, _ORDER = 0.01, 12
+# All but 3% of the true seams in recorded speech and its pauses are less strange than this.
+_MOST_STRANGENESS = 0.8
+
+
+@dataclass(eq=False)
+class Part:
+    """The sound after a wake word, or the start of speech-to-text."""
+
+    source: tuple[object, ...]
+    """The client's host, then the rate, width and channels."""
+    rate: int
+    samples: Array
+    """(samples, channels)"""
+    began: float = field(default_factory=time.monotonic)
+
+    def add(self, samples: Array) -> None:
+        if len(self.samples) < _KEPT_SECONDS * self.rate:
+            self.samples = np.concatenate([self.samples, samples])
+
+
+class Handover:
+    """Shared by a server's conversations, in any threads."""
+
+    def __init__(self) -> None:
+        self._lock, self._wakings, self._commands = threading.Lock(), list[Part](), list[Part]()
+
+    def woken(self, after: Part) -> None:
+        self._keep(self._wakings, after)
+
+    def asked(self, command: Part) -> None:
+        self._keep(self._commands, command)
+
+    def _keep(self, parts: list[Part], new: Part) -> None:
+        with self._lock:
+            parts[:] = [*(part for part in parts if new.began - part.began < TAKE_SECONDS + _SOON_SECONDS), new]
+
+    def missed_by(self, command: Part) -> Array:
+        """What was said between the wake word and the command's first sample; nothing, if there is any doubt."""
+        with self._lock:
+            wakings, commands = list(self._wakings), list(self._commands)
+        leading = [(waking, seam) for waking in wakings if (seam := _seam(waking, command)) is not None]
+        if len(leading) == 1:
+            ((waking, seam),) = leading
+            if all(_seam(waking, other) is None for other in commands if other is not command):
+                with self._lock:
+                    self._wakings[:] = [other for other in self._wakings if other is not waking]
+                    self._commands[:] = [other for other in self._commands if other is not command]
+                return waking.samples[:seam]
+        return command.samples[:0]
+
+
+def _seam(waking: Part, command: Part) -> int | None:
+    """The sample of the one at which the other begins, if it does."""
+    side = round(_SIDE_SECONDS * command.rate)
+    before, after = waking.samples, command.samples[:side]
+    soon = waking.source == command.source and 0 <= command.began - waking.began < _SOON_SECONDS
+    if not soon or len(before) < side or len(after) < side or not np.ptp(after):
+        return None
+    if (at := before.tobytes().find(command.samples[: 5 * side].tobytes())) >= 0:  # the client sent it to both
+        return int(at // before[0].nbytes)
+    channel = int(after.std(axis=0).argmax())
+    return len(before) if _runs_on(before[-side:, channel], after[:, channel]) else None
+
+
+def _runs_on(before: Array, after: Array) -> bool:
+    """Whether one linear predictor suits both sides, and errs no more across the seam than beside it."""
+    rows = sliding_window_view(np.concatenate([before, after]).astype(float), _ORDER + 1)
+    first, across, second = np.split(rows, [len(before) - _ORDER, len(before)])
+
+    def fitted(known: Array) -> Array:
+        return np.append(-np.linalg.lstsq(known[:, :-1], known[:, -1], rcond=None)[0], 1)
+
+    def log_error(weights: Array, *tried: Array) -> float:
+        return float(np.log(np.mean((np.concatenate(tried) @ weights) ** 2) + 1e-14))
+
+    joint = fitted(np.concatenate([first, second]))
+    change = log_error(joint, first, second) - (log_error(fitted(first), first) + log_error(fitted(second), second)) / 2
+    jump = log_error(joint, across) - log_error(joint, first[-len(first) // 5 :], second[: len(second) // 5])
+    return change + jump / 2 < _MOST_STRANGENESS
