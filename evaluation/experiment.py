@@ -151,7 +151,7 @@ class Experiment:
         return {
             "version": self._version,
             "verifier": any(entry.variant.verifier for entry in entries),
-            "corpus": {"kind": self._corpus.kind, "warnings": self._corpus.warnings, "left_out": self._corpus.left_out},
+            "corpus": {name: getattr(self._corpus, name) for name in ("name", "kind", "warnings", "left_out")},
             **dataclasses.asdict(self._protocol),
             "variants": [
                 {"study": e.study, "table": e.table, "variant": e.name}

@@ -78,6 +78,7 @@ def write_outputs(results: dict[str, Any], out: Path) -> None:
     )
     page = templates.get_template("report.jinja").render(
         results=results,
+        finding=_finding(results, tables, curves),
         tables=tables,
         studies=STUDIES,
         plot=_plot,
@@ -87,6 +88,26 @@ def write_outputs(results: dict[str, Any], out: Path) -> None:
         default=DEFAULT,
     )
     write_whole(out / "report.html", page.encode(errors="backslashreplace"))
+
+
+def _finding(results: dict[str, Any], tables: dict[tuple[str, str], Table], curves: list[Curve]) -> str:
+    """What the first table says at the most takes, to follow the corpus's name."""
+    takes = max(results["takes"])
+    taught, who = (
+        f"with {takes} take{'s' * (takes > 1)} a word",
+        "the teacher" if results["same_speaker"] else "new speakers",
+    )
+    for table in tables.values():
+        for test, variants in table.items():
+            if rates := {name: cells[takes].summary["wer"] for name, cells in variants.items() if takes in cells}:
+                best, worst = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
+                rest = f" at best ({best}), and {rates[worst]:.1f}% at worst ({worst})" * (len(rates) > 1)
+                return f"{taught}, {rates[best]:.1f}% of the words from {who} ({test}) were heard wrongly{rest}."
+    if not curves:
+        return "no words were scored."
+    curve = max(curves, key=lambda curve: curve.takes)
+    missed, accepted = curve.missed[DEFAULT], curve.accepted[DEFAULT]
+    return f"{taught}, {missed:.1f}% of taught words from {who} were missed, and {accepted:.1f}% of others accepted."
 
 
 def _csv(tables: dict[tuple[str, str], Table]) -> str:

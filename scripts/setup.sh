@@ -59,3 +59,10 @@ test_clients() {
     [[ -d $VENV/satellite/wyoming_satellite ]] ||
         "$VENV/bin/pip" install --quiet --disable-pip-version-check --target "$VENV/satellite" wyoming-satellite >&2
 }
+
+# Installs what presses keys. Its evdev needs a compiler, and is of no use under X11, so it is done without if need be.
+key_presses() {
+    local pip=("$VENV/bin/pip" install --quiet --disable-pip-version-check)
+    compgen -G "$VENV/lib/*/site-packages/pynput" >/dev/null || "${pip[@]}" "pynput>=1.8" >/dev/null 2>&1 ||
+        "${pip[@]}" --no-deps "pynput>=1.8" python-xlib six >&2 || true
+}

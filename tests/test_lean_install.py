@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import tomli
+import tomlkit
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -21,7 +21,7 @@ SYSTEMS = {"3.10": ["numpy==1.21.5", "coverage==6.5.0"], "3.12": ["numpy==1.26.4
 
 
 def test_the_list_keeps_in_step_with_the_project():
-    project = tomli.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomlkit.loads((ROOT / "pyproject.toml").read_text())["project"]
 
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["wyoming"]):
         if (name := canonicalize_name(needed.name)) not in LEFT_OUT:

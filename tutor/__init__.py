@@ -1,5 +1,8 @@
 """Teach a robot a word from a few takes. The names in `__all__` are public; every module is private."""
 
+from .actions.action import Action
+from .actions.actor import Actor, Deed
+from .actions.file import Actions
 from .api import Forgotten, Tutor
 from .audio.cutter import TakeCutter, split_takes
 from .audio.microphone import InputDevice, Microphone, input_devices
@@ -10,6 +13,7 @@ from .exchange import export_recordings, import_recordings
 from .hearing.listener import Listener
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
+from .lesson import Lesson
 from .results import (
     Advice,
     Candidate,
@@ -28,17 +32,22 @@ from .vocabulary.folders import recordings_in
 from .vocabulary.locations import default_vocabulary
 
 __all__ = [
+    "Action",
+    "Actions",
+    "Actor",
     "Advice",
     "Audio",
     "Cancelled",
     "Candidate",
     "Checkpoint",
+    "Deed",
     "Detection",
     "Forgotten",
     "Health",
     "IgnoredSound",
     "ImportReport",
     "InputDevice",
+    "Lesson",
     "Listener",
     "Margin",
     "Microphone",

@@ -28,3 +28,5 @@ class Corpus:
     warnings: list[str] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     """Files that could not be used, each with the reason."""
+    name: str = ""
+    """Of its folder or manifest."""

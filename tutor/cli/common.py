@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 import json
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
+from click.core import ParameterSource
 
 from ..api import Tutor
 from ..audio.recording import Audio, read_audio
@@ -21,10 +23,19 @@ PATH = click.Path(path_type=Path, readable=False)
 _PACKAGES = {name: name for name in ("jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "rich", "threadpoolctl")}
 _PACKAGES |= {"sklearn": "scikit-learn"}
 
+
+def _name_the_default(context: click.Context, option: click.Parameter, path: Path) -> Path:
+    """The window opens the file that it last had, which may be another."""
+    if context.get_parameter_source("vocab") != ParameterSource.COMMANDLINE and not os.environ.get("WORDTUTOR_VOCAB"):
+        say(f"Using {path}. If the window shows other words, give its file with --vocab.")
+    return path
+
+
 vocab_option = click.option(
     "--vocab",
     type=PATH,
     default=default_vocabulary,
+    callback=_name_the_default,
     help="The vocabulary file. [default: $WORDTUTOR_VOCAB, or words.vocab in your data folder]",
 )
 _Command = TypeVar("_Command", bound=Callable[..., Any])

@@ -79,6 +79,7 @@ def evaluate(
     from ..evaluation.folds import Protocol
 
     found = layouts.read_corpus(corpus, encoding)
+    found.name = corpus.resolve().name
     found.teachers = found.teachers if teachers is None else teachers
     if also_test:
         extra = layouts.read_corpus(also_test, encoding)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import shlex
 import sys
@@ -17,8 +18,8 @@ from ..audio.recording import Audio
 from ..exchange import export_recordings, import_recordings
 from ..learning.errors import TutorError
 from ..learning.settings import Settings
+from ..lesson import SENTENCE_PAUSE_SECONDS, Lesson
 from ..results import TeachReport
-from ..services.hands_free import SENTENCE_PAUSE_SECONDS, Lesson
 from ..teaching.feedback import spelling_advice
 from ..vocabulary.folders import recordings_in
 from ..vocabulary.names import clean_name
@@ -78,7 +79,8 @@ def teach(
             say(advice.message)
     if not files:
         with Microphone(device, channel) as microphone:
-            _by_voice(microphone, Lesson(tutor, word, microphone.rate, count, sentences, lambda _, text: say(text)))
+            lesson = Lesson(tutor, word, microphone.rate, count, sentences=sentences, tell=lambda _, text: say(text))
+            _by_voice(microphone, lesson)
         return
     audios = [with_channel(file, channel) for file in files]
     if split:
@@ -101,8 +103,8 @@ def _by_voice(microphone: Microphone, lesson: Lesson) -> None:
         while not (report := lesson.feed(microphone.read())):
             pass
     except TutorError:
-        if report := lesson.salvage():
-            _say_report(report)
+        with contextlib.suppress(TutorError):
+            _say_report(lesson.learn())
         raise
     _say_report(report)
 

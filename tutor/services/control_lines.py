@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..learning.errors import TutorError
-from ..learning.settings import checked_number
 from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20
@@ -94,7 +93,7 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
     elif name == "teach" and "files" in fields:
         ear.teach_from(value, fields["files"], sentences)
     elif name == "teach":
-        ear.teach(value, int(checked_number("takes", fields.get("takes", 3), 1, 50, whole=True)), sentences)
+        ear.teach(value, fields.get("takes", 3), sentences)
     elif name == "forget":
         ear.forget(value)
     elif name == "ignore":

@@ -13,9 +13,9 @@ from ..api import Tutor
 from ..audio.recording import Audio
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
+from ..lesson import Lesson
 from ..results import Detection, TeachReport
 from ..vocabulary.names import clean_name
-from .hands_free import Lesson
 
 # The room's echo of the robot's own voice, and the sound still on its way.
 _ECHO_SECONDS = 0.3
@@ -90,7 +90,7 @@ class RobotEar:
             name = clean_name(word)
             if self._lesson:
                 raise TutorError(f"still learning {self._lesson.word!r}; cancel that first")
-            self._lesson = Lesson(self.tutor, name, self._rate, count, sentences, tell)
+            self._lesson = Lesson(self.tutor, name, self._rate, count, sentences=sentences, tell=tell)
 
     def teach_from(self, word: str, files: Sequence[str], sentences: bool) -> None:
         with self._request(word):

@@ -5,8 +5,7 @@ import pytest
 from scipy import signal
 
 from support import DEMO, RATE, SPEECH, command, real_speech, samples, spaced, streamed, take, words_of
-from wordtutor import TakeCutter, Tutor, TutorError, split_takes
-from wordtutor.services.hands_free import Lesson
+from wordtutor import Lesson, TakeCutter, Tutor, TutorError, split_takes
 from wordtutor.simulation import sounds
 
 
@@ -47,7 +46,7 @@ def in_a_quiet_room(parts, rng):
 
 
 def taught_hands_free(tutor, word, sound):
-    lesson = Lesson(tutor, word, RATE, 3, False, lambda *_: None)
+    lesson = Lesson(tutor, word, RATE)
     return next(filter(None, (lesson.feed(sound[at : at + 1600]) for at in range(0, len(sound), 1600))), None)
 
 

@@ -1,0 +1,1 @@
+"""When I say this, do that."""
