@@ -42,8 +42,8 @@ def launch(vocabulary: Path | None, verifier: bool | Path | None) -> int:
     qInstallMessageHandler(None)
     application.setStyle("Fusion")
 
-    from .widgets.preferences import Preferences
-    from .widgets.window import Window
+    from .shell.preferences import Preferences
+    from .shell.window import Window
 
     preferences = Preferences(QSettings("wordtutor", "wordtutor"))
     remembered = [] if os.environ.get("WORDTUTOR_VOCAB") else preferences.recent

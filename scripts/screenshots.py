@@ -15,8 +15,8 @@ from PySide6.QtWidgets import QApplication
 
 import wordtutor
 from wordtutor import InputDevice, Tutor, demo_takes, read_audio
-from wordtutor.app.widgets.preferences import Preferences
-from wordtutor.app.widgets.window import Window
+from wordtutor.app.shell.preferences import Preferences
+from wordtutor.app.shell.window import Window
 from wordtutor.demo import HEARD
 
 RATE = 8000

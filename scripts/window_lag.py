@@ -10,8 +10,8 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from wordtutor import recordings_in
-from wordtutor.app.widgets.preferences import Preferences
-from wordtutor.app.widgets.window import Window
+from wordtutor.app.shell.preferences import Preferences
+from wordtutor.app.shell.window import Window
 
 
 def longest_stall(window):

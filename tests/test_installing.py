@@ -38,7 +38,7 @@ import sys
 def no_network(event, _):
     if event in ("socket.connect", "socket.getaddrinfo"): raise SystemExit("used the network")
 sys.addaudithook(no_network)
-import wordtutor.app.widgets.window as window, wordtutor.evaluation.report as report, wordtutor.cli as cli
+import wordtutor.app.shell.window as window, wordtutor.evaluation.report as report, wordtutor.cli as cli
 print(window.__file__, (report._HERE / "report.jinja").exists(), (window.assets.FOLDER / "icon.svg").exists())
 cli.main(["demo"])
 """
@@ -48,6 +48,6 @@ cli.main(["demo"])
         [sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True, check=True
     )
 
-    assert shown.stdout.startswith(f"{site}/wordtutor/app/widgets/window.py True True")
+    assert shown.stdout.startswith(f"{site}/wordtutor/app/shell/window.py True True")
     assert "heard please" in shown.stdout and "Compiling for this machine" in shown.stderr
     assert list((tmp_path / "cache").rglob("*.nbi"))

@@ -13,7 +13,7 @@ for arguments in (
     ["evaluate", corpus, "--takes", "1", "--folds", "2", "--jobs", "2", "--out", out],
 ):
     wordtutor.cli.main(arguments, standalone_mode=False)
-import wordtutor.app.widgets.window, wordtutor.services.wyoming_server, av, sounddevice
+import wordtutor.app.shell.window, wordtutor.services.wyoming_server, av, sounddevice
 """
 
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
 
 from support import RATE, spaced
 from wordtutor import Tutor
-from wordtutor.app.widgets.preferences import Preferences
-from wordtutor.app.widgets.window import Window
+from wordtutor.app.shell.preferences import Preferences
+from wordtutor.app.shell.window import Window
 
 
 def plain(text):

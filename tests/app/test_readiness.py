@@ -3,7 +3,7 @@
 from support import DEMO, RATE, SPEECH, heard, real_speech, samples, spoken, take
 from window_user import lines, plain, texts
 from wordtutor import Tutor
-from wordtutor.app.state import checkup
+from wordtutor.app.words import checkup
 from wordtutor.demo import HEARD
 
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from support import DEMO, heard, spoken, take
 from window_user import texts
 from wordtutor import Tutor
-from wordtutor.app.state import ears, session
-from wordtutor.app.widgets.sound_views import Waveform
+from wordtutor.app.core import ears, session
+from wordtutor.app.kit.sound_views import Waveform
 from wordtutor.demo import HEARD
 
 SENTENCES = ["this is a banana over here", "give me the banana now", "my banana was yellow"]

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, 
 from support import DEMO, heard
 from window_user import lines, texts
 from wordtutor import Tutor
-from wordtutor.app.widgets.theme import DARK, colours
+from wordtutor.app.kit.theme import DARK, colours
 from wordtutor.demo import HEARD
 
 

@@ -21,7 +21,7 @@ WORDS = ["forward", "open", "stop"]
 WATCHED = """
 import json, os, runpy, sys
 from PySide6.QtCore import QTimer
-from wordtutor.app.widgets.window import Window
+from wordtutor.app.shell.window import Window
 state_file, make = sys.argv.pop(1), Window.__init__
 def watched(window, *arguments):
     make(window, *arguments)
@@ -113,8 +113,8 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 import wordtutor
-from wordtutor.app.widgets.preferences import Preferences
-from wordtutor.app.widgets.window import Window
+from wordtutor.app.shell.preferences import Preferences
+from wordtutor.app.shell.window import Window
 def wait(until):
     while not until():
         loop = QEventLoop(); QTimer.singleShot(20, loop.quit); loop.exec()

@@ -8,10 +8,10 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QTreeWidgetItem, QWidget
 
-from ..state.session import Session
-from ..state.testing import NO_WORD
-from ..state.wording import quoted, searchable, tidied
-from .parts import column, elided, literal, row, table
+from ..core.session import Session
+from ..core.wording import quoted, searchable, tidied
+from ..kit.parts import column, elided, literal, row, table
+from .state import NO_WORD
 
 
 class Correction(QDialog):

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from ..state.cards import Card, drop_way, keep_ways
-from ..state.session import Session
+from ..core.cards import Card, drop_way, keep_ways
+from ..core.session import Session
 from .parts import Scrolled, column, label, panel, row, small_button
 from .sound_views import Waveform
 

@@ -15,29 +15,29 @@ from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow, QMessageBo
 import wordtutor
 from wordtutor import Health, assets
 
-from ..state.cards import keep_ways
-from ..state.checkup import CheckUp
-from ..state.download import Download
-from ..state.library import Library
-from ..state.remedies import record_for
-from ..state.session import Session
-from ..state.sound import Sound
-from ..state.teaching import Teaching
-from ..state.testing import Testing
-from ..state.wording import counted, listed
-from .checkup_page import CheckUpPage
-from .garbage import Collector
-from .how_page import HowPage
+from ..core.cards import keep_ways
+from ..core.download import Download
+from ..core.library import Library
+from ..core.session import Session
+from ..core.sound import Sound
+from ..core.wording import counted, listed
+from ..kit.garbage import Collector
+from ..kit.parts import Page, column, label, panel, row, small_button, strip
+from ..kit.theme import apply_theme
+from ..listen.page import TestPage
+from ..listen.state import Testing
+from ..teach.page import TeachPage
+from ..teach.state import Teaching
+from ..use.programs_view import RobotPage
+from ..words.checkup import CheckUp
+from ..words.checkup_page import CheckUpPage
+from ..words.how_page import HowPage
+from ..words.page import WordsPage
+from ..words.remedies import record_for
 from .menus import Menus, WindowActions
 from .notices import Notices
-from .parts import Page, column, label, panel, row, small_button, strip
 from .preferences import Preferences
-from .robot_page import RobotPage
-from .teach_page import TeachPage
-from .theme import apply_theme
-from .try_page import TestPage
 from .verifier_strip import VerifierStrip
-from .words_page import WordsPage
 
 _REFRESH_MS = 2000
 _USUAL_SIZE, _LEAST_SIZE = QSize(1024, 640), QSize(900, 500)

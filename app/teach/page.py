@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QStackedWidget
 
-from ..state.session import Session
-from ..state.teaching import Teaching
-from ..state.wording import counted, quoted
-from .cards import Cards
-from .parts import Page, TextBox, button, choose_audio, column, label, panel, row, small_button, strip
-from .sound_views import LiveWaveform
+from ..core.session import Session
+from ..core.wording import counted, quoted
+from ..kit.cards import Cards
+from ..kit.parts import Page, TextBox, button, choose_audio, column, label, panel, row, small_button, strip
+from ..kit.sound_views import LiveWaveform
+from .state import Teaching
 
 
 class TeachPage(Page):

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QProgressBar
 
-from ..state.download import Download
-from .parts import label, small_button, strip
+from ..core.download import Download
+from ..kit.parts import label, small_button, strip
 
 _OFFER = "With the verifier I miss other people half as often. It is a download of 290 MB from huggingface.co, once."
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from wordtutor import Tutor
 
-from .history import Step
-from .session import Session
-from .wording import Notice
+from ..core.history import Step
+from ..core.session import Session
+from ..core.wording import Notice
 
 
 def play_ignored(session: Session, number: int) -> None:

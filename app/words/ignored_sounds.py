@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTreeWidgetItem, QWidget
 
-from ..state.ignoring import play_ignored, unignore
-from ..state.session import Session
-from .parts import button, column, row, table
+from ..core.session import Session
+from ..kit.parts import button, column, row, table
+from .ignoring import play_ignored, unignore
 
 
 class IgnoredSounds(QDialog):

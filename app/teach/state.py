@@ -9,14 +9,14 @@ from pathlib import Path
 import wordtutor
 from wordtutor import Cancelled, TeachReport, Tutor, TutorError
 
-from .cards import Card, cards_of, delete_saved, remove_from
-from .ears import GETTING_READY, STRING_PAUSE
-from .events import Event
-from .history import Step
-from .recording import Recording
-from .session import Session, WordDetails
-from .sound import Sound
-from .wording import Notice, as_sentence, counted, quoted, tidied
+from ..core.cards import Card, cards_of, delete_saved, remove_from
+from ..core.ears import GETTING_READY, STRING_PAUSE
+from ..core.events import Event
+from ..core.history import Step
+from ..core.recording import Recording
+from ..core.session import Session, WordDetails
+from ..core.sound import Sound
+from ..core.wording import Notice, as_sentence, counted, quoted, tidied
 
 TAKES_AT_A_TIME = 3
 _STAGE_WORDS = {

@@ -5,10 +5,10 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFrame
 
-from ..state.session import Session
-from ..state.snippets import Snippet, snippets_for
-from ..state.wording import Notice
-from .parts import Page, Scrolled, column, label, panel, row, small_button
+from ..core.session import Session
+from ..core.wording import Notice
+from ..kit.parts import Page, Scrolled, column, label, panel, row, small_button
+from .snippets import Snippet, snippets_for
 
 
 class RobotPage(Page):

@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
 
-from ..state.library import Library
-from ..state.session import Session
-from ..state.wording import Notice
-from .parts import literal
+from ..core.library import Library
+from ..core.session import Session
+from ..core.wording import Notice
+from ..kit.parts import literal
 from .preferences import Preferences
 
 _VOCABULARY_FILTER = "Vocabularies (*.vocab);;All files (*)"

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QHeaderView, QProgressBar, QT
 
 from wordtutor import Candidate
 
-from ..state.testing import Heard, Testing
-from .parts import column, elided, label, table
+from ..kit.parts import column, elided, label, table
+from .state import Heard, Testing
 
 _ALTERNATIVES = 3
 

@@ -8,15 +8,15 @@ from typing import Literal, NamedTuple
 
 from wordtutor import Detection, Tutor, TutorError
 
-from .ears import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
-from .events import Event
-from .history import Step
-from .recording import is_speech
+from ..core.ears import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
+from ..core.events import Event
+from ..core.history import Step
+from ..core.recording import is_speech
+from ..core.session import Session
+from ..core.sound import Samples, Sound
+from ..core.wording import Notice, counted, quoted
+from ..listen.state import NEAR_MISS
 from .remedies import readiness
-from .session import Session
-from .sound import Samples, Sound
-from .testing import NEAR_MISS
-from .wording import Notice, counted, quoted
 
 ROOM_SECONDS = 60
 _DRILL_ROUNDS = 2

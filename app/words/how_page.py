@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from ..state.session import Session, WordDetails
-from .parts import Page, Scrolled, column, label, panel, row
-from .theme import colours
+from ..core.session import Session, WordDetails
+from ..kit.parts import Page, Scrolled, column, label, panel, row
+from ..kit.theme import colours
 
 
 class HowPage(Page):

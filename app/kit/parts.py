@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..state.session import Session
+from ..core.session import Session
 
 _AUDIO_FILTER = "Audio (*.wav *.flac *.ogg *.opus *.mp3 *.aif *.aiff *.m4a *.webm *.sph);;All files (*)"
 _Box = TypeVar("_Box", bound=QBoxLayout)

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QHeaderView, QInputDialog, QStackedWidget, QTreeWi
 
 from wordtutor import Health
 
-from ..state.cards import cards_of, delete_saved
-from ..state.remedies import readiness, remedy_for
-from ..state.session import Session, WordDetails
-from ..state.wording import counted, listed, searchable
-from .cards import Cards
+from ..core.cards import cards_of, delete_saved
+from ..core.session import Session, WordDetails
+from ..core.wording import counted, listed, searchable
+from ..kit.cards import Cards
+from ..kit.parts import Page, TextBox, button, column, elided, label, literal, panel, row, small_button, table
+from ..kit.theme import colours
 from .ignored_sounds import IgnoredSounds
-from .parts import Page, TextBox, button, column, elided, label, literal, panel, row, small_button, table
-from .theme import colours
+from .remedies import readiness, remedy_for
 
 _DETAILS_WIDTH = 360
 

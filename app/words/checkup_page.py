@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QTreeWidgetItem
 
-from ..state.checkup import CheckUp
-from ..state.session import Session
-from ..state.sound import Sound
-from ..state.testing import NO_WORD
-from .parts import Page, button, column, label, panel, row, table
-from .sound_views import LiveWaveform
+from ..core.session import Session
+from ..core.sound import Sound
+from ..kit.parts import Page, button, column, label, panel, row, table
+from ..kit.sound_views import LiveWaveform
+from ..listen.state import NO_WORD
+from .checkup import CheckUp
 
 
 class CheckUpPage(Page):

@@ -10,12 +10,12 @@ from typing import Literal
 import wordtutor
 from wordtutor import Candidate, Detection, Tutor, TutorError
 
-from .ears import STRING_PAUSE, LiveEar, TakeEar
-from .events import Event
-from .history import Step
-from .session import Session
-from .sound import Sound
-from .wording import Notice, as_sentence, quoted
+from ..core.ears import STRING_PAUSE, LiveEar, TakeEar
+from ..core.events import Event
+from ..core.history import Step
+from ..core.session import Session
+from ..core.sound import Sound
+from ..core.wording import Notice, as_sentence, quoted
 
 _MOST_HEARD = 200
 # Someone who is testing mostly says taught words, so a weak guess is still worth asking about.

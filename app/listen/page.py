@@ -8,15 +8,15 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
-from ..state.ears import GETTING_READY
-from ..state.session import Session
-from ..state.sound import Sound
-from ..state.testing import Heard, Testing
-from ..state.wording import quoted
+from ..core.ears import GETTING_READY
+from ..core.session import Session
+from ..core.sound import Sound
+from ..core.wording import quoted
+from ..kit.parts import Page, TextBox, button, choose_audio, column, label, panel, row
+from ..kit.sound_views import LiveSpectrogram
 from .correction import Correction
 from .heard_views import Closest, HeardList
-from .parts import Page, TextBox, button, choose_audio, column, label, panel, row
-from .sound_views import LiveSpectrogram
+from .state import Heard, Testing
 
 _LONGEST_ANSWER = 70
 

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from wordtutor import Detection
 
-from ..state import pictures
-from ..state.sound import Samples, Sound
+from ..core import pictures
+from ..core.sound import Samples, Sound
 from .theme import colours
 
 _BAR_PIXELS = 4

@@ -10,9 +10,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from ..state import pictures
-from ..state.session import WordDetails
-from .theme import Colours
+from ..core import pictures
+from ..core.session import WordDetails
+from ..kit.theme import Colours
 
 _MOST_ROWS = 6
 

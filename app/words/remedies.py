@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from wordtutor import Advice, Health
 
-from .cards import cards_of
-from .session import Session, WordDetails
-from .teaching import Teaching
-from .wording import counted, quoted
+from ..core.cards import cards_of
+from ..core.session import Session, WordDetails
+from ..core.wording import counted, quoted
+from ..teach.state import Teaching
 
 # For each kind of advice: the word's state, and the button.
 _TEXTS = {

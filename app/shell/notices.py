@@ -6,9 +6,9 @@ import logging
 
 from PySide6.QtCore import Qt, QTimer
 
-from ..state.session import Session
-from ..state.wording import Notice
-from .parts import elided, label, restyle, small_button, strip
+from ..core.session import Session
+from ..core.wording import Notice
+from ..kit.parts import elided, label, restyle, small_button, strip
 
 _SHOWN_MS = 8000
 

@@ -1,0 +1,1 @@
+"""What every page shares: the open vocabulary, the microphone and undo. It knows no Qt."""

@@ -1,0 +1,1 @@
+"""Listen: what is heard, and putting it right."""

@@ -1,0 +1,1 @@
+"""Teach: type a word and say it."""

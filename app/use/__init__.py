@@ -1,0 +1,1 @@
+"""Use: actions for the desktop, and lines for programs."""

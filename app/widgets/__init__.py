@@ -1,1 +1,0 @@
-"""The Qt widgets. They draw the state and pass on what the user does."""

@@ -1,0 +1,1 @@
+"""My words: their health, their takes and the check-up."""
