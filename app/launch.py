@@ -49,6 +49,8 @@ def launch(vocabulary: Path | None, verifier: bool | Path | None) -> int:
     remembered = [] if os.environ.get("WORDTUTOR_VOCAB") else preferences.recent
     window = Window(vocabulary or next(iter(remembered), default_vocabulary()), preferences, verifier)
     for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: window.close())
+        signal.signal(stop, lambda *_: window.quit())
+    application.setQuitOnLastWindowClosed(False)  # it may go on in the tray
+    window.closed.connect(lambda: application.exit())
     window.show()
     return application.exec()

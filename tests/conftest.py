@@ -44,6 +44,7 @@ def pytest_runtest_makereport(item):
 def private_home(tmp_path, monkeypatch):
     """No test reads or writes the user's vocabulary or settings."""
     monkeypatch.setenv("WORDTUTOR_VOCAB", str(tmp_path / "default.vocab"))
+    monkeypatch.setenv("WORDTUTOR_ACTIONS", str(tmp_path / "actions.toml"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state-home"))
 

@@ -141,5 +141,5 @@ class User:
         self.window.teaching.cancel()
         self.wait(lambda: not self.window.teaching.busy or not self.window.isVisible())
         self.window.teaching.waiting = []
-        self.window.close()
+        self.window.quit()
         self.window.deleteLater()

@@ -25,6 +25,8 @@ class Card:
     notes: tuple[str, ...] = ()
     span: tuple[float, float] | None = None
     """Where the word was found in a sentence, in seconds."""
+    undone: bool = False
+    """Whether it was learned, and that was undone."""
     way: int | None = None
     """If the word has several."""
     doubt: Literal["", "way", "take"] = ""

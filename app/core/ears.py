@@ -14,6 +14,8 @@ from .sound import Hearer, Samples, Sound
 from .wording import Notice
 
 WORD_PAUSE, STRING_PAUSE, SENTENCE_PAUSE = 0.3, 0.6, 0.8
+# Someone who is testing mostly says taught words, so a weak guess is still worth asking about.
+NEAR_MISS = 0.1
 GETTING_READY = "Getting ready; the first run takes a little while. Please wait to speak."
 _SILENCE = Notice(
     "I hear no word. Is the microphone muted, or too far away? The Microphone menu lists the others.", True, topic="ear"
@@ -26,8 +28,15 @@ class TakeEar:
     """Listens from when it is made. The callbacks run on the window's thread."""
 
     def __init__(
-        self, session: Session, pause: float, heard: Callable[[Sound], None], ended: Callable[[], None]
+        self,
+        session: Session,
+        pause: float,
+        heard: Callable[[Sound], None],
+        ended: Callable[[], None],
+        waits: bool = False,
     ) -> None:
+        """One that `waits` does not take a long silence for a fault."""
+        self._waits = waits
         self._session, self._pause, self._heard, self._ended = session, pause, heard, ended
         self._cutter: TakeCutter | None = None
         self._cutting, self._waited, self._over = threading.Lock(), 0, False
@@ -47,7 +56,7 @@ class TakeEar:
 
     def _pass_on(self, takes: list[Sound]) -> None:
         self._waited = 0 if takes else self._waited + 1
-        if self._waited == _PATIENCE_CHUNKS and not self._over:
+        if self._waited == _PATIENCE_CHUNKS and not (self._over or self._waits):
             self._session.noticed(_SILENCE)
         for take in takes:
             self._session.withdrawn(_SILENCE.topic)

@@ -20,8 +20,8 @@ class Step:
     what: str
     """Such as: deleting take 2."""
     checkpoint: Checkpoint | None = None
-    undone: Callable[[], None] = nothing
-    redone: Callable[[], None] = nothing
+    undone: Callable[[], object] = nothing
+    redone: Callable[[], object] = nothing
     """What the window must put right besides the vocabulary."""
 
 

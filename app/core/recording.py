@@ -1,17 +1,19 @@
-"""One hands-free recording: sounds are cut until there are enough of the word."""
+"""A hands-free lesson at the window: its takes as cards, judged off the window's thread."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from wordtutor import Tutor, TutorError
+from wordtutor import Lesson, Tutor, TutorError
 
 from .cards import Card
-from .ears import SENTENCE_PAUSE, WORD_PAUSE, TakeEar
+from .ears import GETTING_READY, SENTENCE_PAUSE, WORD_PAUSE, TakeEar
+from .history import Step
 from .session import Session
 from .sound import Sound
+from .wording import Notice, counted, quoted
 
-_MOST_SOUNDS = 20
+TAKES_AT_A_TIME = 3
 
 
 class Recording:
@@ -28,16 +30,23 @@ class Recording:
     ) -> None:
         self._session, self.word, self.sentences, self.wanted = session, word, sentences, wanted
         self._changed, self._finished = changed, finished
-        self._sounds: list[Card] = []
+        self._lesson: Lesson | None = None
+        self._heard: list[Card] = []
         self.cards: list[Card] = []
-        """Only the near, repeated word. Other talk or a beep is no take, and no fault of the user's."""
+        self.passed_over, self.in_doubt = 0, False
         self.listening, self.cancelled = True, False
-        self._ear = TakeEar(session, SENTENCE_PAUSE if sentences else WORD_PAUSE, self._heard, self._ended)
+        self._ear = TakeEar(session, SENTENCE_PAUSE if sentences else WORD_PAUSE, self.add, self._ended)
 
-    @property
-    def in_doubt(self) -> bool:
-        """Among several sounds, one that nothing matches is no more the word than the others are."""
-        return not self.sentences and len(self.cards) == 1 < min(len(self._sounds), self.wanted)
+    def prompt(self, subject: str = "") -> str:
+        """`subject` is what to say, if not just the word."""
+        if not self._session.sound.ready:
+            return GETTING_READY
+        left, more = max(1, self.wanted - len(self.cards)), "more " * bool(self.cards)
+        pauses, subject = ", with a pause after each" * (left > 1), subject or quoted(self.word)
+        passed = f" I passed over {counted(self.passed_over, 'other sound')}." * bool(self.passed_over)
+        if self.sentences:
+            return f"Say {counted(left, f'{more}sentence')} with {subject}{pauses}.{passed}"
+        return f"Say {subject} {'once' if left == 1 and not more else counted(left, f'{more}time')}{pauses}.{passed}"
 
     def stop(self, cancelled: bool = False) -> None:
         self.cancelled |= cancelled
@@ -47,39 +56,49 @@ class Recording:
             self._changed()
 
     def drop(self, card: Card) -> None:
-        self._sounds, self.cards = (
-            [other for other in some if other is not card] for some in (self._sounds, self.cards)
-        )
+        self._heard, self.cards = ([other for other in some if other is not card] for some in (self._heard, self.cards))
+        self._session.worker.run(lambda: self._lesson.remove(card.sound) if self._lesson else None)
 
-    def _heard(self, sound: Sound) -> None:
-        self._sounds.append(Card(sound, self.word, self.sentences))
-        sounds = list(self._sounds)
+    def add(self, sound: Sound) -> None:
+        def judge(tutor: Tutor) -> tuple[list[Sound], int, bool, bool]:
+            lesson = self._lesson or Lesson(tutor, self.word, sound[1], self.wanted, sentences=self.sentences)
+            self._lesson = lesson
+            lesson.add(sound)
+            return lesson.takes, lesson.passed_over, lesson.in_doubt, lesson.over
 
-        def judge(tutor: Tutor) -> list[Card]:
-            if self.sentences:
-                return [card for card in sounds if is_speech(tutor, card.sound)]
-            return [sounds[at] for at in tutor.matching_takes([card.sound for card in sounds])]
+        def failed(error: TutorError) -> None:
+            self.stop(cancelled=True)
+            self._session.report(error)
 
-        self._session.with_tutor(judge, self._keep)
+        self._heard.append(Card(sound, self.word, self.sentences))
+        self._session.with_tutor(judge, lambda judged: self._keep(*judged), failed)
 
-    def _keep(self, cards: list[Card]) -> None:
-        self.cards = [card for card in cards if card in self._sounds]
+    def _keep(self, takes: list[Sound], passed_over: int, in_doubt: bool, over: bool) -> None:
+        self.cards = [card for card in self._heard if any(card.sound is take for take in takes)]
+        self.passed_over, self.in_doubt = passed_over, in_doubt
         self._changed()
-        if len(self.cards) >= self.wanted or len(self._sounds) >= _MOST_SOUNDS:
+        if over:
             self.stop()
 
     def _ended(self) -> None:
         self.listening = False
         if not self.cancelled and len(self.cards) < self.wanted:
             for sound in self._ear.unfinished():
-                self._heard(sound)
+                self.add(sound)
         self._session.worker.run(lambda: None, lambda _: self._finished(self))
         self._changed()
 
 
-def is_speech(tutor: Tutor, sound: Sound) -> bool:
-    try:
-        tutor.check_take(sound)
-    except TutorError:
-        return False
-    return True
+def learn_meant(session: Session, word: str, sounds: list[Sound], ended: Callable[[bool], None]) -> None:
+    """For a word that the tutor picked by its meaning, so that another way of saying it needs no question."""
+
+    def teach(tutor: Tutor) -> Notice:
+        if len(tutor.teach(word, sounds).ways) > 1:
+            tutor.keep_ways(word)
+        return Notice(f"Learned {quoted(word)}.")
+
+    def failed(error: TutorError) -> None:
+        session.report(error)
+        ended(False)
+
+    session.change(Step(f"learning {quoted(word)}"), teach, lambda: ended(True), failed)

@@ -28,6 +28,8 @@ class SoundSystem:
         self.device: str | None = None
         self.heard: Event[[Samples, int]] = Event()
         self.started: Event[[]] = Event()
+        self.idle: Event[[]] = Event()
+        """Nobody has the microphone any more."""
         self.lost_sound: Event[[]] = Event()
         self.failed: Event[[TutorError]] = Event()
         self.ready = False
@@ -62,6 +64,11 @@ class SoundSystem:
         ended, self._ended = self._ended, None
         if ended:
             ended()
+            self._post(lambda: None if self.in_use else self.idle())
+
+    @property
+    def in_use(self) -> bool:
+        return self._ended is not None
 
     def _listen(self, begin: Callable[[int], Hearer], stop: threading.Event) -> None:
         try:

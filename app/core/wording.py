@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 from wordtutor import TutorError
 
+NO_WORD = "None of my words"
+
 
 @dataclass(frozen=True)
 class Notice:

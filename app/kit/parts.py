@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QAbstractScrollArea,
     QBoxLayout,
-    QFileDialog,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -30,7 +30,6 @@ from PySide6.QtWidgets import (
 
 from ..core.session import Session
 
-_AUDIO_FILTER = "Audio (*.wav *.flac *.ogg *.opus *.mp3 *.aif *.aiff *.m4a *.webm *.sph);;All files (*)"
 _Box = TypeVar("_Box", bound=QBoxLayout)
 Item = QWidget | QLayout | None
 """None is stretch."""
@@ -106,6 +105,15 @@ class TextBox(QLineEdit):
         return super().event(event)
 
 
+def choice(name: str, letters: int = 14) -> QComboBox:
+    """Its width does not follow its items, which may be long names."""
+    made = QComboBox()
+    made.setAccessibleName(name)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setMinimumContentsLength(letters)
+    return made
+
+
 def table(name: str, *headings: str) -> QTreeWidget:
     """With no headings, it has one column."""
     made = QTreeWidget()
@@ -113,7 +121,6 @@ def table(name: str, *headings: str) -> QTreeWidget:
     made.setHeaderLabels(list(headings))
     made.setHeaderHidden(not headings)
     made.setRootIsDecorated(False)
-    made.setUniformRowHeights(True)
     made.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
     _scroll_by_finger(made)
     return made
@@ -176,10 +183,6 @@ def restyle(widget: QWidget, role: str) -> None:
     widget.style().polish(widget)
 
 
-def choose_audio(parent: QWidget) -> list[Path]:
-    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, "Open recordings", "", _AUDIO_FILTER)[0]]
-
-
 class Page(QWidget):
     """One of the window's views. It may take dropped files and the space bar. Its focus proxy is where keys go."""
 
@@ -193,6 +196,9 @@ class Page(QWidget):
         layout.setContentsMargins(16, 12, 16, 12)
         self.setLayout(layout)
         return layout
+
+    def left(self) -> None:
+        """Called as the user turns to another page."""
 
     def take_files(self, paths: list[Path]) -> None:
         """For pages that accept drops."""

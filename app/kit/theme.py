@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import asdict, dataclass
 
 from PySide6.QtCore import Qt
@@ -61,6 +62,9 @@ QPushButton[role=primary] {{ background: {accent}; color: {on_accent}; border-co
 QPushButton:checked {{ background: {recording}; color: {on_accent}; border-color: {recording}; }}
 QPushButton[role=choice] {{ background: transparent; color: {muted}; }}
 QPushButton[role=choice]:checked {{ background: {tint}; color: {text}; border-color: {accent}; }}
+QPushButton[role=unknown] {{ background: transparent; color: {muted}; border: 1px dashed {muted}; padding: 0 6px; }}
+QPushButton[role=known] {{ background: {tint}; border-color: {accent}; padding: 0 6px; }}
+QPushButton[role=asked] {{ background: {recording}; color: {on_accent}; border-color: {recording}; padding: 0 6px; }}
 QPushButton:disabled {{ background: {side}; color: {muted}; border-color: {line}; }}
 QToolButton {{
     border: 1px solid transparent; border-radius: 5px; padding: 0 6px; min-height: 38px; min-width: 28px;
@@ -73,7 +77,7 @@ QLineEdit {{
 }}
 QToolButton:focus, QLineEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
 QPushButton:focus, QPushButton[role=choice]:focus {{ border-color: {text}; }}
-QSlider {{ min-height: 40px; }}
+QSlider, QCheckBox {{ min-height: 40px; }}
 QMenu::item {{ padding: 11px 20px; }}
 QMenuBar {{ background: {window}; border-bottom: 1px solid {line}; }}
 QMenuBar::item {{ padding: 9px 12px; background: transparent; }}
@@ -83,16 +87,19 @@ QComboBox {{ padding: 0 8px; min-height: 40px; }}
 QLabel[role=title] {{ font-size: 17pt; font-weight: 600; }}
 QLabel[role=heading] {{ font-weight: 600; }}
 QLabel[role=answer] {{ font-size: 24pt; font-weight: 600; }}
-QLabel[role=guidance] {{ font-size: 11pt; }}
+QLabel[role=guidance] {{ font-size: 12pt; }}
+QLabel[role=speech] {{ font-size: 14pt; }}
 QLabel[role=code] {{ font-family: monospace; background: {window}; border-radius: 6px; padding: 8px; }}
 QLabel[role=muted] {{ color: {muted}; }}
 QLabel[role=warning] {{ color: {warning}; }}
 QFrame[role=card] {{ background: {card}; border: 1px solid {line}; border-radius: 8px; }}
 QFrame[role=doubtful] {{ background: {card}; border: 1px solid {warning}; border-radius: 8px; }}
+QFrame[role=bubble] {{ background: {card}; border: 2px solid {accent}; border-radius: 16px; }}
 QFrame[role=status] {{ background: {side}; }}
 QFrame[role=notice] {{ background: {tint}; }}
 QFrame[role=problem] {{ background: {warning_tint}; }}
-QListWidget[role=pages] {{ background: {side}; border: none; padding: 12px 6px; font-size: 11pt; outline: none; }}
+QListWidget[role=pages] {{ background: {side}; border: none; padding: 12px 6px; font-size: 12pt; outline: none; }}
+QListWidget[role=pages] {{ min-width: 120px; max-width: 120px; }}
 QListWidget[role=pages]::item {{ padding: 0 8px; height: 44px; border-radius: 6px; border: 1px solid transparent; }}
 QListWidget[role=pages]::item:selected {{ background: {tint}; color: {text}; }}
 QListWidget[role=pages]::item:focus {{ border-color: {accent}; }}
@@ -117,8 +124,8 @@ def colours() -> Colours:
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
-def apply_theme(application: QApplication, choice: str) -> None:
-    """`choice` is system, light or dark."""
+def apply_theme(application: QApplication, choice: str, scale: float) -> None:
+    """`choice` is system, light or dark. Text and controls grow by the `scale`."""
     dark = choice == "dark" or (choice == "system" and application.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     chosen, role = DARK if dark else LIGHT, QPalette.ColorRole
     palette = QPalette(QColor(chosen.card), QColor(chosen.window))
@@ -134,4 +141,5 @@ def apply_theme(application: QApplication, choice: str) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.muted))
     application.setPalette(palette)
-    application.setStyleSheet(_STYLE.format(**asdict(chosen)))
+    sheet = f"QWidget {{ font-size: {max(10, application.font().pointSize())}pt; }}" + _STYLE.format(**asdict(chosen))
+    application.setStyleSheet(re.sub(r"(\d+)(px|pt)\b", lambda size: f"{int(int(size[1]) * scale)}{size[2]}", sheet))

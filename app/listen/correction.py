@@ -9,9 +9,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QTreeWidgetItem, QWidget
 
 from ..core.session import Session
-from ..core.wording import quoted, searchable, tidied
+from ..core.wording import NO_WORD, quoted, searchable, tidied
 from ..kit.parts import column, elided, literal, row, table
-from .state import NO_WORD
 
 
 class Correction(QDialog):
@@ -26,7 +25,7 @@ class Correction(QDialog):
         self.setWindowTitle("What did you say?")
         self.typed, self.choices = QLineEdit(), table("Taught words")
         self.typed.setAccessibleName("The word that you said")
-        self.typed.setPlaceholderText("Choose the word, or type it")
+        self.typed.setPlaceholderText("Choose the word, or type what you said")
         self.typed.textEdited.connect(self._filter)
         self.typed.textChanged.connect(self._name_the_button)
         self._items = [QTreeWidgetItem(self.choices, [word]) for word in words]
@@ -46,6 +45,12 @@ class Correction(QDialog):
     @property
     def word(self) -> str:
         return self._session.spelling_of(tidied(self.typed.text()))
+
+    @property
+    def string(self) -> list[str]:
+        """The taught words that the text is made of, if it is several."""
+        words = [self._session.spelling_of(part) for part in self.word.split()]
+        return words if self.word not in self._session.reports and set(words) <= set(self._session.reports) else []
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter completes the start of a known word, which would otherwise be taught as a new one."""
@@ -70,5 +75,5 @@ class Correction(QDialog):
     def _name_the_button(self) -> None:
         name = literal(quoted(elided(self.add, self.word, 150)))
         text = f"Add it to {name}" if self.word in self._session.reports else f"Teach {name} as new"
-        self.add.setText(text if self.word else "Add it")
+        self.add.setText("Those words" if self.string else text if self.word else "Add it")
         self.add.setEnabled(bool(self.word))

@@ -1,4 +1,4 @@
-"""Beside the answer on the Test page: the closest words, and all that has been heard."""
+"""Beside the answer on the Listen page: the closest words, and all that has been heard."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QHeaderView, QProgressBar, QT
 from wordtutor import Candidate
 
 from ..kit.parts import column, elided, label, table
-from .state import Heard, Testing
+from .state import Heard, Listening
 
 _ALTERNATIVES = 3
 
@@ -42,31 +42,31 @@ class Closest(QFrame):
 class HeardList(QWidget):
     """Choosing a line brings that recording back, to be played or corrected."""
 
-    def __init__(self, testing: Testing) -> None:
+    def __init__(self, listening: Listening) -> None:
         super().__init__()
-        self._testing = testing
+        self._listening = listening
         self._listed: list[tuple[Heard, str]] = []
-        self.table = table("What has been heard", "Heard", "Sure")
+        self.table = table("What has been heard", "Time", "Heard", "Sure")
         self.table.header().setStretchLastSection(False)
-        self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.table.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.table.itemSelectionChanged.connect(self._choose)
         self.setLayout(layout := column(self.table))
         layout.setContentsMargins(0, 0, 0, 0)
-        testing.changed.subscribe(self._refresh)
+        listening.changed.subscribe(self._refresh)
 
     def _choose(self) -> None:
         for item in self.table.selectedItems():
-            self._testing.show(self._listed[self.table.indexOfTopLevelItem(item)][0])
+            self._listening.show(self._listed[self.table.indexOfTopLevelItem(item)][0])
 
     def _refresh(self) -> None:
-        history, shown = self._testing.history, self._testing.shown
+        history, shown = self._listening.history, self._listening.shown
         self.table.blockSignals(True)
         if (listed := [(heard, _line(heard)) for heard in history]) != self._listed:
             self._listed = listed
             self.table.clear()
             for heard, line in listed:
-                QTreeWidgetItem(self.table, [line, f"{heard.confidence:.0%}" if heard.words else ""])
+                QTreeWidgetItem(self.table, [heard.time, line, f"{heard.confidence:.0%}" if heard.words else ""])
         if shown in history and (item := self.table.topLevelItem(history.index(shown))):
             self.table.setCurrentItem(item)
         else:

@@ -1,4 +1,4 @@
-"""Test: say something, and see what was heard."""
+"""Listen: say something, and see what was heard."""
 
 from __future__ import annotations
 
@@ -12,59 +12,64 @@ from ..core.ears import GETTING_READY
 from ..core.session import Session
 from ..core.sound import Sound
 from ..core.wording import quoted
-from ..kit.parts import Page, TextBox, button, choose_audio, column, label, panel, row
+from ..kit.files import AUDIO, existing_files
+from ..kit.parts import Page, TextBox, button, column, label, panel, row
 from ..kit.sound_views import LiveSpectrogram
 from .correction import Correction
 from .heard_views import Closest, HeardList
-from .state import Heard, Testing
+from .state import Heard, Listening
+from .tiles import Tiles
 
 _LONGEST_ANSWER = 70
 
 
-class TestPage(Page):
+class ListenPage(Page):
     def __init__(
-        self, session: Session, testing: Testing, teach_from: Callable[[Sound], None], open_demo: Callable[[], None]
+        self, session: Session, listening: Listening, teach_from: Callable[[Sound], None], open_demo: Callable[[], None]
     ) -> None:
         super().__init__(session)
-        self._testing = testing
-        self.say = button("Say something", self.space_pressed, "primary")
-        self.live = button("Listen live", lambda: testing.toggle("live"))
+        self._listening = listening
+        self.live = button("", lambda: listening.toggle("live"), "primary")
+        self.say = button("", lambda: listening.toggle("once"))
+        self.more = button("&Details", self._refresh, "choice")
+        self.more.setCheckable(True)
         for toggle in (self.say, self.live):
             toggle.setCheckable(True)
             toggle.setMinimumWidth(132)
-        self.open_file = button("Open a file…", lambda: self.take_files(choose_audio(self)))
+        self.open_file = button("Open a file…", lambda: self.take_files(existing_files(self, "Open recordings", AUDIO)))
         self.sensitivity = self._slider()
         self.grammar = TextBox(
             session, "A grammar to try", "A grammar, if you like, such as: (bring | drop) cup [please]"
         )
-        self.grammar.textEdited.connect(testing.set_grammar)
+        self.grammar.textEdited.connect(listening.set_grammar)
         self.grammar.returnPressed.connect(self.setFocus)
         self.grammar_problem = label(role="warning")
-        self.answer, self.detail = label(role="answer"), label(role="muted")
+        self.answer, self.detail = label(role="title"), label(role="muted")
         self.play = button("&Play", self._with_shown(lambda heard: session.sound.play(heard.sound)))
-        self.right = button("That's &right", self._with_shown(testing.confirm))
-        self.yes = button("&Yes", self._with_shown(lambda heard: testing.correct(heard, heard.near_miss)))
+        self.right = button("That's &right", self._with_shown(listening.confirm))
+        self.yes = button("&Yes", self._with_shown(lambda heard: listening.correct(heard, heard.near_miss)))
         self.wrong = button("", self._with_shown(self._ask_what_was_said))
         self.teach = button("&Teach it as a new word", self._with_shown(lambda heard: teach_from(heard.sound)))
         self.demo = button("Try the demo words", open_demo)
-        self.spectrogram, self.closest, self.history = LiveSpectrogram(), Closest(), HeardList(testing)
+        self.spectrogram, self.closest, self.history = LiveSpectrogram(), Closest(), HeardList(listening)
         answers = row(self.play, self.right, self.yes, self.wrong, self.teach, self.demo, None)
-        result = panel(column(None, self.answer, self.detail, None, answers))
-        result.setMinimumHeight(150)
-        picture, side = panel(column(self.spectrogram), margin=8), panel(column(self.closest, self.history), "", 0)
-        side.setFixedWidth(230)
-        main = column(self.grammar, self.grammar_problem, result, picture)
-        main.setStretchFactor(picture, 1)
-        self.fill(
-            row(self.say, self.live, self.open_file, None, label("Sensitivity", "muted", wrap=False), self.sensitivity),
-            row(main, side),
-        )
+        self.tiles, result = Tiles(), column(self.answer, self.detail, answers)
+        result.setSpacing(2)
+        tuning = row(self.grammar, label("Sensitivity", "muted", wrap=False), self.sensitivity)
+        self._details = panel(column(tuning, self.grammar_problem, self.spectrogram), margin=8)
+        main, side = column(self.tiles, self._details, panel(result)), column(self.closest, self.history)
+        main.setStretchFactor(self.tiles, 1)
+        both = row(main, side)
+        both.setStretch(0, 7)
+        both.setStretch(1, 3)
+        self.fill(row(self.live, self.say, self.open_file, None, self.more), both)
+        listening.understood.subscribe(self.tiles.light)
         self.setAcceptDrops(True)
         session.sound.heard.subscribe(
-            lambda chunk, rate: self.spectrogram.add(chunk, rate) if testing.mode != "idle" else None
+            lambda chunk, rate: self.spectrogram.add(chunk, rate) if listening.mode != "idle" else None
         )
-        testing.detected.subscribe(self.spectrogram.mark)
-        for event in (testing.changed, session.words_changed, session.microphones_changed):
+        listening.detected.subscribe(self.spectrogram.mark)
+        for event in (listening.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)
         self._pictured: str | Heard | None = None
         self._refresh()
@@ -81,69 +86,73 @@ class TestPage(Page):
         return slider
 
     def _with_shown(self, action: Callable[[Heard], object]) -> Callable[[], object]:
-        return lambda: self._testing.shown and action(self._testing.shown)
+        return lambda: self._listening.shown and action(self._listening.shown)
 
     def take_files(self, paths: list[Path]) -> None:
         for path in paths:
-            self._testing.try_audio(path)
+            self._listening.try_audio(path)
 
     def space_pressed(self) -> None:
-        if self._testing.mode != "idle":
-            self._testing.stop()
-        elif self.say.isEnabled():
-            self._testing.toggle("once")
+        if self._listening.mode != "idle":
+            self._listening.stop()
+        elif self.live.isEnabled():
+            self._listening.toggle("live")
 
     def _ask_what_was_said(self, heard: Heard) -> None:
         closest_first = dict.fromkeys([*(other.word for other in heard.ranking), *self.session.reports])
-        dialog = Correction(self, self.session, [word for word in closest_first if word not in heard.words])
+        dialog = Correction(self, self.session, [word for word in closest_first if (word,) != heard.words])
         if (result := dialog.exec()) == Correction.NONE:
-            self._testing.ignore(heard)
+            self._listening.ignore(heard)
+        elif result and dialog.string:
+            self._listening.correct_string(heard, dialog.string)
         elif result:
-            self._testing.correct(heard, dialog.word)
+            self._listening.correct(heard, dialog.word)
         dialog.deleteLater()
 
     def _texts(self) -> tuple[str, str]:
-        testing = self._testing
-        if heard := testing.shown:
+        listening = self._listening
+        if heard := listening.shown:
             return _told(heard)
         if not self.session.reports:
             return "No words yet", "Teach one first, or start with the demo."
-        if testing.mode == "idle":
+        if listening.mode == "idle":
             return "Ready", self.session.microphone_problem or "Press Space and speak, or drop a recording here."
         if not self.session.sound.ready:
             return "One moment…", GETTING_READY
-        if testing.mode == "once":
+        if listening.mode == "once":
             return "Listening…", "Say one of your words, or a string of them."
-        return "Listening…", "Talk as you like. I will mark the words that I know. Esc stops."
+        return "Listening…", "Talk as you like. I will light up the words that I know. Esc stops."
 
     def _refresh(self) -> None:
-        testing, has_words = self._testing, bool(self.session.reports)
-        for toggle, mode, text in ((self.say, "once", "Say something"), (self.live, "live", "Listen live")):
-            toggle.setChecked(testing.mode == mode)
-            toggle.setText("Stop" if testing.mode == mode else text)
-            toggle.setEnabled(testing.mode == mode or (has_words and not self.session.microphone_problem))
+        listening, has_words = self._listening, bool(self.session.reports)
+        for toggle, mode, text in ((self.say, "once", "&Check one word"), (self.live, "live", "Listen")):
+            toggle.setChecked(listening.mode == mode)
+            toggle.setText("Stop" if listening.mode == mode else text)
+            toggle.setEnabled(listening.mode == mode or (has_words and not self.session.microphone_problem))
         self.open_file.setEnabled(has_words)
         self.demo.setVisible(not has_words)
-        if self.grammar.text().strip() != testing.grammar:
-            self.grammar.setText(testing.grammar)
-        self.grammar_problem.setText(f"{testing.grammar_problem} It is not in use.")
-        self.grammar_problem.setVisible(bool(testing.grammar_problem))
+        if self.grammar.text().strip() != listening.grammar:
+            self.grammar.setText(listening.grammar)
+        self.grammar_problem.setText(f"{listening.grammar_problem} It is not in use.")
+        self.grammar_problem.setVisible(bool(listening.grammar_problem))
         for part, text in zip((self.answer, self.detail), self._texts(), strict=True):
             part.setText(text)
-        self._offer_answers(testing.shown)
-        self.closest.show_ranking(testing.shown.ranking if testing.shown else ())
-        self._picture(testing.shown if testing.mode == "idle" else testing.mode)
+        self._offer_answers(listening.shown)
+        self.tiles.show_words(self.session.reports)
+        # A grammar that is in use must not be out of sight.
+        self._details.setVisible(detailed := self.more.isChecked() or bool(listening.grammar))
+        self.closest.show_ranking(listening.shown.ranking if listening.shown and detailed else ())
+        self._picture(listening.shown if listening.mode == "idle" else listening.mode)
 
     def _offer_answers(self, heard: Heard | None) -> None:
-        """A string is no take of any one word, so it can only be taught as a new phrase."""
         asking, count = bool(heard and not heard.answer), len(heard.words) if heard else 0
         near = bool(heard and heard.near_miss)
         self.play.setVisible(heard is not None)
-        self.right.setVisible(asking and count == 1)
+        self.right.setVisible(asking and count > 0)
         self.yes.setVisible(asking and near)
-        self.wrong.setVisible(asking and count <= 1)
+        self.wrong.setVisible(asking)
         self.wrong.setText("That was &wrong, I said…" if count else "No, I &said…" if near else "I &said…")
-        self.teach.setVisible(asking and count != 1)
+        self.teach.setVisible(asking and not count)
 
     def _picture(self, subject: str | Heard | None) -> None:
         if subject != self._pictured:

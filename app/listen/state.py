@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import json
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 import wordtutor
 from wordtutor import Candidate, Detection, Tutor, TutorError
 
-from ..core.ears import STRING_PAUSE, LiveEar, TakeEar
+from ..core.ears import NEAR_MISS, STRING_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
 from ..core.session import Session
 from ..core.sound import Sound
-from ..core.wording import Notice, as_sentence, quoted
+from ..core.wording import NO_WORD, Notice, as_sentence, listed, quoted
 
 _MOST_HEARD = 200
-# Someone who is testing mostly says taught words, so a weak guess is still worth asking about.
-NEAR_MISS = 0.1
-NO_WORD = "None of my words"
 
 
 @dataclass(eq=False)
@@ -34,13 +33,14 @@ class Heard:
     """Where the words of a string lie."""
     answer: str = ""
     """What the user says it was."""
+    time: str = field(default_factory=lambda: time.strftime("%H:%M:%S"))
 
     @property
     def near_miss(self) -> str:
         return self.ranking[0].word if not self.words and self.ranking and self.confidence >= NEAR_MISS else ""
 
 
-class Testing:
+class Listening:
     def __init__(self, session: Session) -> None:
         self._session = session
         self.mode: Literal["idle", "once", "live"] = "idle"
@@ -50,6 +50,7 @@ class Testing:
         self.grammar = self.grammar_problem = ""
         self.changed: Event[[]] = Event()
         self.detected: Event[[Detection]] = Event()
+        self.understood: Event[[tuple[str, ...]]] = Event()
         self._turn = 0
         """Counts the times that listening began, so that an earlier one's end is not taken for this one's."""
         session.opened.subscribe(self._clear)
@@ -124,6 +125,7 @@ class Testing:
     def _add(self, heard: Heard, follow: bool = True) -> None:
         """An earlier recording that the user has picked stays in view."""
         self.history = [heard, *self.history[: _MOST_HEARD - 1]]
+        self.understood(heard.words)
         self.show(heard if follow else self.shown)
 
     def try_audio(self, audio: Sound | Path) -> None:
@@ -132,14 +134,28 @@ class Testing:
         self._session.with_tutor(lambda tutor: _judged(tutor, audio, grammar, sensitivity), self._add)
 
     def confirm(self, heard: Heard) -> None:
-        """ "That's right": the word adapts to this recording."""
-        (word,) = heard.words
+        """ "That's right": each word adapts to its part of this recording."""
 
         def adapt(tutor: Tutor) -> Notice:
-            tutor.adapt(word, heard.sound)
-            return Notice(f"Thank you. {quoted(word)} has adapted to that voice.")
+            for word, sound in _parts(heard.sound, heard.marks) or [(heard.words[0], heard.sound)]:
+                tutor.adapt(word, sound)
+            return Notice(f"Thank you. {listed(names)} {'have' if names[1:] else 'has'} adapted to that voice.")
 
-        self._answer(heard, word, f"adapting {quoted(word)}", adapt)
+        names = list(dict.fromkeys(heard.words))
+        self._answer(heard, " ".join(heard.words), f"adapting {listed(names)}", adapt)
+
+    def correct_string(self, heard: Heard, words: list[str]) -> None:
+        """Each word adapts to its part of the recording, which is found afresh."""
+
+        def adapt(tutor: Tutor) -> Notice:
+            grammar = " ".join(json.dumps(word, ensure_ascii=False) for word in words)  # which quotes as a grammar does
+            if not (parts := _parts(heard.sound, tutor.transcribe(heard.sound, grammar=grammar))):
+                raise TutorError("those words do not fit that recording")
+            for word, sound in parts:
+                tutor.adapt(word, sound)
+            return Notice(f"Thank you. {listed(dict.fromkeys(words))} have adapted to that recording.")
+
+        self._answer(heard, " ".join(words), "correcting a string", adapt)
 
     def correct(self, heard: Heard, word: str) -> None:
         """The recording becomes a take of the word that was said."""
@@ -171,6 +187,11 @@ class Testing:
         if not heard.answer:
             mark(word)  # at once, or a second press would count twice
             self._session.change(Step(what, None, lambda: mark(""), lambda: mark(word)), job, failed=failed)
+
+
+def _parts(sound: Sound, marks: Iterable[Detection]) -> list[tuple[str, Sound]]:
+    samples, rate = sound
+    return [(mark.word, (samples[round(mark.start * rate) : round(mark.end * rate)], rate)) for mark in marks]
 
 
 def _judged(tutor: Tutor, audio: Sound | Path, grammar: str, sensitivity: float) -> Heard:

@@ -8,21 +8,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from ..core.library import Library
 from ..core.session import Session
 from ..core.wording import Notice
+from ..kit import files
 from ..kit.parts import literal
 from .preferences import Preferences
 
-_VOCABULARY_FILTER = "Vocabularies (*.vocab);;All files (*)"
 _KEYS = """Enter in the word box: record, and stop
-Space: speak, on Test and Check-up
+Space: listen, and stop
 Esc: stop listening or learning; close a message
 Ctrl+Z, Ctrl+Shift+Z: undo, redo
-Ctrl+1 to Ctrl+6: change page
-Ctrl+L: listen live
+Ctrl+1 to Ctrl+5: change page
+Ctrl+L: listen
 Ctrl+F: search the words
 F2, Delete, Alt+R: rename, forget or mend the word"""
 _ABOUT = """wordtutor learns words from a few takes, in any language, offline.
@@ -55,6 +55,7 @@ class WindowActions:
     find_word: Callable[[], None]
     listen_live: Callable[[], None]
     open_demo: Callable[[], None]
+    quit: Callable[[], None]
     get_verifier: Callable[[], None]
     set_theme: Callable[[str], None]
     set_microphone: Callable[[str], None]
@@ -76,7 +77,7 @@ class Menus:
         _add(file, "&Export as a folder of recordings…", self._export)
         _add(file, "Try the &demo words", actions.open_demo)
         file.addSeparator()
-        _add(file, "&Quit", window.close, "Ctrl+Q")
+        _add(file, "&Quit", actions.quit, "Ctrl+Q")
         edit = window.menuBar().addMenu("&Edit")
         _add(edit, "&Undo", session.undo, "Ctrl+Z").setAutoRepeat(False)
         _add(edit, "&Redo", session.redo, "Ctrl+Shift+Z").setAutoRepeat(False)
@@ -84,7 +85,7 @@ class Menus:
         view = window.menuBar().addMenu("&View")
         for number, (title, go) in enumerate(actions.go_to.items(), 1):
             _add(view, title, go, f"Ctrl+{number}")
-        _add(view, "&Listen live", actions.listen_live, "Ctrl+L")
+        _add(view, "Start &listening", actions.listen_live, "Ctrl+L")
         view.addSeparator()
         themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
         _choices(view.addMenu("T&heme"), themes, preferences.text("theme", "system"), actions.set_theme)
@@ -110,13 +111,12 @@ class Menus:
         _choices(self.microphones, devices, self._session.sound.device or "", self._actions.set_microphone)
 
     def _open(self) -> None:
-        if name := QFileDialog.getOpenFileName(self._window, "Open a vocabulary", "", _VOCABULARY_FILTER)[0]:
-            self._session.open(Path(name))
+        if path := files.existing_file(self._window, "Open a vocabulary", files.VOCABULARIES):
+            self._session.open(path)
 
     def _with_new_file(self, title: str, use: Callable[[Path], None]) -> None:
-        never_replace = QFileDialog.Option.DontConfirmOverwrite
-        if name := QFileDialog.getSaveFileName(self._window, title, "", _VOCABULARY_FILTER, options=never_replace)[0]:
-            path = Path(name if Path(name).suffix else f"{name}.vocab")
+        if path := files.new_file(self._window, title, files.VOCABULARIES):
+            path = path if path.suffix else path.with_suffix(".vocab")
             if path.exists():
                 self._session.noticed(
                     Notice(f"{path} already exists. Choose another name, so that nothing is lost.", True)
@@ -125,9 +125,9 @@ class Menus:
                 use(path)
 
     def _import(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self._window, "Choose a folder that has a folder for each word"):
-            self._library.import_from(Path(name))
+        if folder := files.folder(self._window, "Choose a folder that has a folder for each word"):
+            self._library.import_from(folder)
 
     def _export(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self._window, "Choose an empty folder to export into"):
-            self._library.export_to(Path(name))
+        if folder := files.folder(self._window, "Choose an empty folder to export into"):
+            self._library.export_to(folder)

@@ -6,11 +6,14 @@ import logging
 
 from PySide6.QtCore import Qt, QTimer
 
+from wordtutor import default_vocabulary
+
 from ..core.session import Session
 from ..core.wording import Notice
 from ..kit.parts import elided, label, restyle, small_button, strip
 
-_SHOWN_MS = 8000
+# A notice with a button or a problem needs longer. One with a topic stays until it is no longer true.
+_SHOWN_MS, _LONGER_MS = 8000, 25000
 
 
 class Notices(logging.Handler):
@@ -21,12 +24,14 @@ class Notices(logging.Handler):
         self._session = session
         self.shown: Notice | None = None
         self.text, self._microphone = label(), label(role="muted", wrap=False)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.text.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.offer = small_button("", "", self._take_offer)
         self._close = small_button("Close", "Close this message", self.dismiss)
         for each in (self.offer, self._close):  # they have keys of their own, and Space must never reach them
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.widget = strip(self.text, "status", self._microphone, self.offer, self._close)
-        self._timer = QTimer(self.widget, singleShot=True, interval=_SHOWN_MS)
+        self._timer = QTimer(self.widget, singleShot=True)
         self._timer.timeout.connect(self.dismiss)
         session.noticed.subscribe(self._show)
         session.withdrawn.subscribe(self._withdraw)
@@ -43,7 +48,7 @@ class Notices(logging.Handler):
 
     def _opened(self) -> None:
         """A lasting notice was about the last vocabulary, but a passing one may be about opening this."""
-        self._show(self.shown if self._timer.isActive() else None)
+        self._show(self.shown if self._timer.isActive() and self._timer.interval() == _SHOWN_MS else None)
 
     def _withdraw(self, topic: str) -> None:
         if self.shown and self.shown.topic == topic:
@@ -52,8 +57,8 @@ class Notices(logging.Handler):
     def _show(self, notice: Notice | None) -> None:
         self.shown = notice
         self._timer.stop()
-        if notice and not (notice.is_problem or notice.offer or notice.topic):
-            self._timer.start()
+        if notice and not notice.topic:
+            self._timer.start(_LONGER_MS if notice.is_problem or notice.offer else _SHOWN_MS)
         self._refresh()
 
     def _take_offer(self) -> None:
@@ -65,6 +70,8 @@ class Notices(logging.Handler):
         session, notice = self._session, self.shown
         path = session.tutor and session.tutor.path
         resting = f"Changes are saved to {path.name} as you go." if path else "No vocabulary is open."
+        if path and path != default_vocabulary().absolute():
+            resting += " The commands use another file, unless given this one with --vocab."
         self.text.setText(notice.text if notice else resting)
         restyle(self.text, "" if notice else "muted")
         restyle(self.widget, "status" if not notice else "problem" if notice.is_problem else "notice")

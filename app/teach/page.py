@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget
 from ..core.session import Session
 from ..core.wording import counted, quoted
 from ..kit.cards import Cards
-from ..kit.parts import Page, TextBox, button, choose_audio, column, label, panel, row, small_button, strip
+from ..kit.files import AUDIO, existing_files
+from ..kit.parts import Page, TextBox, button, column, label, panel, row, small_button, strip
 from ..kit.sound_views import LiveWaveform
 from .state import Teaching
 
@@ -26,7 +27,7 @@ class TeachPage(Page):
         self.name.returnPressed.connect(teaching.go_on)
         self.record = button("Record", teaching.toggle_recording, "primary")
         self.record.setMinimumWidth(110)
-        self.open_files = button("Open files…", lambda: self.take_files(choose_audio(self)))
+        self.open_files = button("Open files…", lambda: self.take_files(existing_files(self, "Open recordings", AUDIO)))
         self.alone = button("Say it &alone", lambda: teaching.set_by_sentences(False), "choice")
         self.in_sentences = button("Say it in &sentences", lambda: teaching.set_by_sentences(True), "choice")
         for toggle in (self.record, self.alone, self.in_sentences):
@@ -62,6 +63,9 @@ class TeachPage(Page):
             event.subscribe(self._refresh)
         self._handed_over = False
         self._refresh()
+
+    def left(self) -> None:
+        self._teaching.put_away()
 
     def take_files(self, paths: list[Path]) -> None:
         self._teaching.add_files(paths)

@@ -10,15 +10,14 @@ import wordtutor
 from wordtutor import Cancelled, TeachReport, Tutor, TutorError
 
 from ..core.cards import Card, cards_of, delete_saved, remove_from
-from ..core.ears import GETTING_READY, STRING_PAUSE
+from ..core.ears import STRING_PAUSE
 from ..core.events import Event
 from ..core.history import Step
-from ..core.recording import Recording
+from ..core.recording import TAKES_AT_A_TIME, Recording
 from ..core.session import Session, WordDetails
 from ..core.sound import Sound
 from ..core.wording import Notice, as_sentence, counted, quoted, tidied
 
-TAKES_AT_A_TIME = 3
 _STAGE_WORDS = {
     "features": "Listening to the takes",
     "prune": "Picking out the word's sounds",
@@ -85,7 +84,7 @@ class Teaching:
     @property
     def guidance(self) -> str:
         if self.recording and self._recording:
-            return _prompt(self._recording, self._request) if self._session.sound.ready else GETTING_READY
+            return f"{self._request} {self._recording.prompt()}".strip()
         if self.progress:
             return f"{self.progress[0]}…"
         if self._outcome:
@@ -110,6 +109,11 @@ class Teaching:
             self._start_afresh()
             self._load_saved()
         self.changed()
+
+    def put_away(self) -> None:
+        """A word that is done with leaves the box, so that the next is not typed onto its end."""
+        if not (self.new_cards or self.recording):
+            self.set_name("")
 
     def _start_afresh(self) -> None:
         self._outcome, self._request, self._replaced, self._needs_another = "", "", None, False
@@ -222,8 +226,13 @@ class Teaching:
             self._name_new_cards()
             self._learn(self.word)
 
-    def learn_all(self) -> None:
-        """Every waiting take that has a word."""
+    @property
+    def unsaved(self) -> list[Card]:
+        """The waiting takes, but for those whose learning was undone on purpose."""
+        return [card for card in self.waiting if not card.undone]
+
+    def learn_unsaved(self) -> None:
+        self.waiting = self.unsaved
         self._name_new_cards()
         for word in dict.fromkeys(card.word for card in self.waiting if card.word):
             self._learn(word)
@@ -253,10 +262,17 @@ class Teaching:
             self._end_learning(cards)
             self._show_saved(learned[0])
 
-        step = Step(f"learning {quoted(word)}", None, lambda: self._add(cards), lambda: self._take_away(cards))
+        def undone() -> None:
+            for card in cards:
+                card.undone = True
+            self._add(cards)
+
+        step = Step(f"learning {quoted(word)}", None, undone, lambda: self._take_away(cards))
         self._session.change(step, teach, done, lambda error: self._failed(cards, error))
 
     def _failed(self, cards: list[Card], error: TutorError) -> None:
+        for card in cards:
+            card.undone = False
         self.waiting = cards + self.waiting
         if isinstance(error, Cancelled):
             self._outcome = "Cancelled. The takes are still here."
@@ -292,15 +308,6 @@ def _takes_in(path: Path, sentence: bool, tutor: Tutor) -> list[Sound]:
     return [wordtutor.read_audio(path)]
 
 
-def _prompt(recording: Recording, request: str) -> str:
-    left, more = max(1, recording.wanted - len(recording.cards)), "more " * bool(recording.cards)
-    pauses = ", with a pause after each" * (left > 1)
-    if recording.sentences:
-        return f"{request} Say {counted(left, f'{more}sentence')} with {quoted(recording.word)}{pauses}.".strip()
-    times = "once" if left == 1 and not more else counted(left, f"{more}time")
-    return f"{request} Say {quoted(recording.word)} {times}{pauses}.".strip()
-
-
 def _outcome(report: TeachReport) -> str:
     parts = [f"I know {quoted(report.word)} now.", *(each.message for each in report.warnings if each.take is None)]
     if any(each.kind == "two-ways" for each in report.warnings):
@@ -308,4 +315,4 @@ def _outcome(report: TeachReport) -> str:
     if report.sentences:
         parts.append("The marks show where I found it.")
     more = report.another_take_would_help
-    return " ".join([*parts, "Another take would help." if more else "Try it under Test, or type the next word."])
+    return " ".join([*parts, "Another take would help." if more else "Try it under Listen, or type the next word."])

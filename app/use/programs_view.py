@@ -1,4 +1,4 @@
-"""On a robot: where this vocabulary is, and lines that use it."""
+"""From a program: where this vocabulary is, and lines that use it."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ from PySide6.QtWidgets import QApplication, QFrame
 
 from ..core.session import Session
 from ..core.wording import Notice
-from ..kit.parts import Page, Scrolled, column, label, panel, row, small_button
+from ..kit.parts import Scrolled, column, label, panel, row, small_button
 from .snippets import Snippet, snippets_for
 
 
-class RobotPage(Page):
+class ProgramsView(Scrolled):
     def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._area = Scrolled("Lines to copy")
-        self.fill(self._area)
-        self.setFocusProxy(self._area)
+        super().__init__("Lines to copy")
+        self.session = session
         session.opened.subscribe(self._refresh)
 
     def showEvent(self, event: object) -> None:
@@ -25,7 +23,7 @@ class RobotPage(Page):
     def _refresh(self) -> None:
         if self.isVisible() and self.session.tutor and (path := self.session.tutor.path):
             cards = column(*map(self._card, snippets_for(path, self.session.sensitivity)), None)
-            self._area.setWidget(panel(cards, "", 0))
+            self.setWidget(panel(cards, "", 0))
 
     def _card(self, snippet: Snippet) -> QFrame:
         code, note = label(snippet.code, "code"), label(snippet.note, "muted")

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+_ABOUT_THE_FILE = "It is one file. Copy it to the robot, even while that is listening."
+
 
 class Snippet(NamedTuple):
     title: str
@@ -22,7 +24,8 @@ def snippets_for(path: Path, sensitivity: float) -> list[Snippet]:
     def command(name: str, *more: str) -> str:
         return shlex.join([*program, name, "--vocab", str(path), *["--sensitivity", f"{sensitivity:g}"] * tuned, *more])
 
-    python = f"""from wordtutor import Microphone, Tutor
+    python = f"""# Save as robot.py, and run: {shlex.quote(sys.executable)} robot.py
+from wordtutor import Microphone, Tutor
 
 tutor = Tutor.open({str(path)!r})
 with Microphone() as microphone:
@@ -31,14 +34,16 @@ with Microphone() as microphone:
         for found in listener.feed(chunk):
             print(found.word, flush=True)"""
     return [
-        Snippet("This vocabulary", "It is one file. Copy it to the robot, even while that is listening.", str(path)),
+        Snippet("This vocabulary", _ABOUT_THE_FILE, str(path)),
         Snippet("A shell pipe", "Prints a line of JSON for each word.", command("listen")),
-        Snippet("Python", "Prints each word.", python),
+        Snippet(
+            "Python", "Prints each word. Run it with the Python that its first line names, which has wordtutor.", python
+        ),
         Snippet("ROS 2", "Publishes each word on /wordtutor/word. Source your ROS first.", command("ros")),
         Snippet(
             "Home Assistant",
             "Give your assistant's language. Then add the Wyoming Protocol integration, with port 10400. "
-            "If Home Assistant is on another machine that you trust, add --host 0.0.0.0.",
+            "If Home Assistant is on another machine that you trust, add --host 0.0.0.0 --zeroconf.",
             command("serve", "--language", "en"),
         ),
     ]

@@ -8,14 +8,12 @@ from typing import Literal, NamedTuple
 
 from wordtutor import Detection, Tutor, TutorError
 
-from ..core.ears import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
+from ..core.ears import GETTING_READY, NEAR_MISS, WORD_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
-from ..core.recording import is_speech
 from ..core.session import Session
 from ..core.sound import Samples, Sound
 from ..core.wording import Notice, counted, quoted
-from ..listen.state import NEAR_MISS
 from .remedies import readiness
 
 ROOM_SECONDS = 60
@@ -242,7 +240,9 @@ class CheckUp:
 
 def _learned(tutor: Tutor, word: str, sound: Sound) -> bool:
     """Nobody vouches for a sound that merely followed a prompt, so any doubt about it keeps it out."""
-    if not is_speech(tutor, sound):
+    try:
+        tutor.check_take(sound)
+    except TutorError:
         return False
     before, known = tutor.checkpoint(), tutor.report(word).takes
     report = tutor.teach(word, [sound])

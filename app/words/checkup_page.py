@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from ..core.session import Session
 from ..core.sound import Sound
-from ..kit.parts import Page, button, column, label, panel, row, table
+from ..core.wording import NO_WORD
+from ..kit.parts import Page, button, column, label, panel, row, small_button, table
 from ..kit.sound_views import LiveWaveform
-from ..listen.state import NO_WORD
 from .checkup import CheckUp
 
 
 class CheckUpPage(Page):
-    def __init__(self, session: Session, checkup: CheckUp) -> None:
+    def __init__(self, session: Session, checkup: CheckUp, back: Callable[[], None]) -> None:
         super().__init__(session)
         self._checkup = checkup
         self.ask = button("&Ask me each word", checkup.ask_words, "primary")
@@ -28,7 +30,16 @@ class CheckUpPage(Page):
         self._lines: list[tuple[str, str]] = []
         self._sounds: list[Sound | None] = []
         layout = self.fill(
-            row(self.ask, self.room, self.stop, self.skip, None, self.ignore, self.stricter),
+            row(
+                small_button("‹ My words", "Back to my words", back),
+                self.ask,
+                self.room,
+                self.stop,
+                self.skip,
+                None,
+                self.ignore,
+                self.stricter,
+            ),
             panel(column(self.headline, self.detail, self.live)),
             self.results,
         )

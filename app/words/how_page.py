@@ -2,61 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ..core.session import Session, WordDetails
-from ..kit.parts import Page, Scrolled, column, label, panel, row
+from ..core.wording import quoted
+from ..kit.parts import Page, Scrolled, button, column, label, panel, row, small_button
 from ..kit.theme import colours
 
 
 class HowPage(Page):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, back: Callable[[], None]) -> None:
         super().__init__(session)
-        self.word = QComboBox()
-        self.word.setAccessibleName("The word to explain")
-        self.word.setMinimumWidth(200)
-        self.word.setMaximumWidth(320)
-        self.word.currentTextChanged.connect(self.redraw)
-        self._area, self._empty = (
-            Scrolled("Pictures of each stage"),
-            label("Teach a word, and this page shows each step of how it was learned.", "muted"),
-        )
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.word, self._back = "", back
+        self._title, self._area = label(role="title"), Scrolled("Pictures of each stage")
+        self.reset = button("Undo its adaptation", lambda: session.reset_adaptation(self.word))
         self.plots: list[Any] = []
-        layout = self.fill(row(self.word, None), self._area, self._empty)
-        layout.setStretchFactor(self._empty, 1)
-        self.setFocusProxy(self.word)
-        session.words_changed.subscribe(self._list_words)
-        self._list_words()
+        top = row(small_button("‹ My words", "Back to my words", back), self._title, self.reset)
+        top.setStretchFactor(self._title, 1)
+        self.fill(top, self._area)
+        self.setFocusProxy(self._area)
+        session.words_changed.subscribe(self.redraw)
 
     def showEvent(self, event: object) -> None:
         self.redraw()
 
-    def _list_words(self) -> None:
-        chosen, words = self.word.currentText(), list(self.session.reports)
-        kept = chosen in words and len(words) <= self.word.count()
-        self.word.blockSignals(True)
-        self.word.clear()
-        self.word.addItems(words)
-        self.word.setCurrentIndex(words.index(chosen) if kept else len(words) - 1)
-        self.word.blockSignals(False)
-        for part in (self.word, self._area):
-            part.setVisible(bool(words))
-        self._empty.setVisible(not words)
-        self.redraw()
-
     def redraw(self) -> None:
-        if self.isVisible() and self.word.currentText():
-            self.session.details(self.word.currentText(), self._draw)
+        if self.isVisible() and self.word in self.session.reports:
+            self._title.setText(f"How it learned {quoted(self.word)}")
+            self.session.details(self.word, self._draw)
+        elif self.isVisible():
+            self._back()
 
     def _draw(self, details: WordDetails) -> None:
         import pyqtgraph as pg  # a third of a second, so not before this page is wanted
 
         from .plots import PICTURES
 
+        self.reset.setVisible(bool(details.adaptations))
         if not self.plots:
             pg.setConfigOptions(antialias=True)
             grid = QGridLayout(holder := QWidget())
@@ -68,7 +54,6 @@ class HowPage(Page):
                 view.setAccessibleDescription(caption)
                 view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
                 view.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)  # the wheel scrolls the page
-                view.setFixedHeight(160)
                 for side in ("left", "bottom"):  # only now: once it has a label, this call itself scales the axis
                     view.getAxis(side).enableAutoSIPrefix(False)
                 grid.addWidget(
@@ -81,6 +66,7 @@ class HowPage(Page):
         theme = colours()
         for view, (_, _, draw) in zip(self.plots, PICTURES, strict=True):
             plot = view.getPlotItem()
+            view.setFixedHeight(6 * self._title.fontMetrics().height())
             view.setBackground(theme.card)
             plot.clear()
             plot.hideButtons()

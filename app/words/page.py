@@ -1,4 +1,4 @@
-"""Vocabulary: the taught words, whether each is ready, and their takes."""
+"""My words: the taught words, whether each is ready, and their takes."""
 
 from __future__ import annotations
 
@@ -19,8 +19,6 @@ from ..kit.theme import colours
 from .ignored_sounds import IgnoredSounds
 from .remedies import readiness, remedy_for
 
-_DETAILS_WIDTH = 360
-
 
 class WordsPage(Page):
     def __init__(
@@ -30,6 +28,7 @@ class WordsPage(Page):
         add_takes: Callable[[str], None],
         mend: Callable[[Health], None],
         explain: Callable[[str], None],
+        check_up: Callable[[], None],
         open_demo: Callable[[], None],
     ) -> None:
         super().__init__(session)
@@ -38,30 +37,32 @@ class WordsPage(Page):
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self.setFocus)
         self.table = table("Taught words", "Word", "Takes", "State")
-        self.table.setColumnWidth(0, 130)
         self.table.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.table.currentItemChanged.connect(self._select)
         self._items: dict[str, QTreeWidgetItem] = {}
         self._wanted = ""
-        self.name, self.summary = label(role="title", wrap=False), label(role="muted")
+        self.name, self.summary = label(role="title"), label(role="muted")
         self.cards = Cards(session, 1, lambda card: delete_saved(session, card))
         self.remedy = button("", self._apply_remedy, "primary")
         self.add = button("Add takes", lambda: add_takes(self.selected))
         self.rename = small_button("Rename…", "Rename this word", self.ask_for_name)
         self.forget = small_button("Forget", "Forget this word", self._forget)
         self.explain = small_button("How it learned", "How it learned this word", lambda: explain(self.selected))
-        self.reset = small_button("Unadapt", "Reset adaptation", lambda: session.reset_adaptation(self.selected))
-        others = row(self.rename, self.forget, self.explain, self.reset, None)
+        others = row(self.rename, self.forget, self.explain, None)
         others.setSpacing(0)
         details = column(self.name, self.summary, row(self.remedy, self.add, None), others, self.cards)
         details.setSpacing(4)
         self._details = panel(details, "", 0)
-        self._details.setFixedWidth(_DETAILS_WIDTH)
         self.demo, empty = button("Try the demo words", open_demo), label("No words yet.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.ignored = small_button("", "Ignored sounds", lambda: IgnoredSounds(self, session).exec())
-        both = row(column(row(self.search, self.count), self.table, row(self.ignored, None)), self._details)
+        both = row(
+            column(row(self.search, button("&Check-up", check_up)), self.table, row(self.count, None, self.ignored)),
+            self._details,
+        )
         both.setSpacing(16)
+        both.setStretch(0, 5)
+        both.setStretch(1, 4)
         self._body = QStackedWidget()
         self._body.addWidget(panel(both, "", 0))
         self._body.addWidget(panel(column(None, empty, row(None, self.demo, None), None), ""))
@@ -86,6 +87,9 @@ class WordsPage(Page):
 
     def showEvent(self, event: object) -> None:
         self._select()
+
+    def resizeEvent(self, event: object) -> None:
+        self.table.setColumnWidth(0, self.width() // 6)
 
     def redraw(self) -> None:
         wanted, self._wanted = self._wanted or self.selected, ""
@@ -128,10 +132,10 @@ class WordsPage(Page):
         if self.cards.cards and self.cards.cards[0].word != self.selected:
             self.cards.show_cards([])
             self.summary.clear()
-        self.name.setText(elided(self.name, self.selected, _DETAILS_WIDTH))
+        self.name.setText(self.selected)
         health = self.session.health.get(self.selected)
         remedy = remedy_for(health).button if health else ""
-        self.remedy.setText(literal(elided(self.remedy, remedy, 200)))
+        self.remedy.setText(literal(elided(self.remedy, remedy, self.width() // 4)))
         self.remedy.setVisible(bool(remedy))
         self.add.setVisible(remedy != self.add.text())
         if self.selected and self.isVisible():
@@ -147,7 +151,6 @@ class WordsPage(Page):
         parts = [f"{counted(details.report.takes, 'take')}{adapted}."]
         parts += [each.message for each in advice[:1] if each.take is None]
         self.summary.setText(" ".join(parts + ([f"It is close to {listed(near[:3])}."] if near else [])))
-        self.reset.setVisible(bool(details.adaptations))
         self.cards.show_cards(cards_of(details, advice))
 
     def _apply_remedy(self) -> None:

@@ -20,7 +20,8 @@ from .regression import fitted
 from .trials import Outcome, SentenceTrial, Trial, WordlessTrial
 
 HOMES = 600
-_HOME_TURNS = (SentenceTrial, Trial, Trial, Trial, Trial, SentenceTrial, Trial, Trial, Trial, Trial, WordlessTrial)
+_USUAL_TURNS = (SentenceTrial, Trial, Trial, Trial, Trial) * 2
+_HOME_TURNS = (*_USUAL_TURNS, WordlessTrial, *_USUAL_TURNS, Trial)
 _HOMES_A_JOB = 50
 
 

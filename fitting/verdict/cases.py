@@ -16,13 +16,14 @@ from .trials import Guess
 # the second, against the numbers in a trial. Any other counts as one.
 MIX = {
     "teacher": (7, 8),
-    "teacher through noise": (14, 40),  # who is then mostly giving a command
-    "teacher through talk": (18, 240),
-    "stranger": (2.6, 6.5),
+    "teacher through noise": (11, 30),  # who is then mostly giving a command
+    "teacher through talk": (14, 120),
+    "stranger": (2.8, 8.5),
     "stranger, from one take": (3.3, 12),
     "stranger, to a listener": (4, 19),
-    "near miss": (19, 46),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
+    "near miss": (20, 62),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
     "untaught": (3.3, 5),
+    "half": (5, 14),  # a phrase with a word changed or missing, to a listener
     "fluent": (5.5, 8.5),  # a listener's word in a sentence, taught alone
     "sentence": (16, 45),  # the same, taught from sentences, and so expected in them
     "talk": (20, 85),  # a listener hears far more of these than a trial has time for
@@ -30,7 +31,7 @@ MIX = {
 }
 # A trial has more clips than streams, and a string holds many guesses.
 _SETTING_SHARES = {"clip": 0.5, "string": 0.3, "stream": 1.0}
-_ONLY_LISTENING = ("fluent", "sentence", "talk", "noise")
+_ONLY_LISTENING = ("half", "fluent", "sentence", "talk", "noise")
 
 
 class Cases(NamedTuple):

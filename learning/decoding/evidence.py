@@ -27,6 +27,8 @@ _INAUDIBLE_DB = -40.0
 _FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13)
 _SOUND_SECONDS = 0.12
 _EXCERPT_SECONDS = 1.0
+# Below this, stillness only tells short words from long ones, and so one corpus from another.
+_STILLEST_WORD = 0.84
 
 
 class Evidence(NamedTuple):
@@ -72,10 +74,7 @@ class Evidence(NamedTuple):
     clear_of_din: float
     """In steady noise every word fits less well."""
     stillness: float
-    own_voice: float
-    log_pace: float
-    """How little the word changes, and how like its takes this is in colour and in length. A held sound or a click has
-    nothing else to be told by."""
+    """How little the word changes. A held sound or a click has less to be told by than any word."""
 
 
 class Teaching(NamedTuple):
@@ -86,7 +85,6 @@ class Teaching(NamedTuple):
     levels: Array
     ordinary: float
     household: Array
-    voice: Array
     among: int
     """The number of taught words."""
 
@@ -165,9 +163,7 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: floa
         clear_before=around.before,
         clear_after=around.after,
         clear_of_din=around.din,
-        stillness=float(np.linalg.norm(model.directions[proper].mean(axis=0))),
-        own_voice=float(around.voice @ taught.voice),
-        log_pace=math.log((stop - start) / model.duration[0]),
+        stillness=max(float(np.linalg.norm(model.directions[proper].mean(axis=0))), _STILLEST_WORD),
     )
     places = np.arange(_PLACES) * ((model.states - 1) / (_PLACES - 1))
     return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)

@@ -28,6 +28,8 @@ Judge = Callable[[int, int, Stretch, bool], bool]
 # An unfinished word holds back an ended one while it has this share of its score. A phrase that the word begins needs
 # less: before a pause its opening sounds like the word said alone.
 _RIVAL_SHARE, _PHRASE_SHARE = 0.8, 0.3
+# A phrase's second word may be a little like its first. The phrase goes on if it has this share of the two together.
+_TWICE_SHARE = 0.6
 # Tokens get through a shorter lull by themselves, and one that has rested for the second has come through a pause.
 _LULL_SECONDS, _RESTED_SECONDS = 0.08, 0.1
 # No word takes longer than this many times its usual length, which bounds the frames kept.
@@ -70,6 +72,17 @@ def _held_back(word: int, words: _Words, state: tuple[Array, ...], overlap: int,
 
 
 @kernel
+def _best_phrase(word: int, words: _Words, state: tuple[Array, ...], overlap: int) -> float:
+    """The best score of the phrases that began with this word's ending."""
+    (first, _, _, _, begun, _), (scores, marks, endings, _), best = words, state, 0.0
+    for other in np.flatnonzero(begun[word]):
+        for token in range(first[other], first[other + 1]):
+            if marks[token, ENTERED] < endings[word, _STOP] - overlap:
+                best = max(best, scores[token])
+    return best
+
+
+@kernel
 def _rest(scores: Array, marks: Array, before: Array, marks_before: Array, inner: Array) -> None:
     """Puts back each token that would have done better to wait than to hear this frame."""
     for token in range(len(scores)):
@@ -95,7 +108,8 @@ def _spot(
             if scores[last] <= 0 or (scores[last] <= old[_SCORE] and 2 * start < old[_START] + old[_STOP]):
                 continue
             if own[_SCORE] > 0 and start >= max(own[_STOP] - overlap, own[_START] + 1):
-                ripe = word  # said again, so the first time can wait no longer
+                if _best_phrase(word, words, state, overlap) < _TWICE_SHARE * (own[_SCORE] + scores[last]):
+                    ripe = word  # said again, so the first time can wait no longer
             elif scores[last] > own[_SCORE]:
                 own[_SCORE], own[_START], own[_STOP], own[_PAUSED] = scores[last], start, now, marks[last, _RESTED]
         if pausing:

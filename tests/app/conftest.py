@@ -21,8 +21,10 @@ def sit_down(request, qtbot, tmp_path, monkeypatch, no_leaked_threads):
         monkeypatch.setattr(wordtutor, "input_devices", list)
     users = []
 
-    def opened(path=tmp_path / "new.vocab", settle=True):
+    def opened(path=tmp_path / "new.vocab", settle=True, page="Teach"):
         users.append(user := User(qtbot, tmp_path, path, room))
+        if page:
+            user.window.go_to(user.window.pages[page])
         if settle:
             user.settle()
         return user

@@ -11,6 +11,11 @@ def states(user):
     return {word: state for word, _, state in lines(user.window.words_page.table)}
 
 
+def open_check_up(user):
+    user.press("Ctrl+3")
+    user.click("Check-up")
+
+
 def headline(user):
     return plain(user.window.checkup_page.headline.text())
 
@@ -87,7 +92,7 @@ def test_twins_are_drilled_in_turn(sit_down, tmp_path, room):
 
 def test_the_check_up_keeps_score_and_learns_only_from_true_misses(user, room):
     before, results = user.saved, user.window.checkup_page.results
-    user.press("Ctrl+4")
+    open_check_up(user)
     assert headline(user) == "5 of 5 words ready"
 
     user.press("Space")
@@ -110,7 +115,8 @@ def test_the_check_up_keeps_score_and_learns_only_from_true_misses(user, room):
 def test_talk_during_a_check_up_is_not_learned_even_by_a_word_of_one_take(sit_down, tmp_path, room):
     Tutor.open(tmp_path / "one.vocab").teach("go", [SPEECH / "crowd/go/s00_0.opus"])
     user = sit_down(tmp_path / "one.vocab")
-    user.press("Ctrl+4", "Space")
+    open_check_up(user)
+    user.press("Space")
 
     user.say(samples(SPEECH / "crowd-other/two/c167_0.opus"))
     user.wait(lambda: "did not sound like it" in user.window.checkup_page.detail.text() or user.window.checkup.answers)
@@ -121,7 +127,7 @@ def test_talk_during_a_check_up_is_not_learned_even_by_a_word_of_one_take(sit_do
 
 
 def test_listening_to_the_room_reports_what_would_have_set_a_robot_off(user, room, monkeypatch):
-    user.press("Ctrl+4")
+    open_check_up(user)
     user.click("Listen to the room for a minute")
 
     user.say(spoken("what a lovely morning"), heard("please"))
@@ -131,7 +137,7 @@ def test_listening_to_the_room_reports_what_would_have_set_a_robot_off(user, roo
 
     assert headline(user) == "1 false alarm in 3 s" and lines(user.window.checkup_page.results)[0][0] == "please"
     user.click("Be stricter")
-    assert user.window.test_page.sensitivity.value() == 35 and not user.button("Be stricter")
+    assert user.window.listen_page.sensitivity.value() == 35 and not user.button("Be stricter")
     user.press("Ctrl+Z")
     assert user.window.session.sensitivity == 0.5
 

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from support import DEMO, heard, spoken, take
-from window_user import texts
+from window_user import plain, texts
 from wordtutor import Tutor
 from wordtutor.app.core import ears, session
 from wordtutor.app.kit.sound_views import Waveform
@@ -28,7 +28,11 @@ def start_learning_window(user, held):
 
 
 def answering(button):
-    return lambda dialog: dialog.button(button).click()
+    def answer(dialog):
+        assert plain(dialog.text()).splitlines()[1:] == ["1 take of “window”"]
+        dialog.button(button).click()
+
+    return answer
 
 
 def test_takes_stay_with_the_word_they_were_recorded_for(sit_down, room):
@@ -130,7 +134,7 @@ def test_the_window_answers_while_learning_and_escape_keeps_the_takes(user, held
 
 
 def test_quitting_while_learning_waits_and_asks_nothing(user, held_learning, monkeypatch):
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: pytest.fail("it asked about takes that it is learning"))
+    monkeypatch.setattr(QMessageBox, "exec", lambda *_: pytest.fail("it asked about takes that it is learning"))
     start_learning_window(user, held_learning)
 
     user.press("Ctrl+Q", settle=False)
@@ -251,3 +255,36 @@ def test_two_ways_are_pointed_out_and_can_be_dropped_or_kept(sit_down):
     user.click("Keep both ways")
 
     assert "in 2 ways" in user.notice and Tutor.open(user.path).check("thing").ready
+
+
+def test_a_word_that_was_undone_is_not_learned_again_on_quitting(user):
+    for word, file in (("undone", DEMO["cup"][0]), ("window", HEARD / "window.flac")):
+        user.type(word)
+        user.drop(user.window.teach_page, file)
+        if word == "undone":
+            user.press("Return", "Ctrl+4", "Ctrl+Z", "Ctrl+2")
+
+    user.in_dialog(user.window.close, answering(QMessageBox.StandardButton.Save))
+    user.wait(lambda: not user.window.isVisible())
+
+    assert list(user.saved) == [*DEMO, "window"]
+
+
+def test_the_next_word_is_not_typed_onto_the_last_after_a_visit_to_another_page(user):
+    user.type("seven")
+    user.drop(user.window.teach_page, HEARD / "window.flac")
+    user.press("Return", "End", "Ctrl+4", "Ctrl+2")
+
+    user.type("one")
+
+    assert user.window.teach_page.name.text() == "one"
+
+
+def test_a_sound_that_is_passed_over_leaves_a_sign(sit_down, room):
+    user = sit_down()
+    user.type("ball")
+    user.press("Return")
+
+    user.say(take("ball", 0), take("ball", 1), heard("please"))
+
+    user.wait(lambda: "1 more time. I passed over 1 other sound." in user.guidance)

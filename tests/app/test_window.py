@@ -2,16 +2,25 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
-import sys
 import threading
 import weakref
 
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QTreeWidget, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+    QTreeWidget,
+    QWidget,
+)
 
 from support import DEMO, heard
 from window_user import lines, texts
@@ -20,14 +29,20 @@ from wordtutor.app.kit.theme import DARK, colours
 from wordtutor.demo import HEARD
 
 
-def test_the_demo_has_a_file_of_its_own_names_its_words_and_leads_to_test(sit_down):
+def explain(user, word):
+    user.press("Ctrl+3")
+    user.window.words_page.select(word)
+    user.click("How it learned this word")
+
+
+def test_the_demo_has_a_file_of_its_own_names_its_words_and_leads_to_listen(sit_down):
     user = sit_down()
     window = user.window
     assert "No microphone" in user.guidance and not window.teach_page.record.isEnabled()
 
     user.click("Try the demo words")
 
-    assert window.test_page.isVisible() and list(window.session.reports) == list(DEMO) and user.notice == ""
+    assert window.listen_page.isVisible() and list(window.session.reports) == list(DEMO) and user.notice == ""
     assert all(word in texts(window.demo_strip)[0] for word in DEMO)
     assert user.saved == {} and window.preferences.recent == [user.path]
     user.click("Back to my words")
@@ -38,8 +53,7 @@ def test_the_demo_has_a_file_of_its_own_names_its_words_and_leads_to_test(sit_do
 @pytest.mark.parametrize("word", ["ball", "please"])
 def test_how_it_learned_draws_the_words_own_run(user, word):
     report, page = Tutor.open(user.path).report(word), user.window.how_page
-    page.word.setCurrentText(word)
-    user.press("Ctrl+6")
+    explain(user, word)
 
     plots = [view.getPlotItem() for view in page.plots]
     assert len(plots) == 6 and all(plot.items for plot in plots)
@@ -49,8 +63,8 @@ def test_how_it_learned_draws_the_words_own_run(user, word):
 
 def test_the_axes_keep_their_units_after_a_change_of_theme_or_word(user):
     window = user.window
-    user.press("Ctrl+6")
-    for change in (lambda: window.set_theme("dark"), lambda: window.how_page.word.setCurrentText("cup")):
+    explain(user, "ball")
+    for change in (lambda: window.set_theme("dark"), lambda: explain(user, "cup")):
         window.grab()
         change()
         user.settle()
@@ -93,7 +107,7 @@ def test_other_vocabularies_and_remembered_settings(user, sit_down, vocab, tmp_p
     assert Tutor.open(second).words == []
     user.click("Redo")
     window.set_theme("dark")
-    window.test_page.sensitivity.setValue(80)
+    window.listen_page.sensitivity.setValue(80)
     window.close()
 
     again = sit_down(copy).window
@@ -111,19 +125,21 @@ def test_every_page_fits_a_robots_screen_and_a_finger_and_shows_only_plain_text(
         user.drop(window.teach_page, HEARD / f"{file}.flac")
         if name == "W" * 60:
             user.press("Return")
-    user.drop(window.test_page, HEARD / "window.flac")
+    user.drop(window.listen_page, HEARD / "window.flac")
     window.resize(1024, 560)  # what a title bar leaves of 600
 
-    for page in window.pages.values():
+    window.acting.add_starter_set("Slides")
+    for page in (*window.pages.values(), window.checkup_page):
         window.go_to(page)
         user.settle()
         QApplication.processEvents()
         assert window.minimumSizeHint().width() <= 1024 and window.minimumSizeHint().height() <= 560
         assert {label.textFormat() for label in page.findChildren(QLabel)} == {Qt.TextFormat.PlainText}
+        assert not re.search("Unadapt|generic state|least lead", " ".join(texts(page)))
         for widget in filter(QWidget.isVisible, page.findChildren(QWidget)):
             if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
                 assert widget.accessibleName() or widget.text(), widget
-            if isinstance(widget, QAbstractButton | QLineEdit):
+            if isinstance(widget, QAbstractButton | QLineEdit | QComboBox):
                 assert widget.height() >= 40, widget.text()
             if isinstance(widget, QTreeWidget) and widget.topLevelItemCount():
                 assert widget.sizeHintForRow(0) >= 44
@@ -132,16 +148,20 @@ def test_every_page_fits_a_robots_screen_and_a_finger_and_shows_only_plain_text(
 @pytest.mark.parametrize("title", ["Python", "A shell pipe"])
 def test_the_lines_for_a_robot_run_as_copied(sit_down, vocab, room, title):
     user = sit_down(vocab.rename(vocab.with_name("it's my $words.vocab")))
-    user.window.test_page.sensitivity.setValue(60)
+    user.window.listen_page.sensitivity.setValue(60)
     user.press("Ctrl+5")
-    assert str(user.path) in texts(user.window.robot_page)
+    user.click("From a program")
+    assert str(user.path) in texts(user.window.use_page)
 
     user.click(f"Copy: {title}")
     copied = QApplication.clipboard().text()
 
     assert "0.6" in copied
-    command = [sys.executable, "-c", copied] if title == "Python" else ["sh", "-c", f"exec {copied}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as robot:
+    vocab.with_name("robot.py").write_text(copied)
+    line = copied.splitlines()[0].split("run: ")[1] if title == "Python" else copied
+    with subprocess.Popen(
+        ["sh", "-c", f"exec {line}"], cwd=vocab.parent, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as robot:
         try:
             user.wait(room.is_recorded)
             room.play(user.file_of(heard("please"), gap=1))
@@ -155,11 +175,51 @@ def test_the_lines_for_a_robot_run_as_copied(sit_down, vocab, room, title):
 def test_the_lines_for_the_services_name_real_commands_and_flags(user, title):
     from wordtutor.cli import main
 
-    user.window.test_page.sensitivity.setValue(60)
+    user.window.listen_page.sensitivity.setValue(60)
     user.press("Ctrl+5")
+    user.click("From a program")
     user.click(f"Copy: {title}")
 
     parts = shlex.split(QApplication.clipboard().text())
     name, *arguments = parts[parts.index("--vocab") - 1 :]
     given = main.commands[name].make_context(name, arguments).params
     assert (os.fspath(given["vocab"]), given["sensitivity"]) == (str(user.path), 0.6)
+
+
+def test_text_and_controls_grow_with_the_window_and_shrink_again(user):
+    window = user.window
+
+    def sizes(width, height):
+        window.resize(width, height)
+        user.settle()
+        for _ in range(3):
+            QApplication.processEvents()
+        return window.teach_page.guidance.fontMetrics().height(), window.teach_page.record.height()
+
+    small, large = sizes(1024, 560), sizes(1920, 1080)
+
+    assert all(big > 1.5 * little for big, little in zip(large, small, strict=True)) and sizes(1024, 560) == small
+
+
+def test_a_notice_can_be_selected_and_goes_with_its_page(user):
+    user.window.session.forget("cup")
+    user.settle()
+    assert user.window.notices.text.textInteractionFlags() & Qt.TextInteractionFlag.TextSelectableByMouse
+
+    user.press("Ctrl+4")
+
+    assert user.notice == "" and "The commands use another file" in user.window.notices.text.text()
+
+
+def test_file_dialogs_open_away_from_the_checkout_with_arrows_that_show_in_the_dark(user, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    user.window.set_theme("dark")
+
+    def look(dialog):
+        picture = dialog.findChild(QToolButton, "toParentButton").icon().pixmap(32, 32).toImage()
+        pixels = [picture.pixelColor(x, y) for x in range(picture.width()) for y in range(picture.height())]
+        assert min(pixel.lightness() for pixel in pixels if pixel.alpha() > 200) > 200
+        assert dialog.directory().path() == str(tmp_path)
+        dialog.reject()
+
+    user.in_dialog(lambda: user.click("Open files…"), look)

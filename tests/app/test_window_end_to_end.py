@@ -29,7 +29,7 @@ def watched(window, *arguments):
     window.session.sound.heard.subscribe(lambda *_: chunks.append(None))
     def write():
         busy = window.session.worker.pending or window.teaching.busy or not window.isActiveWindow()
-        state = {"chunks": len(chunks), "asking": window.test_page.right.isVisible(), "busy": bool(busy)}
+        state = {"chunks": len(chunks), "asking": window.listen_page.right.isVisible(), "busy": bool(busy)}
         with open(state_file + ".new", "w") as file: json.dump(state | {"words": list(window.session.reports)}, file)
         os.replace(state_file + ".new", state_file)
     QTimer(window, interval=20, timeout=write).start()
@@ -81,6 +81,7 @@ def test_three_words_are_taught_hands_free_and_then_recognised(room, display, tm
             size = dict(line.split("=") for line in xdotool("getwindowfocus", "getwindowgeometry", "--shell").split())
             assert int(size["WIDTH"]) <= 1024 and int(size["HEIGHT"]) <= 560
             wait_for(lambda: (tmp_path / "state").exists() and not state("busy"), "the window to be ready")
+            xdotool("key", "ctrl+2")
             for word in WORDS:
                 began = time.monotonic()
                 xdotool("type", word)
@@ -88,9 +89,9 @@ def test_three_words_are_taught_hands_free_and_then_recognised(room, display, tm
                 say(word, 0, 1, 2)
                 wait_for(lambda word=word: word in state("words") and not state("busy"), f"{word} to be saved")
                 print(f"{word}: {time.monotonic() - began:.1f} s from the first key to a saved word")
-            xdotool("key", "ctrl+2")
+            xdotool("key", "ctrl+4")
             for word in WORDS:
-                xdotool("key", "space")
+                xdotool("key", "alt+c")
                 say(word, 3)
                 wait_for(lambda: state("asking"), f"{word} to be recognised")
                 xdotool("key", "alt+r")  # "That's right" adapts the word that the window showed
@@ -122,7 +123,7 @@ application = QApplication([])
 window = Window(Path(sys.argv[1]), Preferences(QSettings("test", "test")))
 chunks, marks = [], []
 window.session.sound.heard.subscribe(lambda chunk, rate: chunks.append(chunk))
-window.testing.detected.subscribe(lambda found: marks.append(found.word))
+window.listening.detected.subscribe(lambda found: marks.append(found.word))
 window.show()
 wait(lambda: not window.session.worker.pending)
 window.listen_live()
@@ -131,7 +132,7 @@ window.session.sound.play(wordtutor.read_audio(sys.argv[2]))
 wait(lambda: len(chunks) > 35)
 subprocess.run(["paplay", sys.argv[3]], check=True)
 wait(lambda: marks)
-page = window.test_page
+page = window.listen_page
 notice = window.notices.shown and "only silence" not in window.notices.shown.text  # this room has no hiss
 print(*marks, page.answer.text(), page.spectrogram.marks[-1].word, notice or "quiet")
 window.close()

@@ -27,8 +27,7 @@ _Score = TypeVar("_Score", float, Array)
 
 def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    voices = lexicon.voice, word.known_voice
-    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, *voices, len(lexicon.ways))
+    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, len(lexicon.ways))
     rival = np.delete(scores, lexicon.ways[word.name]).max(initial=-np.inf)
     found = examine(lexicon.bank, index, taught, heard, scores[index], rival)
     if not lexicon.ignored:

@@ -5,23 +5,25 @@ from __future__ import annotations
 import numpy as np
 
 from ..learning.arrays import Array
+from ..learning.features.tuning import Tuning
 
 Groups = tuple[tuple[int, ...], ...]
 
-# Two groups are one way if their takes pass their bars by this much on average. A group bears out its own takes, so
-# it is more than a lone take needs.
-_ONE_WAY = 0.08
+# Two groups are one way if they are this much more alike than is plainly unlike, and the second figure more again in
+# the very same voice, which makes any two words more alike.
+_ONE_WAY, _SAME_VOICE = 0.09, 0.36
 USUAL_AGREEMENT = 0.83
 """The likeness between one person's takes of a word."""
 # Groups that agree less within themselves, as those of several voices do, are excused this share of the difference.
 _AGREEMENT_SHARE = 0.45
 
 
-def ways_among(likeness: Array, bars: Array, in_sentences: Array, vouched_for: Array) -> Groups:
-    """By their oldest takes. `bars` are the least likeness that two takes of one word have, in their voices.
+def ways_among(likeness: Array, voices: Array, in_sentences: Array, vouched_for: Array, tuning: Tuning) -> Groups:
+    """By their oldest takes. `likeness` and the cosine between the `voices` are given for each pair of takes.
 
     A take with no fellow is a way only if it is vouched for. Sentences were searched for one sound, and so are one.
     """
+    bars = tuning.plainly_unlike + _ONE_WAY + _SAME_VOICE * np.maximum(voices, 0) ** 2
     groups = [[at] for at in np.flatnonzero(~in_sentences).tolist()]
     groups += [np.flatnonzero(in_sentences).tolist()] * bool(in_sentences.any())
     agreements = [_agreement(likeness, group) for group in groups]
@@ -30,7 +32,7 @@ def ways_among(likeness: Array, bars: Array, in_sentences: Array, vouched_for: A
         for row, group in zip(shares, groups, strict=True):
             row[group] = 1 / len(group)
         above_usual = np.add.outer(agreements, agreements) / 2 - USUAL_AGREEMENT
-        gains = shares @ (likeness - bars) @ shares.T - _ONE_WAY - _AGREEMENT_SHARE * above_usual
+        gains = shares @ (likeness - bars) @ shares.T - _AGREEMENT_SHARE * above_usual
         gains[np.tril_indices(len(groups))] = -np.inf
         if gains.max() < 0:
             break

@@ -46,7 +46,7 @@ def screened(lexicon: Lexicon, name: str, takes: Sequence[Take], take_of: TakeOf
     if len(places) < 2:
         return Screening(lacking, advice, (tuple(places),))
     tuning, takes = lexicon.generic.tuning, [takes[at] for at in places]
-    table, bars, alike, voice_bars = _compared(takes, tuning)
+    table, bars, alike, voices = _compared(takes, tuning)
     strays, left_out = _strays(lexicon, name, takes, table, take_of), list[int]()
     vouched_for = np.array([take.key in kept for take in takes])
     for at in np.flatnonzero(~vouched_for).tolist():
@@ -67,7 +67,7 @@ def screened(lexicon: Lexicon, name: str, takes: Sequence[Take], take_of: TakeOf
         advice.append(Advice("odd-take", f"{subject} sound like the same word.", places[-1]))
     used = [at for at, place in enumerate(places) if place not in left_out]
     among, in_sentences = np.ix_(used, used), np.array([span_of(takes[at].key) is not None for at in used])
-    groups = ways_among(alike[among], voice_bars[among], in_sentences, vouched_for[used])
+    groups = ways_among(alike[among], voices[among], in_sentences, vouched_for[used], tuning)
     ways = tuple(tuple(places[used[at]] for at in group) for group in groups)
     return Screening(sorted(lacking + left_out), advice, ways)
 
@@ -115,18 +115,19 @@ class _Comparison(NamedTuple):
     bars: Array
     """The least that two takes of one word have."""
     alike: Array
-    voice_bars: Array
-    """The same two without regard to length, in which speakers differ more than words do."""
+    """The likeness without regard to length, in which speakers differ more than words do."""
+    voices: Array
+    """The cosine between their voices."""
 
 
 def _compared(takes: Sequence[Take], tuning: Tuning) -> _Comparison:
     alike, voices = _likeness(takes), np.array([take.utterance.voice for take in takes])
     lengths = np.log([take.utterance.stop - take.utterance.start for take in takes])
     length_costs = _LENGTH_COST * np.maximum(np.abs(np.subtract.outer(lengths, lengths)) - _FREE_LENGTH, 0)
-    table, voice_bars = alike - length_costs, tuning.plainly_unlike + _SAME_VOICE * voices @ voices.T
+    table, voices = alike - length_costs, voices @ voices.T
     np.fill_diagonal(table, -1)
     # Only the larger of the two handicaps counts, or a teacher's own drawled take would be thrown out.
-    return _Comparison(table, np.maximum(voice_bars - length_costs, tuning.plainly_unlike), alike, voice_bars)
+    return _Comparison(table, tuning.plainly_unlike + np.maximum(_SAME_VOICE * voices - length_costs, 0), alike, voices)
 
 
 def _strays(lexicon: Lexicon, own: str, takes: Sequence[Take], table: Array, take_of: TakeOf) -> dict[int, str]:

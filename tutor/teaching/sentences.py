@@ -20,6 +20,7 @@ from ..learning.matching.stretches import (
     shared_stretches,
     steps_within,
 )
+from ..learning.models.generic import GenericModel
 from ..learning.sound.endpoints import sounds_in
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
@@ -27,9 +28,13 @@ from ..vocabulary.take_keys import NOWHERE, Span
 from ..vocabulary.word import Word
 
 # Unrelated sentences share something by chance, and the fewer they are the more.
-_EVIDENCE_EACH, _EVIDENCE_BESIDES, _BEYOND_DOUBT = 0.35, 0.34, 0.9
-# Two stretches are equally likely if their evidence differs by less than this for each sentence.
-_TIE = 0.07
+_EVIDENCE_EACH, _EVIDENCE_BESIDES = 0.32, -1.3
+# What they share by chance agrees loosely, is made of commonplace sounds, or is in only two of them.
+_PER_AGREEMENT, _PER_CROWDING, _ONLY_TWO = 0.93, -3.13, -0.29
+_LIKE_ITS_TAKES = 0.35
+# Two stretches are equally likely if their evidence differs by less than the first for each sentence, and their
+# credibility by less than the second.
+_TIE, _AS_CREDIBLE = 0.07, 0.2
 # After a shared opening, a second stretch this strong may well be the word.
 _STRONG = 0.7
 _ROUNDS, _WEIGHED, _CLOSEST_WORDS, _MOST_SYLLABLE_STEPS = 4, 3, 3, 10
@@ -55,7 +60,7 @@ def word_in(
     """`alone` are the word's takes said on their own, and `elsewhere` holds some sentences of each other word."""
     everything, known = [*alone, *sentences], set[str]()
     if alone:
-        stretches = [s for s in shared_stretches(everything, lexicon.generic.tuning) if _credible(s, len(alone))]
+        stretches = [s for s in shared_stretches(everything, lexicon.generic.tuning) if _is_the_word(s, len(alone))]
     else:
         stretches = _new_stretches(lexicon, name, everything, elsewhere, known)
     if not stretches:
@@ -67,6 +72,7 @@ def word_in(
     opens = not alone and _opens(best, everything)
     for rival in rest if not alone else ():
         tied = rival.evidence > best.evidence - _TIE * (len(everything) - 1) and rival.holders >= best.holders
+        tied &= _credibility(rival, lexicon.generic) > _credibility(best, lexicon.generic) - _AS_CREDIBLE
         if tied or (opens and rival.strength > _STRONG and rival.holders >= best.holders - 1):
             raise TutorError(f"{_both(best, rival, everything)}, and either could be {name!r}; {_CURE}")
     spans = [_span(sentence, path) for sentence, path in zip(sentences, best.paths[len(alone) :], strict=True)]
@@ -82,7 +88,8 @@ def _new_stretches(
     """Best first. While the best holds something old, that is barred and the search is run again."""
     fallback: list[Shared] = []
     for turn in range(_ROUNDS):
-        found = [s for s in shared_stretches(sentences, lexicon.generic.tuning) if _credible(s, 0)][:_WEIGHED]
+        rated = [(_credibility(s, lexicon.generic), s) for s in shared_stretches(sentences, lexicon.generic.tuning)]
+        found = [stretch for rating, stretch in sorted(rated, key=lambda pair: -pair[0]) if rating > 0][:_WEIGHED]
         old = [_old_steps(lexicon, name, stretch, elsewhere, known) for stretch in found]
         if not found or not old[0].any() or turn == _ROUNDS - 1:
             return [stretch for stretch, steps in zip(found, old, strict=True) if steps.mean() < 0.5] or fallback
@@ -98,12 +105,21 @@ def _new_stretches(
     return fallback
 
 
-def _credible(stretch: Shared, alone: int) -> bool:
+def _is_the_word(stretch: Shared, alone: int) -> bool:
+    """The first so many sentences are the word's takes."""
     held = np.array([path is not None for path in stretch.paths])
-    if alone:
-        return bool(held[:alone].any() and held[alone:].any() and stretch.strength > _EVIDENCE_EACH)
-    enough = stretch.evidence > _EVIDENCE_EACH * (len(held) - 1) + _EVIDENCE_BESIDES
-    return bool(held.mean() > 0.5 and (enough or stretch.strength > _BEYOND_DOUBT))
+    return bool(held[:alone].any() and held[alone:].any() and stretch.strength > _LIKE_ITS_TAKES)
+
+
+def _credibility(stretch: Shared, generic: GenericModel) -> float:
+    """Above zero, it is no chance likeness."""
+    if 2 * stretch.holders <= (sentences := len(stretch.paths)):
+        return -np.inf
+    sounding = stretch.pattern.any(axis=1)
+    crowding = (unit_length(stretch.pattern[sounding, : generic.space.dimensions]) @ generic.crowd.T).max(axis=1).mean()
+    evidence = stretch.evidence + _PER_AGREEMENT * stretch.agreement[sounding].mean() + _PER_CROWDING * crowding
+    evidence += _ONLY_TWO * (stretch.holders == 2 < sentences)
+    return float(evidence - _EVIDENCE_EACH * (sentences - 1) - _EVIDENCE_BESIDES)
 
 
 def _old_steps(

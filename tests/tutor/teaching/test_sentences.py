@@ -202,3 +202,14 @@ def test_from_the_command_line(tmp_path):
     assert "from 4 takes" in taught.stdout and f"{files[0]}: 0." in taught.stdout and "from 4 takes" in split.stdout
     assert f"{files[4]}: Sentence 5 does not seem to hold the word" in taught.stderr
     assert_refused(run("teach", "x", "--sentences", files[0], files[4], "--vocab", tmp_path / "v"), "share no word")
+
+
+@real_speech
+@pytest.mark.parametrize("verifier", [None, False])
+def test_no_word_is_claimed_from_orders_that_lack_it(verifier):
+    tutor = Tutor(verifier=verifier)
+
+    with pytest.raises(TutorError, match="share no word"):
+        tutor.teach_from_sentences("giraffe", [SPEECH / f"orders/00{number}.opus" for number in range(3)])
+
+    assert tutor.words == []

@@ -1,4 +1,6 @@
-"""Testing in the window: answers, corrections, strings and live listening."""
+"""Listening in the window: answers, corrections, strings and live listening."""
+
+import re
 
 from PySide6.QtWidgets import QApplication
 
@@ -9,7 +11,7 @@ from wordtutor.demo import HEARD
 
 
 def answer(user):
-    return plain(user.window.test_page.answer.text())
+    return plain(user.window.listen_page.answer.text())
 
 
 def adaptations(user, word):
@@ -17,8 +19,9 @@ def adaptations(user, word):
 
 
 def test_space_after_a_confirmation_listens_again_and_adapts_nothing(user, room):
-    user.drop(user.window.test_page, HEARD / "please.flac")
-    assert answer(user) == user.window.test_page.closest.rows[0][0].text() == "please"
+    user.drop(user.window.listen_page, HEARD / "please.flac")
+    user.click("Details")
+    assert answer(user) == user.window.listen_page.closest.rows[0][0].text() == "please"
 
     user.button("That's right").setFocus()
     user.press("Space", "Space")
@@ -32,7 +35,7 @@ def test_space_after_a_confirmation_listens_again_and_adapts_nothing(user, room)
 
 def test_a_correction_chooses_nothing_by_itself_and_can_be_undone(user):
     before = user.saved
-    user.drop(user.window.test_page, HEARD / "ball.flac")
+    user.drop(user.window.listen_page, HEARD / "ball.flac")
 
     def slip(dialog):
         user.press("Return")
@@ -40,6 +43,7 @@ def test_a_correction_chooses_nothing_by_itself_and_can_be_undone(user):
         user.press("Esc")
 
     def choose(dialog):
+        assert dialog.choices.visualItemRect(dialog.choices.topLevelItem(0)).height() >= 44
         user.choose(dialog.choices, [word for (word,) in lines(dialog.choices)].index("drop"))
         user.press("Return")
 
@@ -53,7 +57,7 @@ def test_a_correction_chooses_nothing_by_itself_and_can_be_undone(user):
 
 
 def test_a_correction_typed_in_another_case_goes_to_the_known_word(user):
-    user.drop(user.window.test_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, HEARD / "window.flac")
 
     user.in_dialog(lambda: user.click("I said…"), lambda _: (user.type("CUP"), user.press("Return")))
 
@@ -62,7 +66,7 @@ def test_a_correction_typed_in_another_case_goes_to_the_known_word(user):
 
 def test_enter_completes_half_a_known_word_and_does_not_teach_it_as_new(user):
     before = user.saved
-    user.drop(user.window.test_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, HEARD / "window.flac")
 
     user.in_dialog(lambda: user.click("I said…"), lambda _: (user.type("ple"), user.press("Return", "Return")))
 
@@ -70,21 +74,21 @@ def test_enter_completes_half_a_known_word_and_does_not_teach_it_as_new(user):
 
 
 def test_an_unknown_word_is_taught_from_its_recording(user):
-    user.drop(user.window.test_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, HEARD / "window.flac")
     assert answer(user) == "I don't know that one"
 
     user.click("Teach it as a new word")
     user.type("window")
     user.press("Return")
-    user.drop(user.window.test_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, HEARD / "window.flac")
 
     assert answer(user) == "window"
 
 
 def test_a_near_miss_is_asked_about_and_a_yes_makes_it_a_take(user):
     confidence = Tutor.open(user.path).recognize(HEARD / "cup.flac").confidence
-    user.window.test_page.sensitivity.setValue(0)
-    user.drop(user.window.test_page, HEARD / "cup.flac")
+    user.window.listen_page.sensitivity.setValue(0)
+    user.drop(user.window.listen_page, HEARD / "cup.flac")
     assert confidence < 0.99 and answer(user) == "Did you mean “cup”?"
 
     user.click("Yes")
@@ -93,11 +97,12 @@ def test_a_near_miss_is_asked_about_and_a_yes_makes_it_a_take(user):
 
 
 def test_a_string_is_shown_and_a_grammar_can_be_tried(user):
-    page, string = user.window.test_page, HEARD / "bring-cup-please.flac"
+    page, string = user.window.listen_page, HEARD / "bring-cup-please.flac"
     user.drop(page, string)
     assert answer(user) == "bring cup please" and len(page.spectrogram.marks) == 3
-    assert not user.button("That's right") and not user.button("That was wrong, I said…")
+    assert sorted(page.tiles.lit) == ["bring", "cup", "please"] and not page.grammar.isVisible()
 
+    user.click("Details")
     page.grammar.setFocus()
     user.type("drop (ball")
     user.settle()
@@ -116,29 +121,30 @@ def test_a_string_is_shown_and_a_grammar_can_be_tried(user):
 
 
 def test_live_listening_keeps_a_history_to_correct_and_stops_at_escape(user, room):
-    page = user.window.test_page
+    page = user.window.listen_page
     user.press("Ctrl+L")
     user.say(heard("please"), spoken("what a lovely morning"), heard("ball"))
     user.wait(lambda: len(lines(page.history.table)) == 2)
 
     user.press("Esc")
-    assert user.window.testing.mode == "idle" and QApplication.focusWidget() is page
-    assert [word for word, _ in lines(page.history.table)] == ["ball", "please"]
+    assert user.window.listening.mode == "idle" and QApplication.focusWidget() is page
+    assert [word for _, word, _ in lines(page.history.table)] == ["ball", "please"]
+    assert re.fullmatch(r"\d\d:\d\d:\d\d", lines(page.history.table)[0][0])
 
     user.choose(page.history.table, 1)
-    assert Tutor.open(user.path).recognize(user.window.testing.shown.sound).word == answer(user) == "please"
+    assert Tutor.open(user.path).recognize(user.window.listening.shown.sound).word == answer(user) == "please"
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda _: (user.type("peas"), user.press("Return")))
-    assert user.saved["peas"] == 1 and lines(page.history.table)[1][0] == "please → peas"
+    assert user.saved["peas"] == 1 and lines(page.history.table)[1][1] == "please → peas"
 
 
 def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(user):
     twin = user.file_of(spoken("police"))
     user.window.session.set_sensitivity(0.8)
-    user.drop(user.window.test_page, twin)
+    user.drop(user.window.listen_page, twin)
     assert answer(user) == "please"
 
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda dialog: dialog.none.click())
-    user.drop(user.window.test_page, twin)
+    user.drop(user.window.listen_page, twin)
     assert answer(user) == "I don't know that one"
 
     def remove(dialog):
@@ -150,3 +156,16 @@ def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(us
     user.window.go_to(user.window.words_page)
     user.in_dialog(lambda: user.click("Ignored sounds"), remove)
     assert Tutor.open(user.path).ignored == [] and not user.button("Ignored sounds")
+
+
+def test_a_string_can_be_confirmed_or_put_right(user):
+    user.drop(user.window.listen_page, HEARD / "bring-cup-please.flac")
+    user.click("That's right")
+    assert [adaptations(user, word) for word in ("bring", "cup", "please", "drop")] == [1, 1, 1, 0]
+    user.press("Ctrl+Z")
+
+    user.in_dialog(
+        lambda: user.click("That was wrong, I said…"), lambda _: (user.type("drop cup please"), user.press("Return"))
+    )
+
+    assert [adaptations(user, word) for word in ("bring", "drop")] == [0, 1] and len(user.saved) == 5

@@ -1,0 +1,68 @@
+"""Robot: pick a move or a thing, say your word for it, and it obeys."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+
+from PySide6.QtWidgets import QGridLayout
+
+from ..core.session import Session
+from ..kit.parts import Page, button, label, restyle, small_button, strip
+from .stage import Stage
+from .state import MEANINGS, Robot
+
+_SIGNS = {"left": "← ", "right": "→ ", "up": "↑ ", "down": "↓ ", "two": "2  ", "three": "3  "}
+_CHIPS_ACROSS = 7
+
+
+class RobotPage(Page):
+    def __init__(self, session: Session, robot: Robot) -> None:
+        super().__init__(session)
+        self._robot = robot
+        self.speech, self.stage = label(role="speech"), Stage(robot, robot.pick)
+        self.never_mind = small_button("Never mind", "Never mind", robot.never_mind)
+        self.listen = button("", robot.toggle, "primary")
+        self.listen.setCheckable(True)
+        self.chips = {meaning: button("", functools.partial(robot.pick, meaning)) for meaning in MEANINGS}
+        grid = QGridLayout()
+        grid.setSpacing(6)
+        for at, (meaning, chip) in enumerate(self.chips.items()):
+            chip.setAccessibleName(f"Teach the word for {meaning}")
+            grid.addWidget(chip, *divmod(at, _CHIPS_ACROSS))
+            grid.setColumnStretch(at % _CHIPS_ACROSS, 1)
+        grid.addWidget(self.listen, 1, _CHIPS_ACROSS - 2, 1, 2)
+        self._bubble = strip(self.speech, "bubble", self.never_mind)
+        self.fill(self._bubble, self.stage, grid).setStretchFactor(self.stage, 1)
+        self.setAcceptDrops(True)
+        session.sound.heard.subscribe(self.stage.hear)
+        for event in (robot.changed, session.words_changed, session.microphones_changed):
+            event.subscribe(self._refresh)
+        self._refresh()
+
+    def resizeEvent(self, event: object) -> None:
+        self._bubble.setMinimumHeight(self.height() // 7)  # so that the room does not jump as the lines change
+
+    def left(self) -> None:
+        self._robot.rest()
+
+    def take_files(self, paths: list[Path]) -> None:
+        for path in paths:
+            self._robot.hear(path)
+
+    def space_pressed(self) -> None:
+        self.listen.click()
+
+    def _refresh(self) -> None:
+        robot = self._robot
+        self.speech.setText(robot.speech)
+        self.never_mind.setVisible(robot.question is not None and not robot.recording)
+        self.listen.setChecked(busy := robot.listening or robot.recording is not None)
+        self.listen.setText("Stop listening" if busy else "Listen")
+        self.listen.setEnabled(busy or not self.session.microphone_problem)
+        for meaning, chip in self.chips.items():
+            known = meaning in self.session.reports
+            role = "asked" if robot.recording and robot.recording.word == meaning else "known" if known else "unknown"
+            chip.setText(f"{_SIGNS.get(meaning, '')}{meaning}{' ✓' * known}")
+            if chip.property("role") != role:
+                restyle(chip, role)

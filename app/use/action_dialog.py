@@ -1,0 +1,110 @@
+"""Sets up one action, with no code."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QWidget
+
+from wordtutor import Action, TutorError
+
+from ..core.wording import as_sentence
+from ..kit import files
+from ..kit.parts import button, choice, column, label, row
+
+# For each field of an action: its name here, a hint, and some choices.
+_KINDS = {
+    "keys": (
+        "Press keys",
+        "Choose, or type keys such as ctrl+t",
+        "right left space enter esc page_down alt+tab ctrl+z",
+    ),
+    "run": ("Run a program", "A program and its arguments; {word} is what was said", ""),
+    "url": ("Call a web address", "http://…; it is sent what was said, as JSON", ""),
+    "play": ("Play a sound", "An audio file", ""),
+}
+
+
+def described(action: Action) -> str:
+    kind = _kind_of(action)
+    return f"{_KINDS[kind][0]}: {_target_of(action)}"
+
+
+def _kind_of(action: Action) -> str:
+    return next(kind for kind in _KINDS if getattr(action, kind))
+
+
+def _target_of(action: Action) -> str:
+    return action.keys or action.url or action.play or shlex.join(action.run)
+
+
+def _editable(name: str, choices: Iterable[str]) -> QComboBox:
+    made = choice(name)
+    made.setEditable(True)
+    made.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    made.addItems(list(choices))
+    made.setEditText("")
+    return made
+
+
+class ActionDialog(QDialog):
+    def __init__(self, parent: QWidget, words: Iterable[str], old: Action | None) -> None:
+        super().__init__(parent)
+        self._timeout = old.timeout if old else None
+        self.action: Action | None = None
+        self.setWindowTitle("When I say this, do that")
+        self.said, self.target = _editable("What I say", words), _editable("The keys, program, address or sound", ())
+        self.is_sentence = QCheckBox("It is a sentence with choices, such as: volume (up | down)")
+        self.kind, self.method = choice("What to do"), choice("How to call it", 4)
+        for kind, (title, *_) in _KINDS.items():
+            self.kind.addItem(title, kind)
+        self.method.addItems(["POST", "GET", "PUT"])
+        self._browse, self.hint = button("Choose…", self._choose_file), label(role="muted")
+        self.save, cancel = QPushButton("Save", default=True), button("Cancel", self.reject)
+        self.save.setProperty("role", "primary")
+        self.save.clicked.connect(self.accept)
+        deed = row(self.kind, self.target, self.method, self._browse)
+        deed.setStretchFactor(self.target, 1)
+        top = label("When I say", "heading"), self.said, self.is_sentence, label("do this", "heading")
+        self.setLayout(column(*top, deed, self.hint, None, row(None, cancel, self.save)))
+        self.resize(2 * parent.width() // 3, 0)
+        self.kind.setCurrentIndex(self.kind.findData(_kind_of(old) if old else "keys"))
+        self._change_kind()
+        if old:
+            self.said.setEditText(old.word or old.sentence)
+            self.is_sentence.setChecked(bool(old.sentence))
+            self.target.setEditText(_target_of(old))
+            self.method.setCurrentText(old.method)
+        self.kind.currentIndexChanged.connect(self._change_kind)
+        edits = self.said.editTextChanged, self.target.editTextChanged, self.method.currentTextChanged
+        for signal in (*edits, self.is_sentence.toggled):
+            signal.connect(self._check)
+        self._check()
+
+    def _change_kind(self) -> None:
+        kind = self.kind.currentData()
+        self.target.clear()
+        self.target.addItems(_KINDS[kind][2].split())
+        self.target.setEditText("")
+        self.method.setVisible(kind == "url")
+        self._browse.setVisible(kind in ("run", "play"))
+        self._check()
+
+    def _choose_file(self) -> None:
+        sound = self.kind.currentData() == "play"
+        if path := files.existing_file(self, "Choose a sound" if sound else "Choose a program", files.AUDIO * sound):
+            self.target.setEditText(str(path) if sound else shlex.quote(str(path)))
+
+    def _check(self) -> None:
+        kind, said, target = self.kind.currentData(), self.said.currentText(), self.target.currentText()
+        fields: dict[str, Any] = {"sentence" if self.is_sentence.isChecked() else "word": said, kind: target}
+        self.action, hint = None, _KINDS[kind][1] if said.strip() else "Choose one of your words, or type a new one."
+        if said.strip() and target.strip():
+            try:
+                self.action = Action(**fields, method=self.method.currentText(), timeout=self._timeout)
+            except TutorError as error:
+                hint = as_sentence(error)
+        self.hint.setText(hint)
+        self.save.setEnabled(self.action is not None)

@@ -1,0 +1,159 @@
+"""The user's actions: editing their file, and listening for them whenever nothing else needs the microphone."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from wordtutor import Action, Actions, Actor, Deed, TutorError
+
+from ..core.events import Event
+from ..core.history import Step
+from ..core.recording import TAKES_AT_A_TIME, Recording, learn_meant
+from ..core.session import Session
+from ..core.sound import Hearer, Samples
+from ..core.wording import Notice, as_sentence, counted, quoted
+
+STARTER_SETS = {
+    "Slides": {"next": "right", "back": "left", "start slides": "f5", "blank screen": "b"},
+    "Music": {
+        "play": "media_play_pause",
+        "skip": "media_next",
+        "louder": "media_volume_up",
+        "quieter": "media_volume_down",
+    },
+    "Reading": {"page down": "page_down", "page up": "page_up", "bigger": "ctrl+plus", "smaller": "ctrl+-"},
+}
+
+
+class Acting:
+    def __init__(self, session: Session) -> None:
+        self._session, self.path = session, Actions.default_path()
+        self.actions, self.problem = Actions(), ""
+        self.mode: Literal["off", "on", "paused"] = "off"
+        self.has_microphone = False
+        self.last = ""
+        """What was done last, and when."""
+        self.recording: Recording | None = None
+        self.changed: Event[[]] = Event()
+        self.troubled: Event[[str]] = Event()
+        session.sound.idle.subscribe(self._resume)
+        session.sound.failed.subscribe(lambda _: self.set_mode("paused" if self.mode == "on" else self.mode))
+        self.read()
+
+    @property
+    def status(self) -> str:
+        if self.mode == "paused":
+            return "Paused. Your words do nothing."
+        if self.mode == "on" and not self.has_microphone:
+            return "Your actions wait while this page has the microphone."
+        return f"Listening for your actions. {self.last}".strip() if self.mode == "on" else ""
+
+    @property
+    def untaught(self) -> list[str]:
+        words = (self.actions.wake_word, *(word for action in self.actions.actions for word in action.words))
+        return [word for word in dict.fromkeys(words) if word and word not in self._session.reports]
+
+    def read(self) -> None:
+        """The file may be edited by hand at any time."""
+        before = self.actions, self.problem
+        try:
+            self.actions, self.problem = Actions.read(self.path), ""
+        except TutorError as error:
+            self.problem = as_sentence(error)
+        if (self.actions, self.problem) != before:
+            self.changed()
+
+    def put(self, new: Iterable[Action], old: Action | None = None) -> None:
+        """Adds `new` in the place of `old`, or at the end."""
+        self.read()
+        actions = list(self.actions.actions)
+        at = actions.index(old) if old in actions else len(actions)
+        actions[at : at + 1] = added = [action for action in new if action == old or action not in actions]
+        text = (
+            f"Added {counted(len(added), 'action')}." if not old else f"{'Changed' if added else 'Removed'} the action."
+        )
+        self._change(replace(self.actions, actions=tuple(actions)), text)
+
+    def add_starter_set(self, name: str) -> None:
+        self.put(Action(word=word, keys=keys) for word, keys in STARTER_SETS[name].items())
+
+    def set_wake_word(self, word: str) -> None:
+        self.read()
+        text = f"Actions now work only just after {quoted(word)}." if word else "Actions now need no wake word."
+        self._change(replace(self.actions, wake_word=word), text)
+
+    def _change(self, after: Actions, text: str) -> None:
+        before = self.actions
+        if after != before and self._saved(after):
+            step = Step("a change to the actions", None, lambda: self._saved(before), lambda: self._saved(after))
+            self._session.record_step(step, text)
+
+    def _saved(self, actions: Actions) -> bool:
+        try:
+            actions.write(self.path)
+        except TutorError as error:
+            self._session.report(error)
+            return False
+        self.read()
+        return True
+
+    def teach_next(self) -> None:
+        """Records the first word that is not taught yet, or stops that."""
+        if self.recording:
+            self.recording.stop(cancelled=True)
+        elif self.untaught:
+            word = self.untaught[0]
+            self.recording = Recording(self._session, word, False, TAKES_AT_A_TIME, self.changed, self._recorded)
+        self.changed()
+
+    def _recorded(self, recording: Recording) -> None:
+        self.recording = None
+        if not recording.cancelled and len(recording.cards) >= recording.wanted:
+            learn_meant(self._session, recording.word, [card.sound for card in recording.cards], lambda _: None)
+        self.changed()
+
+    def set_mode(self, mode: Literal["off", "on", "paused"]) -> None:
+        self.mode, self.last = mode, ""
+        if mode != "on" and self.has_microphone:
+            self._session.sound.stop_listening()
+        self._resume()
+        self.changed()
+
+    def toggle_pause(self) -> None:
+        self.set_mode("paused" if self.mode == "on" else "on")
+
+    def _resume(self) -> None:
+        if self.mode == "on" and not self._session.sound.in_use:
+            self._session.sound.listen(self._begin, self._ended)
+            self.has_microphone = True
+            self.changed()
+
+    def _begin(self, rate: int) -> Hearer:
+        session = self._session
+        if not session.tutor:
+            raise TutorError("no vocabulary is open yet")
+        actor = Actor(session.tutor, rate, self.path, lambda deed: session.worker.post(lambda: self._told(deed)))
+
+        def hear(chunk: Samples | None) -> None:
+            actor.sensitivity = session.sensitivity
+            actor.feed(np.zeros(rate // 10, np.float32) if chunk is None else chunk)
+
+        return hear
+
+    def _ended(self) -> None:
+        self.has_microphone = False
+        self.changed()
+
+    def _told(self, deed: Deed) -> None:
+        text = f"{quoted(' '.join(deed.words))}: " * bool(deed.words) + deed.message
+        if deed.state in ("failed", "problem"):
+            self._session.noticed(Notice(text, is_problem=True))
+            self.troubled(text)
+        else:
+            self.last = f"{time.strftime('%H:%M:%S')} {text}"
+        self.changed()
