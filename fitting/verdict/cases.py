@@ -9,24 +9,25 @@ import numpy as np
 
 from ...learning.arrays import Array
 from ...learning.decoding.confidence import SETTINGS, Verdict
-from ...learning.decoding.evidence import SECOND_CUES, Evidence, second_evidence
+from ...learning.decoding.evidence import SECOND_CUES, STILLEST_WORD, Evidence, second_evidence
 from .trials import Guess
 
 # A chance is only true for some mix of what is heard. This is how much a guess counts, for the first verdict and for
 # the second, against the numbers in a trial. Any other counts as one.
 MIX = {
-    "teacher": (7, 8),
-    "teacher through noise": (11, 30),  # who is then mostly giving a command
-    "teacher through talk": (14, 120),
-    "stranger": (2.8, 8.5),
-    "stranger, from one take": (3.3, 12),
-    "stranger, to a listener": (4, 19),
-    "near miss": (20, 62),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
+    "teacher": (7, 14),
+    "teacher, not in words": (24, 160),  # to a listener. Whoever teaches a click has no other way to be heard
+    "teacher through noise": (14, 65),  # who is then mostly giving a command
+    "teacher through talk": (18, 160),
+    "stranger": (2.8, 11),
+    "stranger, from one take": (3.3, 13),
+    "stranger, to a listener": (4, 30),
+    "near miss": (20, 66),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
     "untaught": (3.3, 5),
-    "half": (5, 14),  # a phrase with a word changed or missing, to a listener
+    "half": (1, 3),  # a phrase with a word changed or missing, to a listener
     "fluent": (5.5, 8.5),  # a listener's word in a sentence, taught alone
     "sentence": (16, 45),  # the same, taught from sentences, and so expected in them
-    "talk": (20, 85),  # a listener hears far more of these than a trial has time for
+    "talk": (24, 125),  # a listener hears far more of these than a trial has time for
     "noise": (60, 60),
 }
 # A trial has more clips than streams, and a string holds many guesses.
@@ -48,6 +49,8 @@ def row_of(guess: Guess) -> str:
     """In the mix."""
     quiet, one_take = guess.condition == "quiet", guess.found.evidence.per_take == 1
     if guess.kind == "own" and guess.right:
+        if quiet and guess.setting == "stream" and guess.found.evidence.stillness > STILLEST_WORD + 0.01:
+            return "teacher, not in words"
         amid_talk = guess.condition in ("talk", "no pause")
         return "teacher" if quiet else "teacher through talk" if amid_talk else "teacher through noise"
     if guess.kind in ("own untaught", "twin"):

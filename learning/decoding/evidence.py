@@ -28,7 +28,7 @@ _FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13)
 _SOUND_SECONDS = 0.12
 _EXCERPT_SECONDS = 1.0
 # Below this, stillness only tells short words from long ones, and so one corpus from another.
-_STILLEST_WORD = 0.84
+STILLEST_WORD = 0.84
 
 
 class Evidence(NamedTuple):
@@ -163,13 +163,13 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: floa
         clear_before=around.before,
         clear_after=around.after,
         clear_of_din=around.din,
-        stillness=max(float(np.linalg.norm(model.directions[proper].mean(axis=0))), _STILLEST_WORD),
+        stillness=max(float(np.linalg.norm(model.directions[proper].mean(axis=0))), STILLEST_WORD),
     )
     places = np.arange(_PLACES) * ((model.states - 1) / (_PLACES - 1))
     return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)
 
 
-_BY_THE_VERIFIER = ("loud_fit", "whole_fit", "weakest_third", "strongest_third", "beaten", "lead")
+_BY_THE_VERIFIER = ("loud_fit", "whole_fit", "weakest_third", "strongest_third", "beaten", "lead", "ordinary")
 _AS_AT_FIRST = (
     "per_take",
     "from_sentences",
@@ -180,6 +180,7 @@ _AS_AT_FIRST = (
     "clear_after",
     "clear_of_din",
     "stillness",
+    "log_seconds",
 )
 SECOND_CUES = ("first_odds", "shared_dip", "narrow", *_BY_THE_VERIFIER, *_AS_AT_FIRST)
 

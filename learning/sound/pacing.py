@@ -54,6 +54,10 @@ class Pacing(NamedTuple):
         return self._replace(shares=self.most).seconds
 
     @property
+    def stammered(self) -> bool:
+        return self.said_seconds > (self.stop - self.start + 0.5) * _ROW_SECONDS
+
+    @property
     def paced_start(self) -> float:
         return float(self.shares[: self.start].sum()) * _ROW_SECONDS
 
@@ -69,7 +73,7 @@ class Pacing(NamedTuple):
         return float(np.searchsorted(np.cumsum(self.shares), seconds / _ROW_SECONDS)) * _ROW_SECONDS
 
 
-def pacing_of(samples: Array, start: float, end: float) -> Pacing | None:
+def pacing_of(samples: Array, start: float, end: float, may_stammer: bool = True) -> Pacing | None:
     """For the speech between two seconds, if there is any. The sound around shows the background, and stays."""
     power = spectrum_of(samples) ** 2 @ _BANDS
     rows = slice(max(0, round(start / _ROW_SECONDS)), round(end / _ROW_SECONDS))
@@ -79,7 +83,7 @@ def pacing_of(samples: Array, start: float, end: float) -> Pacing | None:
     if not (sounds := [(rows.start + a, rows.start + b) for a, b in sounds_in(audible, _STAMMER_GAP)]):
         return None
     decibels = 10 * np.log10(power + steady + power[rows].max() * _FAINTEST_BAND)
-    said, sounds = sounds[0][0], sounds[_false_starts(decibels, sounds) :]
+    said, sounds = sounds[0][0], sounds[_false_starts(decibels, sounds) * may_stammer :]
     first, stop = sounds[0][0], sounds[-1][1]
     most[said:first] = 0
     for (_, pause), (resumed, _) in itertools.pairwise(sounds):

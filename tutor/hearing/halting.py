@@ -40,15 +40,18 @@ def with_lingering(
         if not paced or (chance := logistic(paced.log_odds)) < least:
             return []
         times = round(shift + paced.start, 3), round(shift + paced.end, 3)
+        replaced = fluent[len(before) : len(fluent) - len(after)]
+        if any(each.confidence >= least and not times[0] < (each.start + each.end) / 2 < times[1] for each in replaced):
+            return []
         return [*before, Detection(lexicon.words[paced.word].name, *times, chance), *after]
 
     start, end = (row * clip.row_seconds for row in clip.endpoints.phrase)
-    sure = [lexicon.seconds_of(each.word) for each in fluent if each.confidence >= least]
-    within = all(start < each.end and each.start < end for each in fluent)
+    sure = [each.word for each in fluent if each.confidence >= least]
     # It must be longer than any word that is sure, or a word said twice would be taken for a stammer.
-    if within and (
-        whole := tried([], (start, end), [], lexicon.seconds > max(sure, default=0) + LEAST_REST_SECONDS * bool(sure))
-    ):
+    among = lexicon.seconds > max((lexicon.seconds_of(word) + LEAST_REST_SECONDS for word in sure), default=0)
+    if len(sure) == 1 < len(fluent):  # the others may be pieces of that one
+        among[lexicon.ways[sure[0]]] = True
+    if all(start < each.end and each.start < end for each in fluent) and (whole := tried([], (start, end), [], among)):
         return whole
     at = 0
     while (at := at + 1) < len(fluent):

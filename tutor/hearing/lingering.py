@@ -17,7 +17,8 @@ from ..vocabulary.lexicon import Lexicon
 from .contest import Contest, contenders
 from .weighing import log_odds
 
-# Fluent speech must not get a second try at the verdict, so a word has to have taken this much longer than taught.
+# Fluent speech must not get a second try at the verdict, so a word has to have taken this much longer than taught,
+# or have that much of pauses and false starts.
 _LEAST_SLOWNESS, _LEAST_DELAY_SECONDS = 1.1, 0.15
 # The word has to be about as long as the paced speech, so that it is not a part of something else.
 _SHORTEST, _LONGEST = 0.6, 1.8
@@ -62,30 +63,50 @@ def at_a_usual_pace(
 ) -> Paced | None:
     """The likeliest word, if the `speech` between two seconds lingered and could be all of one."""
     seconds, span = lexicon.seconds[allowed], speech[1] - speech[0]
-    if not (seconds + _LEAST_DELAY_SECONDS < span).any() or span > LONGEST_SECONDS:
+    if not (_SHORTEST * seconds + _LEAST_DELAY_SECONDS < span).any() or span > LONGEST_SECONDS:
         return None
-    if not (pacing := pacing_of(samples, *speech)):
+    pacing = pacing_of(samples, *speech)
+    # A short word, or the first part of one, can pass for a false start.
+    pacings = [pacing, pacing_of(samples, *speech, may_stammer=False) if pacing and pacing.stammered else None]
+    if not (tries := [made for each in pacings if each and (made := _Try.of(lexicon, ears, samples, each, allowed))]):
         return None
-    lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_DELAY_SECONDS)
-    fills = (pacing.most_seconds > _SHORTEST * seconds) & (pacing.seconds < _LONGEST * seconds)
-    if not (fitting := np.array(allowed)[lingered & fills].tolist()):
-        return None
-    word = fitting[0]
-    if len(fitting) > 1:  # a rough hearing says which word's length to aim for
-        scores = lexicon.bank.word_scores(_heard(samples, pacing, Ears(ears.space))[0].frames)
-        word = fitting[int(scores[fitting].argmax())]
-    pacing = pacing.lasting(lexicon.seconds[word])
-    heard, origin = _heard(samples, pacing, ears)
+    quick, best = max(
+        ((each.best_by(lexicon.quick, setting), each) for each in tries), key=lambda pair: pair[0].log_odds
+    )
+    verified = lexicon.verifying and may_verify(quick.log_odds, len(best.heard.frames))
+    return best.best_by(lexicon, setting) if verified else quick
 
-    def best_by(words: Lexicon) -> Paced:
-        contest, step = contenders(words, heard, fitting), ears.space.front_end.frame_seconds
-        odds = [log_odds(words, found, setting) for found in contest.close]
+
+class _Try(NamedTuple):
+    """The speech under one pacing, and the words that it could then be."""
+
+    pacing: Pacing
+    heard: Stretch
+    origin: int
+    fitting: list[int]
+    last_second: float
+
+    @staticmethod
+    def of(lexicon: Lexicon, ears: Ears, samples: Array, pacing: Pacing, allowed: list[int]) -> _Try | None:
+        seconds = lexicon.seconds[allowed]
+        lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_DELAY_SECONDS)
+        lingered |= pacing.said_seconds - pacing.most_seconds > _LEAST_DELAY_SECONDS
+        fills = (pacing.most_seconds > _SHORTEST * seconds) & (pacing.seconds < _LONGEST * seconds)
+        if not (fitting := np.array(allowed)[lingered & fills].tolist()):
+            return None
+        word = fitting[0]
+        if len(fitting) > 1:  # a rough hearing says which word's length to aim for
+            scores = lexicon.bank.word_scores(_heard(samples, pacing, Ears(ears.space))[0].frames)
+            word = fitting[int(scores[fitting].argmax())]
+        pacing = pacing.lasting(lexicon.seconds[word])
+        return _Try(pacing, *_heard(samples, pacing, ears), fitting, len(samples) / RATE)
+
+    def best_by(self, lexicon: Lexicon, setting: Setting) -> Paced:
+        contest, step = contenders(lexicon, self.heard, self.fitting), lexicon.generic.front_end.frame_seconds
+        odds = [log_odds(lexicon, found, setting) for found in contest.close]
         found = contest.close[best := odds.index(max(odds))]
-        start, end = (pacing.said_at((origin + frame) * step) for frame in (found.start, found.stop))
-        return Paced(contest, best, odds[best], start, min(end, len(samples) / RATE))
-
-    quick = best_by(lexicon.quick)
-    return best_by(lexicon) if lexicon.verifying and may_verify(quick.log_odds, len(heard.frames)) else quick
+        start, end = (self.pacing.said_at((self.origin + frame) * step) for frame in (found.start, found.stop))
+        return Paced(contest, best, odds[best], start, min(end, self.last_second))
 
 
 def _heard(samples: Array, pacing: Pacing, ears: Ears) -> tuple[Stretch, int]:

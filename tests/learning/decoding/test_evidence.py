@@ -35,13 +35,16 @@ def test_a_faint_edge_is_sought_only_beside_the_word():
 
 def test_surroundings_worked_by_hand():
     cues = np.zeros((88, 4))
-    cues[30:48, [0, 2]], cues[48:, [0, 3]] = (0.01, 1), 1
+    cues[:30, [0, 2]], cues[30:48, [0, 2]], cues[48:, [0, 3]] = (1e-6, 1), (0.01, 1), 1
 
     found = surroundings(cues, 48, 68, 0.02)
 
-    assert found[:3] == pytest.approx((1, 20 / 35, 0), abs=1e-6)
+    assert found[:4] == pytest.approx((1, 20 / 35, 0, 1), abs=1e-3)
     assert (found.voice_before, found.voice_after) == pytest.approx((0, 1))
     assert surroundings(cues[48:68], 0, 20, 0.02)[:3] == (1,) * 3
+    cues[:48, 0] = cues[68:, 0] = 0.01  # as loud, but steady: a din, and no talk beside the word
+    steady = surroundings(cues, 48, 68, 0.02)
+    assert steady.din == pytest.approx(20 / 35) and min(steady[:3]) > 0.75
 
 
 @pytest.mark.parametrize("name", ["embedding", "rasta-plp", "verifier", SECOND])

@@ -24,7 +24,7 @@ def test_one_detection_for_each_word_said(front_end, rate):
         tutor.teach(word, DEMO[word])
 
     # Three very different voices taught, which leaves RASTA-PLP unsure even of its own takes.
-    found = streamed(tutor.listener(rate, sensitivity=0.5 if front_end == "embedding" else 0.75), talk(rate))
+    found = streamed(tutor.listener(rate, sensitivity=0.5 if front_end == "embedding" else 0.7), talk(rate))
 
     assert words_of(found) == SAID
     last = len(talk(rate)) / rate - 0.2

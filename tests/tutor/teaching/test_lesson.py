@@ -11,7 +11,7 @@ def test_another_sound_is_passed_over_and_no_take_is_told_twice():
     tutor, told = Tutor(), []
     lesson = Lesson(tutor, "ball", RATE, tell=lambda have, message: told.append(message))
 
-    report = lesson.feed(spaced([0.3 * heard("please"), *(take("ball", number) for number in range(3)), take("ball")]))
+    report = lesson.feed(spaced([0.3 * heard("please"), *(level * take("ball") for level in (1, 0.9, 0.8, 0.7))]))
 
     assert (report.takes, lesson.passed_over, tutor.words) == (3, 1, ["ball"])
     assert [message for message in told if message.startswith("take")] == ["take 1", "take 2", "take 3"]

@@ -114,7 +114,8 @@ def test_hands_free_teaching_works_beside_a_machine():
     assert all(report and report.takes == 3 for report in reports)
     assert sum(words_of(streamed(tutor.listener(RATE), beside_it(word, [3]))) == [word] for word in words) >= 4
     assert sum(tutor.recognize(command(word, "s16", 4)).word == word for word in words) >= 4
-    assert split_takes((machine[: 30 * RATE], RATE)) == []
+    with pytest.raises(TutorError, match="heard no word"):
+        Lesson(tutor, "nothing", RATE).feed(machine)
 
 
 @real_speech
