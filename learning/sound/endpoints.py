@@ -108,7 +108,7 @@ def _uncovered(spectrum: Array, energy: Array, over_noise: float, row_seconds: f
 def _rise_db(spectrum: Array, row_seconds: float) -> float:
     """How far the loudest tenth of a second stands above the quietest, in the wide band where that is most."""
     rows = max(1, round(0.1 / row_seconds))
-    power = ((spectrum[1:-1] @ MEL).astype(float) ** 2).reshape(-1, 4, MEL.shape[1] // 4).sum(axis=2)
+    power = ((spectrum[2:-2] @ MEL).astype(float) ** 2).reshape(-1, 4, MEL.shape[1] // 4).sum(axis=2)
     if len(power) < 2 * rows:
         return 0.0
     means = sliding_window_view(power, rows, axis=0).mean(axis=2) + power.max() * 1e-3 + 1e-20

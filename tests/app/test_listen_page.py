@@ -75,7 +75,7 @@ def test_enter_completes_half_a_known_word_and_does_not_teach_it_as_new(user):
 
 def test_an_unknown_word_is_taught_from_its_recording(user):
     user.drop(user.window.listen_page, HEARD / "window.flac")
-    assert answer(user) == "I don't know that one"
+    assert not user.window.listening.shown.words
 
     user.click("Teach it as a new word")
     user.type("window")
@@ -145,7 +145,7 @@ def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(us
 
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda dialog: dialog.none.click())
     user.drop(user.window.listen_page, twin)
-    assert answer(user) == "I don't know that one"
+    assert not user.window.listening.shown.words
 
     def remove(dialog):
         assert [word for _, word in lines(dialog.sounds)] == ["please"]

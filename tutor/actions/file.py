@@ -25,6 +25,7 @@ from .action import Action, FieldError
 _Path = str | os.PathLike[str]
 _DEFAULTS = {field.name: field.default for field in dataclasses.fields(Action)}
 _WAKE_SECONDS = 5.0
+_TWICE = "already exists"
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class _File:
         try:
             self.document = tomlkit.parse("\n".join(self._lines))
         except TOMLKitError as error:
-            line = error.line if isinstance(error, ParseError) else self._first_bad_line()
+            line = error.line if isinstance(error, ParseError) and _TWICE not in str(error) else self._first_bad_line()
             raise self._error(line, f"{str(error).split(' at line ')[0]}{self._hint(line)}") from error
 
     def _decoded(self, data: bytes) -> str:
@@ -93,7 +94,7 @@ class _File:
             try:
                 tomlkit.parse("\n".join(self._lines[:count]))
             except TOMLKitError as error:
-                if not isinstance(error, ParseError):
+                if _TWICE in str(error):
                     return count
         return len(self._lines)
 

@@ -52,7 +52,9 @@ class Listener:
         if words is not None:
             self._allowed = {self._lexicon.words[index].name for index in indices_of(self._lexicon, words)}
         if grammar is not None:
-            self._filter = SentenceFilter(parsed(self._lexicon, grammar), self._lexicon.places)
+            self._filter = SentenceFilter(
+                parsed(self._lexicon, grammar), self._lexicon.places, self._lexicon.seconds_of
+            )
         self._follow(self._lexicon)
 
     @property

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable
 
 from ..learning.decoding.confidence import log_odds_of
 from ..learning.decoding.grammar import Grammar
 from ..results import Detection
 
-# From the end of one word of a command to the end of the next.
-_PATIENCE_SECONDS = 2.0
+# From the end of one word of a command to the end of the next; and what a long phrase needs beyond its own length.
+_PATIENCE_SECONDS, _PAUSES_SECONDS = 2.0, 1.2
 # A grammar that repeats could otherwise hold words back for ever.
 _MOST_WORDS = 100
 # A word is this many times likelier right after its predecessor in a command than at a random moment. Without the
@@ -37,9 +38,11 @@ def _convincing(sentence: list[Detection], least: float) -> bool:
 
 
 class SentenceFilter:
-    def __init__(self, grammar: Grammar, places: dict[str, int]) -> None:
+    def __init__(self, grammar: Grammar, places: dict[str, int], seconds_of: Callable[[str], float]) -> None:
         self._grammar, self._places = grammar, places
         self._known = {slot.word for slot in grammar.slots}
+        longest = max(seconds_of(name) for name, place in places.items() if place in self._known)
+        self._patience = max(_PATIENCE_SECONDS, longest + _PAUSES_SECONDS)
         self._held: list[Detection] = []
         self._heard_until = 0.0
 
@@ -56,7 +59,7 @@ class SentenceFilter:
                 self._held.append(detection)
                 while self._held and (len(self._held) >= _MOST_WORDS or not self._grammar.continues(self._words())):
                     passed += self._release(least)
-        while self._held and (now is None or now - self._held[-1].end > _PATIENCE_SECONDS):
+        while self._held and (now is None or now - self._held[-1].end > self._patience):
             passed += self._release(least)
         return passed
 

@@ -78,6 +78,7 @@ class AudioTopic:
         # A message may hold only one frame of MP3, and it takes two to be sure.
         joined, self._previous = self._previous + data, data
         if any(tag_length(start) or container_of(start) not in (None, "wav") for start in (data, joined)):
+            self._previous = b""
             raise TutorError(
                 "the audio topic is compressed, as ROS's audio_capture is by default; set its format to wave"
             )

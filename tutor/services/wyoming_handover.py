@@ -20,8 +20,8 @@ from ..learning.arrays import Array
 _SOON_SECONDS, _KEPT_SECONDS = 2.0, 3.0
 # The sound on each side of a seam that is looked at, and the samples that each next one is predicted from.
 _SIDE_SECONDS, _ORDER = 0.01, 12
-# All but 3% of the true seams in recorded speech and its pauses are less strange than this.
-_MOST_STRANGENESS = 0.8
+# A true seam is hardly ever stranger than the first, and must be less so than any rival by the second.
+_MOST_STRANGENESS, _LEAST_LEAD = 1.6, 0.5
 
 
 @dataclass(eq=False)
@@ -60,32 +60,34 @@ class Handover:
         """What was said between the wake word and the command's first sample; nothing, if there is any doubt."""
         with self._lock:
             wakings, commands = list(self._wakings), list(self._commands)
-        leading = [(waking, seam) for waking in wakings if (seam := _seam(waking, command)) is not None]
-        if len(leading) == 1:
-            ((waking, seam),) = leading
-            if all(_seam(waking, other) is None for other in commands if other is not command):
-                with self._lock:
-                    self._wakings[:] = [other for other in self._wakings if other is not waking]
-                    self._commands[:] = [other for other in self._commands if other is not command]
-                return waking.samples[:seam]
-        return command.samples[:0]
+        seams = sorted(((*_seam(waking, command), waking) for waking in wakings), key=lambda seam: seam[0])
+        if not seams or seams[0][0] > _MOST_STRANGENESS:
+            return command.samples[:0]
+        (strangeness, at, waking), *rest = seams
+        rivals = [seam[0] for seam in rest] + [_seam(waking, other)[0] for other in commands if other is not command]
+        if min(rivals, default=np.inf) < strangeness + _LEAST_LEAD:
+            return command.samples[:0]
+        with self._lock:
+            self._wakings[:] = [other for other in self._wakings if other is not waking]
+            self._commands[:] = [other for other in self._commands if other is not command]
+        return waking.samples[:at]
 
 
-def _seam(waking: Part, command: Part) -> int | None:
-    """The sample of the one at which the other begins, if it does."""
+def _seam(waking: Part, command: Part) -> tuple[float, int]:
+    """How strange it would be for the one to run on into the other, and the sample at which it would."""
     side = round(_SIDE_SECONDS * command.rate)
     before, after = waking.samples, command.samples[:side]
     soon = waking.source == command.source and 0 <= command.began - waking.began < _SOON_SECONDS
     if not soon or len(before) < side or len(after) < side or not np.ptp(after):
-        return None
+        return np.inf, 0
     if (at := before.tobytes().find(command.samples[: 5 * side].tobytes())) >= 0:  # the client sent it to both
-        return int(at // before[0].nbytes)
+        return -1.0, at // before[0].nbytes
     channel = int(after.std(axis=0).argmax())
-    return len(before) if _runs_on(before[-side:, channel], after[:, channel]) else None
+    return _strangeness(before[-side:, channel], after[:, channel]), len(before)
 
 
-def _runs_on(before: Array, after: Array) -> bool:
-    """Whether one linear predictor suits both sides, and errs no more across the seam than beside it."""
+def _strangeness(before: Array, after: Array) -> float:
+    """Near zero if one linear predictor suits both sides, and errs no more across the seam than beside it."""
     rows = sliding_window_view(np.concatenate([before, after]).astype(float), _ORDER + 1)
     first, across, second = np.split(rows, [len(before) - _ORDER, len(before)])
 
@@ -98,4 +100,4 @@ def _runs_on(before: Array, after: Array) -> bool:
     joint = fitted(np.concatenate([first, second]))
     change = log_error(joint, first, second) - (log_error(fitted(first), first) + log_error(fitted(second), second)) / 2
     jump = log_error(joint, across) - log_error(joint, first[-len(first) // 5 :], second[: len(second) // 5])
-    return change + jump / 2 < _MOST_STRANGENESS
+    return change + jump / 2

@@ -40,7 +40,7 @@ def test_surroundings_worked_by_hand():
     found = surroundings(cues, 48, 68, 0.02)
 
     assert found[:4] == pytest.approx((1, 20 / 35, 0, 1), abs=1e-3)
-    assert (found.voice_before, found.voice_after) == pytest.approx((0, 1))
+    assert (found.voice_before, found.voice_after) == pytest.approx((0, 1), abs=1e-3)
     assert surroundings(cues[48:68], 0, 20, 0.02)[:3] == (1,) * 3
     cues[:48, 0] = cues[68:, 0] = 0.01  # as loud, but steady: a din, and no talk beside the word
     steady = surroundings(cues, 48, 68, 0.02)

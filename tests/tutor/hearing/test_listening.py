@@ -24,7 +24,7 @@ def test_one_detection_for_each_word_said(front_end, rate):
         tutor.teach(word, DEMO[word])
 
     # Three very different voices taught, which leaves RASTA-PLP unsure even of its own takes.
-    found = streamed(tutor.listener(rate, sensitivity=0.5 if front_end == "embedding" else 0.7), talk(rate))
+    found = streamed(tutor.listener(rate, sensitivity=0.5 if front_end == "embedding" else 0.85), talk(rate))
 
     assert words_of(found) == SAID
     last = len(talk(rate)) / rate - 0.2
@@ -96,7 +96,9 @@ def test_a_sure_word_carries_an_unsure_one_that_follows_fluently(gap, confidence
     places = {"bring": 0, "cup": 1}
     words = [Detection("bring", 0, 0.4, confidences[0]), Detection("cup", 0.4 + gap, 0.8 + gap, confidences[1])]
 
-    assert SentenceFilter(parse("bring cup", places.get), places).feed(words, 2.0, 0.6) == words * passes
+    assert (
+        SentenceFilter(parse("bring cup", places.get), places, lambda word: 0.5).feed(words, 2.0, 0.6) == words * passes
+    )
 
 
 def test_a_command_comes_out_after_a_pause_without_a_flush(taught):

@@ -4,7 +4,7 @@ import sqlite3
 
 import pytest
 
-from support import DEMO, RATE, assert_refused, command, heard, real_speech, run, spaced, streamed, words_of
+from support import DEMO, RATE, assert_refused, command, heard, real_speech, run, spaced, streamed, take, words_of
 from wordtutor import Tutor, TutorError
 from wordtutor.demo import HEARD
 
@@ -34,7 +34,7 @@ def test_the_tutor_is_told_and_check_agrees(both):
 
 
 def test_each_way_is_heard_under_the_one_name_everywhere(both):
-    sound = spaced([heard("please"), heard("cup"), heard("ball")])
+    sound = spaced([heard("please"), take("cup"), heard("ball")])
     for text in ("ball", "please"):
         found = both.recognize(HEARD / f"{text}.flac", words=["thing", "cup"])
         assert found.word == "thing" and [each.word for each in found.ranking] == ["thing", "cup"]
