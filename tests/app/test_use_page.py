@@ -46,7 +46,7 @@ def test_a_starter_set_asks_for_its_words(sit_down, room):
     assert lines(view.table)[0] == ["next  (not taught yet)", "Press keys: right"]
 
     user.click("Teach “next”")
-    user.say(*(take("ball", number) for number in range(3)))
+    user.say(*[take("ball")] * 3)
     user.wait(lambda: user.button("Teach “back”"))
 
     assert user.saved == {"next": 3} and lines(view.table)[0][0] == "next"

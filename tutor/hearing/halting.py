@@ -37,7 +37,7 @@ def with_lingering(
         first = max(0, round((span[0] - _BESIDE_SECONDS) * RATE))
         samples, shift = clip.samples[first : round((span[1] + _BESIDE_SECONDS) * RATE)], first / RATE
         paced = at_a_usual_pace(lexicon, ears, samples, (span[0] - shift, span[1] - shift), allowed, "clip")
-        if not paced or (chance := logistic(paced.log_odds)) < least:
+        if not paced or not paced.is_all or (chance := logistic(paced.log_odds)) < least:
             return []
         times = round(shift + paced.start, 3), round(shift + paced.end, 3)
         replaced = fluent[len(before) : len(fluent) - len(after)]

@@ -38,6 +38,8 @@ class Paced(NamedTuple):
     start: float
     end: float
     """Of the word as it was really said, in seconds."""
+    is_all: bool
+    """Whether the word makes up the speech, and is not just some of it."""
 
     @property
     def word(self) -> int:
@@ -106,7 +108,8 @@ class _Try(NamedTuple):
         odds = [log_odds(lexicon, found, setting) for found in contest.close]
         found = contest.close[best := odds.index(max(odds))]
         start, end = (self.pacing.said_at((self.origin + frame) * step) for frame in (found.start, found.stop))
-        return Paced(contest, best, odds[best], start, min(end, self.last_second))
+        is_all = (found.stop - found.start) * step > _SHORTEST * self.pacing.seconds
+        return Paced(contest, best, odds[best], start, min(end, self.last_second), is_all)
 
 
 def _heard(samples: Array, pacing: Pacing, ears: Ears) -> tuple[Stretch, int]:

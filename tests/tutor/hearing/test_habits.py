@@ -132,6 +132,13 @@ def test_a_word_said_twice_is_no_stammer(home):
     assert words_of(listened(home, sound)) == words_of(home.transcribe((sound, RATE))) == ["stop", "stop"]
 
 
+def test_a_word_followed_by_an_untaught_one_is_not_that_word_drawn_out():
+    tutor = Tutor()
+    tutor.teach("receive", [command("receive", "s15", number) for number in range(3)])
+
+    assert words_of(tutor.transcribe((phrase(["receive", "direction"], 4, 0.05), RATE), sensitivity=0.5)) != ["receive"]
+
+
 def test_drawled_talk_raises_no_alarm(home):
     talk = [
         manners.trimmed(samples(path)[: 4 * RATE])[: RATE * 2 // 3] for path in sorted((SPEECH / "chatter").iterdir())
