@@ -134,9 +134,10 @@ def test_a_word_said_twice_is_no_stammer(home):
 
 def test_a_word_followed_by_an_untaught_one_is_not_that_word_drawn_out():
     tutor = Tutor()
-    tutor.teach("receive", [command("receive", "s15", number) for number in range(3)])
+    tutor.teach("receive", [command("receive", "s01", number) for number in range(3)])
+    both = [manners.trimmed(samples(command(word, "s01", 4))) for word in ("receive", "direction")]
 
-    assert words_of(tutor.transcribe((phrase(["receive", "direction"], 4, 0.05), RATE), sensitivity=0.5)) != ["receive"]
+    assert tutor.transcribe((np.pad(spaced(both, 0.05), RATE // 2), RATE), sensitivity=0.5) == []
 
 
 def test_drawled_talk_raises_no_alarm(home):

@@ -1,4 +1,7 @@
-"""A real rclpy node whose topics are awkward: latched before the start, silent, or of another type."""
+"""A real rclpy node whose topics are awkward: latched before the start, silent, or of another type.
+
+It prints the words that it got, and what came on the topics of ROS4HRI.
+"""
 
 import json
 import subprocess
@@ -17,6 +20,9 @@ node.create_subscription(String, "/wordtutor/word", lambda message: words.append
 node.create_subscription(String, "/wordtutor/status", lambda got: problems.append(json.loads(got.data)["message"]), 10)
 latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 (mute := node.create_publisher(Bool, "/wordtutor/mute", latched)).publish(Bool(data=True))
+voices, speech = [], []
+for topic, into, quality in (("tracked", voices, latched), ("anonymous_speaker/speech", speech, 10)):
+    node.create_subscription(String, f"/humans/voices/{topic}", lambda got, into=into: into.append(got.data), quality)
 
 
 def wait(condition):
@@ -51,7 +57,7 @@ with subprocess.Popen([*COMMAND, "ros", "--vocab", sys.argv[1], "--ros-args", "-
         mute.publish(Bool(data=False))
         time.sleep(1)
         say("ball")
-        wait(lambda: words)
+        wait(lambda: words and voices and speech)
     finally:
         ear.kill()
-print(*words)
+print(json.dumps([words, json.loads(*voices), json.loads(*speech)]))

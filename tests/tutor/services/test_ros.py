@@ -2,8 +2,10 @@
 
 import array
 import importlib.util
+import json
 import os
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -68,10 +70,15 @@ def test_bad_parameters_are_refused(env, vocab, arguments, cause):
     assert_refused(cut_off(*COMMAND, *ros, env=env), cause)
 
 
-def test_a_latched_mute_is_obeyed_and_a_silent_or_unreadable_topic_is_reported(env, vocab):
+def test_a_latched_mute_is_obeyed_an_awkward_topic_is_reported_and_words_are_live_speech(env, vocab):
+    env["PYTHONPATH"] += f"{os.pathsep}{Path(__file__).with_name('stand_ins')}"
+
     finished = cut_off(sys.executable, Path(__file__).with_name("ros_topics_client.py"), vocab, env=env)
 
-    assert finished.stdout.startswith("ball\n") and "Traceback" not in finished.stderr, finished.stderr
+    assert finished.returncode == 0 and "Traceback" not in finished.stderr, finished.stderr
+    words, voices, speech = json.loads(finished.stdout.splitlines()[0])
+    assert words == [speech["final"]] == ["ball"] and voices["ids"] == ["anonymous_speaker"]
+    assert speech["confidence"] > 0.6 and speech["stamp"] == pytest.approx(time.time(), abs=120)
 
 
 @pytest.mark.parametrize("kind", ["AudioData", "AudioDataStamped"])
