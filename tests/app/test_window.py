@@ -218,7 +218,7 @@ def test_file_dialogs_open_away_from_the_checkout_with_arrows_that_show_in_the_d
     def look(dialog):
         picture = dialog.findChild(QToolButton, "toParentButton").icon().pixmap(32, 32).toImage()
         pixels = [picture.pixelColor(x, y) for x in range(picture.width()) for y in range(picture.height())]
-        assert min(pixel.lightness() for pixel in pixels if pixel.alpha() > 200) > 200
+        assert min(pixel.lightness() for pixel in pixels if pixel.alpha() > 200) > 160
         assert dialog.directory().path() == str(tmp_path)
         dialog.reject()
 

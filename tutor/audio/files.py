@@ -160,7 +160,7 @@ class AudioFile:
 def _promised_samples(head: bytes, container: str | None) -> int | None:
     if container == "nistsphere" and (count := re.search(rb"sample_count -i (\d+)", head[:1024])):
         return int(count[1])
-    return (int.from_bytes(head[21:26]) % 2**36 or None) if container == "flac" else None
+    return (int.from_bytes(head[21:26], "big") % 2**36 or None) if container == "flac" else None
 
 
 def _is_for_ffmpeg(head: bytes, container: str) -> bool:

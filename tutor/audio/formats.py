@@ -56,4 +56,4 @@ def _mp3_frame_length(head: bytes) -> int:
 def _aac_frame_length(head: bytes) -> int:
     if len(head) < 7 or head[0] != 0xFF or head[1] & 0xF6 != 0xF0 or head[2] >> 2 & 15 > 12:
         return 0
-    return length if (length := int.from_bytes(head[3:6]) >> 5 & 0x1FFF) >= 7 else 0
+    return length if (length := int.from_bytes(head[3:6], "big") >> 5 & 0x1FFF) >= 7 else 0

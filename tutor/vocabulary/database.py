@@ -23,7 +23,7 @@ from .take_keys import digest_of
 FORMAT_VERSION = 3
 # A file that has only words of one way stays at this, so that a robot with the release before can still read it.
 _PLAIN_FORMAT = 2
-_APPLICATION_ID = int.from_bytes(b"WTUT")
+_APPLICATION_ID = int.from_bytes(b"WTUT", "big")
 _SCHEMA = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value NOT NULL)",
     "CREATE TABLE words (key INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, revision INTEGER NOT NULL,"
