@@ -14,3 +14,6 @@ with Tutor.open(path) as tutor:
     tutor.teach("ball", takes["ball"][:2])
     tutor.teach("s'il vous plaît", takes["please"][:2])
     tutor.adapt("s'il vous plaît", takes["please"][2])
+    tutor.teach("go", takes["bring"][:2] + takes["drop"][:2])
+    tutor.keep_ways("go")
+    tutor.ignore(takes["cup"][0])

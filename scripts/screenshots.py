@@ -135,6 +135,7 @@ def views(window, folder):
 
 def main(folder, *names):
     size, names = (1920, 1080) if "--large" in names else (1024, 600), set(names) - {"--large"}
+    Path(folder).mkdir(parents=True, exist_ok=True)
     application = QApplication(["screenshots", "-platform", "offscreen"])
     application.setStyle("Fusion")
     wordtutor.input_devices = lambda: [InputDevice(0, "default", RATE, 1, True)]

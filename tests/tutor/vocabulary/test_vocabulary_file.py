@@ -32,9 +32,13 @@ def test_a_vocabulary_from_each_release_opens_whole_and_recognises(file, tmp_pat
 
     tutor = Tutor.open(tmp_path / "v")
 
-    assert tutor.words == ["ball", "s'il vous plaît"]
-    assert [len(tutor.takes(word)) for word in tutor.words] == [2, 2]
-    assert [tutor.adaptations(word) for word in tutor.words] == [0, 1]
+    has_ways = file.name >= "0.3.0"
+    saved = [(word, len(tutor.takes(word)), tutor.adaptations(word)) for word in tutor.words]
+    assert saved == [("ball", 2, 0), ("s'il vous plaît", 2, 1), *[("go", 4, 0)] * has_ways]
+    assert len(tutor.ignored) == has_ways
+    if has_ways:
+        assert tutor.report("go").ways == ((0, 1), (2, 3))
+        assert tutor.recognize(tutor.ignored_audio(tutor.ignored[0].number)).word is None
     assert [tutor.recognize(tutor.takes(word)[0]).word for word in tutor.words] == tutor.words
     assert tutor.recognize((heard("please"), RATE)).best == "s'il vous plaît"
 
