@@ -54,5 +54,5 @@ def write_shorten(path, sound, rate):
     stream = "".join(bits) + rice(4, 2)
     stream += "0" * (-len(stream) % 32)
     path.write_bytes(
-        ("\n".join(fields) + "\n").encode().ljust(1024) + b"ajkg\2" + int(stream, 2).to_bytes(len(stream) // 8)
+        ("\n".join(fields) + "\n").encode().ljust(1024) + b"ajkg\2" + int(stream, 2).to_bytes(len(stream) // 8, "big")
     )

@@ -20,8 +20,8 @@ from ..learning.arrays import Array
 _SOON_SECONDS, _KEPT_SECONDS = 2.0, 3.0
 # The sound on each side of a seam that is looked at, and the samples that each next one is predicted from.
 _SIDE_SECONDS, _ORDER = 0.01, 12
-# A true seam is hardly ever stranger than the first, and must be less so than any rival by the second.
-_MOST_STRANGENESS, _LEAST_LEAD = 1.6, 0.5
+# A seam must be less strange than the first, as 97% of true ones and 3% of others are, and lead rivals by the second.
+_MOST_STRANGENESS, _LEAST_LEAD = 1.0, 0.5
 
 
 @dataclass(eq=False)

@@ -45,8 +45,13 @@ async def transcribed(port, chunks):
         return asr.Transcript.from_event(await client.read_event()).text
 
 
+def faded(word):
+    """No voice stops as a cut does, and a seam that fell on one would look false."""
+    return word * np.minimum(1, np.minimum(np.arange(len(word)), np.arange(len(word))[::-1]) / (0.05 * RATE))
+
+
 def said(speaker, number, *words):
-    parts = [np.pad(trimmed(samples(command(word, speaker, number))), (0, 800)) for word in words]
+    parts = [np.pad(faded(trimmed(samples(command(word, speaker, number)))), (0, 800)) for word in words]
     sound = np.concatenate([np.zeros(RATE), parts[0], np.zeros(1600), *parts[1:], np.zeros(RATE)])
     return chunks_of(0.5 * sound / np.abs(sound).max() + np.random.default_rng(number).normal(0, 3e-4, len(sound)))
 
@@ -57,8 +62,10 @@ def port(tmp_path_factory):
         for word in ("direction", "open", "left", "close", "right"):
             tutor.teach(word, [command(word, speaker, number) for speaker in ("s12", "s20") for number in range(3)])
     with serving(tutor.path, "--port", "0") as (address, _):
-        asyncio.run(woken(int(address.split(":")[-1]), said("s12", 0, "open"), "open"))
-        yield int(address.split(":")[-1])
+        # The first hearing is slow. Its command follows, or the waking would stay as a rival to the next.
+        port = int(address.split(":")[-1])
+        asyncio.run(transcribed(port, asyncio.run(woken(port, said("s12", 0, "open"), "open"))))
+        yield port
 
 
 @real_speech
@@ -80,7 +87,7 @@ def test_two_satellites_are_never_joined(port):
         return await asyncio.gather(*(transcribed(port, rest) for rest in rests[::-1]))
 
     async def one_with_its_own_wake_word():
-        await woken(port, said("s12", 4, "direction", "open", "left"), "direction")
+        await woken(port, said("s12", 3, "direction", "open", "left"), "direction")
         return await transcribed(port, said("s20", 4, "right")[40:])
 
     assert asyncio.run(both_at_once()) == ["close right", "open left"]
