@@ -24,7 +24,8 @@ MIX = {
     "stranger, to a listener": (4, 30),
     "near miss": (20, 66),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
     "untaught": (3.3, 5),
-    "half": (1, 3),  # a phrase with a word changed or missing, to a listener
+    "own string": (40, 160),  # several of a teacher's words, given as if they were one
+    "half": (2, 7),  # a phrase with a word changed or missing, to a listener
     "fluent": (5.5, 8.5),  # a listener's word in a sentence, taught alone
     "sentence": (16, 45),  # the same, taught from sentences, and so expected in them
     "talk": (24, 125),  # a listener hears far more of these than a trial has time for
@@ -51,6 +52,8 @@ def row_of(guess: Guess) -> str:
     if guess.kind == "own" and guess.right:
         if quiet and guess.setting == "stream" and guess.found.evidence.stillness > STILLEST_WORD + 0.01:
             return "teacher, not in words"
+        if guess.condition == "no pause" and guess.setting == "clip":  # a clip is expected to hold one word
+            return ""
         amid_talk = guess.condition in ("talk", "no pause")
         return "teacher" if quiet else "teacher through talk" if amid_talk else "teacher through noise"
     if guess.kind in ("own untaught", "twin"):

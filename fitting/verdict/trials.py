@@ -48,7 +48,7 @@ _Thing = TypeVar("_Thing")
 class Guess(NamedTuple):
     setting: Setting
     kind: str
-    """What was really heard: a key of _HEARINGS, "replayed", "string", "talk" or "noise"."""
+    """What was really heard: a key of _HEARINGS, "replayed", "string", "own string", "talk" or "noise"."""
     condition: str
     right: bool
     found: Visit
@@ -141,6 +141,10 @@ class Trial:
                 self._recognise(kind, excerpt := self._excerpt(hearing))
                 if number < 3:
                     self._transcribe(kind, replace(excerpt, utterance=excerpt.utterance.settled()))
+        # A teacher's own talk holds many a word by chance, and fits far better than the radio does.
+        own = [hearing for speaker, hearing in self._corpus.strings if speaker in self._teachers]
+        for hearing in self._some([hearing for hearing in own if len(hearing.said) > 1], 2 * _STRINGS):
+            self._recognise("own string", hearing)
         return self._outcome
 
     def _pools(self) -> dict[str, list[Hearing]]:

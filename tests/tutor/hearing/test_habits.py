@@ -140,6 +140,13 @@ def test_a_word_followed_by_an_untaught_one_is_not_that_word_drawn_out():
     assert tutor.transcribe((np.pad(spaced(both, 0.05), RATE // 2), RATE), sensitivity=0.5) == []
 
 
+def test_the_teacher_s_own_talk_is_seldom_recognised_as_a_word(home):
+    others = sorted({path.name for path in (SPEECH / "commands").iterdir() if path.is_dir()} - set(WORDS))
+    talk = [phrase(np.random.default_rng(seed).choice(others, 6), 4, 0.05) for seed in range(20)]
+
+    assert sum(home.recognize((sound, RATE)).word is not None for sound in talk) <= 5
+
+
 def test_drawled_talk_raises_no_alarm(home):
     talk = [
         manners.trimmed(samples(path)[: 4 * RATE])[: RATE * 2 // 3] for path in sorted((SPEECH / "chatter").iterdir())

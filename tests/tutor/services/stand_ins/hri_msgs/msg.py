@@ -1,4 +1,4 @@
-"""Stands in for hri_msgs, which is not on PyPI. Each type has the real one's fields, and travels as JSON in a String."""
+"""Stands in for hri_msgs, which is not on PyPI. Each type has the real fields, and travels as JSON in a String."""
 
 import json
 
