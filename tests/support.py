@@ -40,6 +40,12 @@ def heard(text, rate=RATE):
     return samples(HEARD / f"{text}.flac", rate)
 
 
+def hissy(text):
+    """The same in a little hiss, so that it is known but not for certain."""
+    sound = heard(text)
+    return sound + np.random.default_rng(0).normal(0, 0.05 * sound.std(), len(sound)).astype(np.float32)
+
+
 def take(word, number=0, rate=RATE):
     return samples(DEMO[word][number], rate)
 

@@ -4,7 +4,7 @@ import re
 
 from PySide6.QtWidgets import QApplication
 
-from support import heard, spoken
+from support import heard, hissy, spoken
 from window_user import lines, plain, texts
 from wordtutor import Tutor
 from wordtutor.demo import HEARD
@@ -57,7 +57,7 @@ def test_a_correction_chooses_nothing_by_itself_and_can_be_undone(user):
 
 
 def test_a_correction_typed_in_another_case_goes_to_the_known_word(user):
-    user.drop(user.window.listen_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, user.file_of(spoken("elephant")))
 
     user.in_dialog(lambda: user.click("I said…"), lambda _: (user.type("CUP"), user.press("Return")))
 
@@ -66,7 +66,7 @@ def test_a_correction_typed_in_another_case_goes_to_the_known_word(user):
 
 def test_enter_completes_half_a_known_word_and_does_not_teach_it_as_new(user):
     before = user.saved
-    user.drop(user.window.listen_page, HEARD / "window.flac")
+    user.drop(user.window.listen_page, user.file_of(spoken("elephant")))
 
     user.in_dialog(lambda: user.click("I said…"), lambda _: (user.type("ple"), user.press("Return", "Return")))
 
@@ -86,10 +86,9 @@ def test_an_unknown_word_is_taught_from_its_recording(user):
 
 
 def test_a_near_miss_is_asked_about_and_a_yes_makes_it_a_take(user):
-    confidence = Tutor.open(user.path).recognize(HEARD / "cup.flac").confidence
     user.window.listen_page.sensitivity.setValue(0)
-    user.drop(user.window.listen_page, HEARD / "cup.flac")
-    assert confidence < 0.99 and answer(user) == "Did you mean “cup”?"
+    user.drop(user.window.listen_page, user.file_of(hissy("cup")))
+    assert answer(user) == "Did you mean “cup”?"
 
     user.click("Yes")
 

@@ -1,6 +1,6 @@
 """The list of words with their remedies, and the check-ups."""
 
-from support import DEMO, RATE, SPEECH, heard, real_speech, samples, spoken, take
+from support import DEMO, RATE, SPEECH, heard, hissy, real_speech, samples, spoken, take
 from window_user import lines, plain, texts
 from wordtutor import Tutor
 from wordtutor.app.words import checkup
@@ -96,7 +96,7 @@ def test_the_check_up_keeps_score_and_learns_only_from_true_misses(user, room):
     assert headline(user) == "5 of 5 words ready"
 
     user.press("Space")
-    for number, said in enumerate((take("ball"), heard("please"), heard("cup")), 1):
+    for number, said in enumerate((take("ball"), heard("please"), hissy("cup")), 1):
         user.window.session.set_sensitivity(0 if number == 3 else 0.5)  # so strict that a good "cup" is missed
         user.say(said)
         user.wait(lambda number=number: len(lines(results)) == number)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import DEMO, RATE, heard, spaced, take, words_of
+from support import DEMO, RATE, heard, hissy, spaced, take, words_of
 from wordtutor import Tutor, TutorError
 from wordtutor.learning.decoding import grammar
 from wordtutor.learning.decoding.token_passing import decode
@@ -166,6 +166,6 @@ def test_ranking_and_sensitivity(taught):
 
     assert found.word is None and found.ranking[0] == (found.best, found.confidence)
     assert confidences == sorted(confidences, reverse=True) and sum(confidences) <= 1
-    accepted = [taught.recognize((heard("cup"), RATE), sensitivity=s).word for s in (0, 1)]
+    accepted = [taught.recognize((hissy("cup"), RATE), sensitivity=s).word for s in (0, 1)]
     assert accepted == [None, "cup"]
     assert taught.recognize((heard("cup")[:400], RATE)).word is None

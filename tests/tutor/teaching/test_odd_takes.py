@@ -64,12 +64,13 @@ def wordless():
 def test_a_sound_that_is_no_word_is_taught_hands_free_and_heard_once(wordless, name):
     rng = np.random.default_rng(1)
     said = [in_a_quiet_room([SOUNDS[name](rng)], rng) for _ in range(3)]
+    # A pop is much like a knock, of which a listener must be wary.
+    sensitivity = 0.7 if name == "pop" else 0.5
 
-    heard = [words_of(streamed(wordless.listener(RATE), sound)) for sound in said]
+    heard = [words_of(streamed(wordless.listener(RATE, sensitivity=sensitivity), sound)) for sound in said]
 
     assert [wordless.recognize((sound, RATE)).word for sound in said] == [name] * 3
-    # A pop is much like a knock, of which a listener must be wary.
-    assert heard.count([name]) >= 3 - (name == "pop") and all(words in ([], [name]) for words in heard)
+    assert heard == [[name]] * 3
 
 
 @pytest.mark.parametrize("name", ["aah", "shh"])

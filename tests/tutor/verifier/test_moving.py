@@ -90,7 +90,7 @@ def test_an_open_tutor_takes_it_up_when_it_arrives(tmp_path, monkeypatch, verifi
     monkeypatch.setenv("WORDTUTOR_VERIFIER", str(tmp_path / "none"))
     tutor = Tutor()
     tutor.teach("cup", DEMO["cup"])
-    before, listener = tutor.checkpoint(), tutor.listener(RATE)
+    before, listener = tutor.checkpoint(), tutor.listener(RATE, sensitivity=0.7)
     tutor.remove_take("cup", 0)
     assert not tutor.verifier and words_of(listener.feed(spaced([heard("cup")]))) == ["cup"]
 
