@@ -36,18 +36,27 @@ def python_of(version):
     return pytest.skip(f"needs Python {version}")
 
 
-@pytest.fixture(scope="module", params=SYSTEMS)
-def lean(request, tmp_path_factory):
+def installed(version, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lean")
     ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "tests", "docs")
     shutil.copytree(ROOT, folder / "source", ignore=ignored)
-    subprocess.run([python_of(request.param), "-m", "venv", folder / "venv"], check=True)
+    subprocess.run([python_of(version), "-m", "venv", folder / "venv"], check=True)
     pip = [folder / "venv/bin/pip", "install", "-q", "--no-compile", "--no-deps"]
-    subprocess.run([*pip, "--target", folder / "system", *SYSTEMS[request.param]], check=True)
+    subprocess.run([*pip, "--target", folder / "system", *SYSTEMS[version]], check=True)
     (next(folder.glob("venv/lib/*/site-packages")) / "system.pth").write_text(f"{folder / 'system'}\n")
     install = ["--ignore-requires-python", "-r", "requirements/robot.txt", "."]
     subprocess.run([*pip, *install], cwd=folder / "source", check=True)
     return folder / "venv" / "bin"
+
+
+@pytest.fixture(scope="module")
+def humble(tmp_path_factory):
+    return installed("3.10", tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def jazzy(tmp_path_factory):
+    return installed("3.12", tmp_path_factory)
 
 
 def run(lean, *arguments):
@@ -55,7 +64,9 @@ def run(lean, *arguments):
     return subprocess.run([lean / "wordtutor", *arguments], capture_output=True, text=True, cwd=lean, env=env)
 
 
-def test_a_robot_can_teach_listen_and_serve(lean, tmp_path):
+@pytest.mark.parametrize("system", ["humble", "jazzy"])
+def test_a_robot_can_teach_listen_and_serve(system, request):
+    lean = request.getfixturevalue(system)
     lacking = subprocess.run([lean / "pip", "check"], capture_output=True, text=True).stdout.splitlines()
     assert lacking and all(line.startswith("wordtutor ") for line in lacking)
 
@@ -69,29 +80,28 @@ def test_a_robot_can_teach_listen_and_serve(lean, tmp_path):
         server.terminate()
 
 
-def test_a_robot_can_make_its_verifier_from_a_folder(lean, tmp_path, published):
-    assert run(lean, "download", "--from", published, "--to", tmp_path).returncode == 0
-    assert "heard please" in run(lean, "demo", "--verifier", tmp_path).stdout
+def test_a_robot_can_make_its_verifier_from_a_folder(humble, tmp_path, published):
+    assert run(humble, "download", "--from", published, "--to", tmp_path).returncode == 0
+    assert "heard please" in run(humble, "demo", "--verifier", tmp_path).stdout
 
 
-def test_the_other_commands_name_what_they_lack(lean, tmp_path):
-    assert_refused(run(lean, "app"), "needs PySide6")
-    assert_refused(run(lean, "evaluate", DEMO["cup"][0].parent, "--out", tmp_path), "the lean install leaves out")
-    assert_refused(run(lean, "generic", tmp_path, "--out", tmp_path / "g"), "needs scikit-learn")
-    assert_refused(run(lean, "download", "--to", tmp_path), "needs huggingface_hub")
-    assert_refused(run(lean, "ros"), "needs ROS 2's rclpy")
+def test_the_other_commands_name_what_they_lack(humble, tmp_path):
+    assert_refused(run(humble, "app"), "needs PySide6")
+    assert_refused(run(humble, "evaluate", DEMO["cup"][0].parent, "--out", tmp_path), "the lean install leaves out")
+    assert_refused(run(humble, "generic", tmp_path, "--out", tmp_path / "g"), "needs scikit-learn")
+    assert_refused(run(humble, "download", "--to", tmp_path), "needs huggingface_hub")
+    assert_refused(run(humble, "ros"), "needs ROS 2's rclpy")
 
 
-@pytest.mark.parametrize("lean", ["3.12"], indirect=True)
-def test_a_pyinstaller_build_works_with_nothing_copied_by_hand(lean, tmp_path):
+def test_a_pyinstaller_build_works_with_nothing_copied_by_hand(jazzy, tmp_path):
     (tmp_path / "robot.py").write_text(
         "import wordtutor\n"
         "tutor, takes = wordtutor.Tutor.open('words.vocab'), wordtutor.demo_takes()['cup']\n"
         "tutor.teach('cup', takes[:2])\n"
         "print(tutor.recognize(takes[2]).word, tutor.verifier)\n"
     )
-    subprocess.run([lean / "pip", "install", "-q", "pyinstaller"], check=True)
-    subprocess.run([lean / "pyinstaller", "--log-level", "ERROR", "robot.py"], cwd=tmp_path, check=True)
+    subprocess.run([jazzy / "pip", "install", "-q", "pyinstaller"], check=True)
+    subprocess.run([jazzy / "pyinstaller", "--log-level", "ERROR", "robot.py"], cwd=tmp_path, check=True)
     env = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
 
     finished = subprocess.run(["dist/robot/robot"], cwd=tmp_path, env=env, capture_output=True, text=True)
