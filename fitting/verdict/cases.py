@@ -29,11 +29,11 @@ MIX = {
     "fluent": (5.5, 8.5),  # a listener's word in a sentence, taught alone
     "sentence": (16, 45),  # the same, taught from sentences, and so expected in them
     "talk": (24, 125),  # a listener hears far more of these than a trial has time for
-    "noise": (60, 60),
+    "noise": (60, 60),  # in a clip too, or any swell of a machine passes for the teacher through noise
 }
 # A trial has more clips than streams, and a string holds many guesses.
 _SETTING_SHARES = {"clip": 0.5, "string": 0.3, "stream": 1.0}
-_ONLY_LISTENING = ("half", "fluent", "sentence", "talk", "noise")
+_ONLY_LISTENING = ("half", "fluent", "sentence", "talk")
 
 
 class Cases(NamedTuple):
