@@ -93,9 +93,7 @@ def _home(speech: Path, generic: bytes, rng: Random) -> Home:
     background = np.concatenate([sound / sound.std() for sound in talk])
     noises = training_noises(speech) + sounds.made_noises(30, rng)
     space = GenericModel.from_bytes(generic).space
-    return Home(
-        Ears(space, chosen_verifier() if space.front_end.name == "embedding" else None), background, noises, rng
-    )
+    return Home(Ears(space, chosen_verifier() if space.front_end.verifiable else None), background, noises, rng)
 
 
 def _some_talk(speech: Path, count: int, rng: Random) -> list[Script]:

@@ -59,6 +59,11 @@ class FrontEnd:
     def frame_seconds(self) -> float:
         return self.hop * self.rows_per_frame / RATE
 
+    @property
+    def verifiable(self) -> bool:
+        """Whether the verifier's frames lie on these, so that it can hear their words again."""
+        return self.name == "embedding"
+
     def extract(self, spectrum: Array, first: int = 0, stop: int | None = None) -> Array:
         """Raw frames `first` to `stop` of a levelled spectrum, taking all around it to be silence."""
         stop = len(spectrum) // self.rows_per_frame if stop is None else stop

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
-from ..learning.features.utterance import Ears
+from ..learning.features.utterance import Ears, Utterance
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..verifier.files import Choice, VerifierSource
@@ -86,7 +86,7 @@ class Editor:
         return Lexicon(saved, settings, verifying=self._can_verify(saved))
 
     def _can_verify(self, generic: GenericModel) -> bool:
-        return generic.front_end.name == "embedding" and bool(self._verifier.get())
+        return generic.front_end.verifiable and bool(self._verifier.get())
 
     def _new_shelf(self) -> Shelf:
         return Shelf(self.database, self._lexicon.generic, self.ears(self._lexicon))
@@ -165,7 +165,15 @@ class Editor:
         return True
 
     def _verified(self, lexicon: Lexicon, key: int) -> Lexicon:
-        return pipeline.learn_again(lexicon, key, lambda take: self.shelf.take(take).utterance)
+        def frames_of(take: str) -> Utterance:
+            try:
+                return self.shelf.take(take).utterance
+            except TutorError as error:  # the words themselves are whole, and must not seem lost
+                cure = "the file still opens with verifier=False, or --no-verifier"
+                word = f"the word {name!r}" if (name := lexicon.by_key[key].name) else "an ignored sound"
+                raise TutorError(f"{error}. The verifier needs the takes of {word}; {cure}") from error
+
+        return pipeline.learn_again(lexicon, key, frames_of)
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
         try:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from support import DEMO, RATE, SPEECH, command, heard, real_speech, spaced, streamed, words_of
-from wordtutor import Tutor, download_verifier
+from wordtutor import Tutor, TutorError, download_verifier
 
 SAID = [(heard(word), RATE) for word in (*DEMO, "window")]
 
@@ -37,6 +37,18 @@ def test_words_taught_without_it_catch_up_once(tmp_path, taught, caplog):
 
     assert [text for text in caplog.messages if "Relearning" in text] == ["Relearning words with the verifier: 1 of 5."]
     assert confidences(tutor) == pytest.approx(confidences(taught), abs=1e-6)
+
+
+def test_a_damaged_take_that_stops_the_catching_up_is_named_with_a_cure_that_works(tmp_path):
+    with Tutor.open(path := tmp_path / "v", verifier=False) as plain:
+        plain.teach("cup", DEMO["cup"])
+    with contextlib.closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE recordings SET samples = x'00'")
+
+    with pytest.raises(TutorError, match=r"damaged.*'cup'.*--no-verifier"):
+        Tutor.open(path)
+
+    assert Tutor.open(path, verifier=False).recognize((heard("cup"), RATE)).word == "cup"
 
 
 def test_a_trip_to_a_small_board_loses_nothing(vocab):
