@@ -54,6 +54,11 @@ class Pacing(NamedTuple):
         return self._replace(shares=self.most).seconds
 
     @property
+    def paused_seconds(self) -> float:
+        """How much closing up its pauses saves."""
+        return (self.stop - self.start) * _ROW_SECONDS - self.most_seconds
+
+    @property
     def stammered(self) -> bool:
         return self.said_seconds > (self.stop - self.start + 0.5) * _ROW_SECONDS
 

@@ -17,9 +17,9 @@ from ..vocabulary.lexicon import Lexicon
 from .contest import Contest, contenders
 from .weighing import log_odds
 
-# Fluent speech must not get a second try at the verdict, so a word has to have taken this much longer than taught,
-# or have that much of pauses and false starts.
-_LEAST_SLOWNESS, _LEAST_DELAY_SECONDS = 1.1, 0.15
+# Fluent speech must not get a second try at the verdict, or any word can be squeezed into a short one. So it has to
+# have taken this much longer than taught, by ratio and in seconds, or have that much of pauses.
+_LEAST_SLOWNESS, _LEAST_EXCESS_SECONDS, _LEAST_PAUSE_SECONDS = 1.1, 0.35, 0.15
 # The word has to be about as long as the paced speech, so that it is not a part of something else.
 _SHORTEST, _LONGEST = 0.6, 1.8
 _MARGIN_FRAMES = 6
@@ -65,7 +65,7 @@ def at_a_usual_pace(
 ) -> Paced | None:
     """The likeliest word, if the `speech` between two seconds lingered and could be all of one."""
     seconds, span = lexicon.seconds[allowed], speech[1] - speech[0]
-    if not (_SHORTEST * seconds + _LEAST_DELAY_SECONDS < span).any() or span > LONGEST_SECONDS:
+    if not (_SHORTEST * seconds + _LEAST_PAUSE_SECONDS < span).any() or span > LONGEST_SECONDS:
         return None
     pacing = pacing_of(samples, *speech)
     # A short word, or the first part of one, can pass for a false start.
@@ -91,8 +91,8 @@ class _Try(NamedTuple):
     @staticmethod
     def of(lexicon: Lexicon, ears: Ears, samples: Array, pacing: Pacing, allowed: list[int]) -> _Try | None:
         seconds = lexicon.seconds[allowed]
-        lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_DELAY_SECONDS)
-        lingered |= pacing.said_seconds - pacing.most_seconds > _LEAST_DELAY_SECONDS
+        lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_EXCESS_SECONDS)
+        lingered |= pacing.paused_seconds > _LEAST_PAUSE_SECONDS
         fills = (pacing.most_seconds > _SHORTEST * seconds) & (pacing.seconds < _LONGEST * seconds)
         if not (fitting := np.array(allowed)[lingered & fills].tolist()):
             return None

@@ -42,6 +42,15 @@ def test_lingering_is_what_gets_cut(speech):
     assert lingering.said_at(lingering.paced_start + lingering.seconds) == pytest.approx(lingering.stop / 100, abs=0.1)
 
 
+def test_only_a_pause_counts_as_paused():
+    paused = pacing_of(spaced([manners.paused(WORD, 0.5)]), 0.5, 2.5, may_stammer=False)
+
+    assert paused.paused_seconds == pytest.approx(0.46, abs=0.08)
+    assert (
+        max(pacing_in(speech).paused_seconds for speech in (manners.held(WORD, 1), manners.stammered(WORD, 3))) < 0.01
+    )
+
+
 def test_a_pacing_comes_to_the_length_asked_but_never_stretches():
     pacing = pacing_in(manners.hurried(WORD, 0.5))
 

@@ -5,6 +5,7 @@ import pytest
 
 from support import RATE, SPEECH, command, real_speech, samples, spaced, streamed, words_of
 from wordtutor import Tutor
+from wordtutor.hearing import recognition
 from wordtutor.simulation import manners, sounds
 
 pytestmark = real_speech
@@ -138,6 +139,21 @@ def test_a_word_followed_by_an_untaught_one_is_not_that_word_drawn_out():
     both = [manners.trimmed(samples(command(word, "s01", 4))) for word in ("receive", "direction")]
 
     assert tutor.transcribe((np.pad(spaced(both, 0.05), RATE // 2), RATE), sensitivity=0.5) == []
+
+
+def test_fluent_words_are_not_squeezed_into_a_short_one(monkeypatch):
+    tutor, short = Tutor(verifier=False), ["backward", "next", "no", "yes"]
+    for word in short:
+        tutor.teach(word, [command(word, "s15", number) for number in range(3)])
+    others = [path for path in sorted(SPEECH.glob("commands/*/s1?_3.flac")) if path.parent.name not in short]
+
+    def accepted():
+        return sum(tutor.recognize(path).word is not None for path in others)
+
+    with_a_second_try = accepted()
+    monkeypatch.setattr(recognition, "lingering", lambda *_: None)
+
+    assert with_a_second_try <= accepted() + 1
 
 
 def test_the_teacher_s_own_talk_is_seldom_recognised_as_a_word(home):
