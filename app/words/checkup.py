@@ -18,6 +18,8 @@ from .remedies import readiness
 
 ROOM_SECONDS = 60
 _DRILL_ROUNDS = 2
+# A word of one take has too little to screen a stray sound against, so what it learns from must come closer.
+_NEAR_ONE_TAKE = 0.25
 _STRICTER_BY = 0.15
 
 
@@ -198,8 +200,8 @@ class CheckUp:
 
         def judge(tutor: Tutor) -> Notice | None:
             found = tutor.recognize(sound, sensitivity=sensitivity)
-            # A word of one take has too little to screen a stray sound against.
-            heard, near = found.word, found.confidence >= NEAR_MISS
+            least = _NEAR_ONE_TAKE if tutor.report(word).takes == 1 else NEAR_MISS
+            heard, near = found.word, found.confidence >= least
             learned = near and (drilling or heard != word) and _learned(tutor, word, sound)
             if heard or learned:
                 answers.append(Answer(word, heard, learned, sound))
