@@ -35,6 +35,18 @@ def stammered(samples: Array, tries: int) -> Array:
     return np.concatenate([*[np.pad(faded, (0, RATE // 8))] * tries, word])
 
 
+def altered(samples: Array, other: Array, start: float, stop: float) -> Array:
+    """A near twin: between these shares of its length, the word has that part of `other`, as loud as its own was."""
+    word, other = trimmed(samples), trimmed(other)
+    first, last = round(start * len(word)), round(stop * len(word))
+    part = np.pad(other, (0, len(word)))[max(0, min(round(start * len(other)), len(other) - last + first)) :]
+    part = part[: last - first] * (word[first:last].std() / (part[: last - first].std() + 1e-9))
+    fade = np.minimum(np.arange(len(part)) + (not first) * HOP, np.arange(len(part))[::-1] + (stop >= 1) * HOP) / HOP
+    twin = word.copy()
+    twin[first:last] += np.minimum(fade, 1) * (part - word[first:last])
+    return twin
+
+
 def paused(samples: Array, seconds: float) -> Array:
     """With a pause at the weakest point of its middle half, which in a phrase mostly lies between two words."""
     word = trimmed(samples)

@@ -10,30 +10,36 @@ import numpy as np
 from ...learning.arrays import Array
 from ...learning.decoding.confidence import SETTINGS, Verdict
 from ...learning.decoding.evidence import SECOND_CUES, STILLEST_WORD, Evidence, second_evidence
-from .trials import Guess
+from .trials import NEAR_MISSES, Guess
 
 # A chance is only true for some mix of what is heard. This is how much a guess counts, for the first verdict and for
-# the second, against the numbers in a trial. Any other counts as one.
+# the second, against the numbers in a trial.
 MIX = {
-    "teacher": (7, 14),
-    "teacher, not in words": (24, 160),  # to a listener. Whoever teaches a click has no other way to be heard
-    "teacher through noise": (14, 65),  # who is then mostly giving a command
-    "teacher through talk": (18, 160),
-    "stranger": (2.8, 11),
-    "stranger, from one take": (3.3, 13),
-    "stranger, to a listener": (4, 30),
-    "near miss": (20, 66),  # a teacher's untaught word or twin in quiet, which two or more takes can tell apart
-    "untaught": (3.3, 5),
-    "own string": (40, 160),  # several of a teacher's words, given as if they were one
-    "half": (2, 7),  # a phrase with a word changed or missing, to a listener
-    "fluent": (5.5, 8.5),  # a listener's word in a sentence, taught alone
-    "sentence": (16, 45),  # the same, taught from sentences, and so expected in them
-    "talk": (24, 125),  # a listener hears far more of these than a trial has time for
-    "noise": (60, 60),  # in a clip too, or any swell of a machine passes for the teacher through noise
+    "teacher": (3.5, 3.5),
+    "teacher, not in words": (10, 30),  # whoever teaches a click has no other way to be heard
+    "teacher through noise": (5.5, 7),  # who is then mostly giving a command
+    "teacher through talk": (9, 10),
+    "stranger": (1.3, 1.5),
+    "stranger, to a listener": (2.2, 2.5),
+    "fluent": (3, 3),  # a listener's word in a sentence, taught alone
+    "sentence": (4.5, 7),  # the same, taught from sentences, and so expected in them
+    "near miss": (15, 10.5),  # a sole teacher's other word, half a phrase, or several words given as one
+    "altered": (1.5, 0.7),  # a teacher's word with a part of another in it
+    "half": (4, 1),  # a phrase with a word changed or missing, to a listener
+    "untaught": (2.2, 1.3),
+    "untaught, against one take": (2.5, 0.8),  # which cannot show how its teacher varies
+    "background": (11, 17),  # a listener hears far more talk and noise than a trial has time for
+    "other": (0.4, 0.4),
 }
 # A trial has more clips than streams, and a string holds many guesses.
 _SETTING_SHARES = {"clip": 0.5, "string": 0.3, "stream": 1.0}
-_ONLY_LISTENING = ("half", "fluent", "sentence", "talk")
+# The rows of the remaining kinds, by their setting.
+_ROWS = {
+    "clip": {"altered": "altered", "noise": "background", "talk": "untaught"},
+    "string": {"noise": "background"},
+    "stream": {kind: kind for kind in ("altered", "half", "fluent", "sentence")}
+    | dict.fromkeys(("talk", "noise"), "background"),
+}
 
 
 class Cases(NamedTuple):
@@ -48,25 +54,29 @@ class Cases(NamedTuple):
 
 def row_of(guess: Guess) -> str:
     """In the mix."""
-    quiet, one_take = guess.condition == "quiet", guess.found.evidence.per_take == 1
-    if guess.kind == "own" and guess.right:
-        if quiet and guess.setting == "stream" and guess.found.evidence.stillness > STILLEST_WORD + 0.01:
-            return "teacher, not in words"
-        if guess.condition == "no pause" and guess.setting == "clip":  # a clip is expected to hold one word
-            return ""
-        amid_talk = guess.condition in ("talk", "no pause")
-        return "teacher" if quiet else "teacher through talk" if amid_talk else "teacher through noise"
-    if guess.kind in ("own untaught", "twin"):
-        return "near miss" if quiet and not one_take else "untaught"
-    if guess.kind == "stranger" and quiet and guess.setting == "stream":
-        return "stranger, to a listener"
-    if guess.kind == "stranger":
-        return "" if not quiet else "stranger, from one take" if one_take and guess.right else "stranger"
-    return "" if guess.kind in _ONLY_LISTENING and guess.setting != "stream" else guess.kind
+    kind, quiet = guess.kind, guess.condition == "quiet"
+    if kind == "own" and guess.right:
+        return _teachers_row(guess)
+    if quiet and kind == "stranger":
+        return "stranger, to a listener" if guess.setting == "stream" else "stranger"
+    if quiet and kind in (*NEAR_MISSES, "untaught"):
+        one_take = guess.found.evidence.per_take == 1
+        return "untaught, against one take" if one_take else "near miss" if guess.by_sole_teacher else "untaught"
+    if guess.setting == "clip" and not guess.right and (kind == "own string" or (quiet and kind == "half")):
+        return "near miss"
+    return _ROWS[guess.setting].get(kind, "other")
+
+
+def _teachers_row(guess: Guess) -> str:
+    if guess.condition == "quiet":
+        return "teacher, not in words" if guess.found.evidence.stillness > STILLEST_WORD + 0.01 else "teacher"
+    if guess.condition == "no pause" and guess.setting == "clip":  # a clip is expected to hold one word
+        return "other"
+    return "teacher through talk" if guess.condition in ("talk", "no pause") else "teacher through noise"
 
 
 def _cases(guesses: Sequence[Guess], cues: Sequence[str], evidence: Sequence[Sequence[float]], column: int) -> Cases:
-    weights = [MIX.get(row_of(guess), (1, 1))[column] * _SETTING_SHARES[guess.setting] for guess in guesses]
+    weights = [MIX[row_of(guess)][column] * _SETTING_SHARES[guess.setting] for guess in guesses]
     settings = np.array([guess.setting for guess in guesses])[:, None] == np.array(SETTINGS)
     return Cases(cues, np.array(evidence), settings, np.array([guess.right for guess in guesses]), np.array(weights))
 

@@ -19,7 +19,7 @@ from ...learning.features.utterance import Ears, Utterance
 from ...learning.models.generic import GenericModel
 from ...learning.sound.spectrum import RATE
 from ...simulation import sounds
-from ...simulation.manners import trimmed
+from ...simulation.manners import altered, trimmed
 from ...simulation.sounds import Random
 from ...simulation.wordless import Wordless
 from ...verifier.files import chosen_verifier
@@ -42,6 +42,7 @@ _MACHINES = 40
 _STRINGS_A_SPEAKER = 8
 _PHRASES_A_CORPUS, _SPEAKERS_A_PHRASE = 14, 3
 _SENTENCES_A_WORD = 4
+_ALTERED_SHARES = (0.3, 0.5)
 FLUENT_SPEAKER = "in a sentence"
 SENTENCES = "sentences"
 """The corpus whose takes are cut from running speech."""
@@ -70,6 +71,8 @@ class WordCorpus:
     """With their speakers. They are made of takes that never teach."""
     halves: dict[str, list[str]] = field(default_factory=dict)
     """For each made-up phrase, what has only one half of it."""
+    altered: dict[Key, Hearing] = field(default_factory=dict)
+    """Synthetic near twins of heard takes. The corpora hold too few real ones to learn from."""
 
 
 @dataclass
@@ -166,7 +169,21 @@ def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
         corpus.heard[key].append(home.word(key.word, samples, "quiet"))
     if name == "lexicon":
         _add_sentences(corpus, speech, home)
+    else:
+        corpus.altered = dict(_altered_takes(speech, generic, name))
     return corpus
+
+
+def _altered_takes(speech: Path, generic: bytes, name: str) -> Iterator[tuple[Key, Hearing]]:
+    """The start, middle or end of each comes from another word by the same speaker."""
+    rng = np.random.default_rng(100 + list(CORPORA).index(name))
+    home, words = _home(speech, generic, rng), dict(_recordings(speech / name, CORPORA[name][1][-1:]))
+    for key, samples in words.items():
+        if others := [other for other in words if other.speaker == key.speaker and other.word != key.word]:
+            share = rng.uniform(*_ALTERED_SHARES)
+            start = rng.integers(3) / 2 * (1 - share)
+            twin = altered(samples, words[others[rng.integers(len(others))]], start, start + share)
+            yield key, home.word("", np.pad(twin, RATE // 5), "quiet")
 
 
 def _phrases(words: Recordings, corpus: WordCorpus, rng: Random) -> Recordings:

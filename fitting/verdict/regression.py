@@ -19,14 +19,14 @@ from .cases import Cases
 from .trials import Guess, Outcome
 
 # A verdict may only rise (1) or fall (-1) with these, which keeps it sane on speech unlike any it was fitted on.
-_RISING = ("loud_fit", "whole_fit", "frame_fit", "moving_fit", "weakest_third", "lead", "first_odds")
-_FALLING = ("beaten", "beaten_dip", "shared_dip", "ordinary", "hiss_lacking", "hiss_extra")
+_RISING = ("whole_fit", "moving_fit", "weakest_third", "lead", "first_odds")
+_FALLING = ("beaten", "rivals_fit", "shared_dip", "ordinary", "hiss_extra")
 _DIRECTIONS = dict.fromkeys(_RISING, 1) | dict.fromkeys(_FALLING, -1)
 _HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _RATE, _DECAY = 48, 4000, 400, 512, 2e-2, 0.1
 # Noise on the cues, in their standard deviations. Without it the network learns which corpus it is hearing.
-_BLUR = 0.12
+_BLUR = 0.15
 # Networks from different starts disagree where the guesses are few, so several are averaged.
-_NETWORKS = 4
+_NETWORKS = 6
 
 
 class _Monotone(nn.Module):  # type: ignore[misc]

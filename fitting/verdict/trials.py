@@ -42,16 +42,20 @@ _HEARINGS = {
 # Each turn draws so many of each kind. A clip costs far less to judge than a stream, which gets only the first turn.
 _TURNS = 3
 _TALK_RECORDINGS, _NOISES, _STRINGS = 16, 4, 5
+_ALTERED_CLIPS, _ALTERED_STREAMS = 12, 4
+NEAR_MISSES = ("own untaught", "twin")
 _Thing = TypeVar("_Thing")
 
 
 class Guess(NamedTuple):
     setting: Setting
     kind: str
-    """What was really heard: a key of _HEARINGS, "replayed", "string", "own string", "talk" or "noise"."""
+    """What was really heard: a key of _HEARINGS, or "replayed", "altered", "string", "own string", "talk", "noise"."""
     condition: str
     right: bool
     found: Visit
+    by_sole_teacher: bool = False
+    """Whether it is a word or phrase from the one person who taught them all."""
 
 
 class StringGuess(NamedTuple):
@@ -67,6 +71,12 @@ class Outcome:
     guesses: list[Guess] = field(default_factory=list)
     strings: list[StringGuess] = field(default_factory=list)
 
+    def even_handed(self) -> Outcome:
+        """Without near misses if no teacher had a take to spare, or words like these would seem always wrong."""
+        if any(guess.kind == "own" and guess.right for guess in self.guesses):
+            return self
+        return replace(self, guesses=[guess for guess in self.guesses if guess.kind not in NEAR_MISSES])
+
 
 class Trial:
     _noises = _NOISES
@@ -78,7 +88,7 @@ class Trial:
         self._teachers, self._used, self._lexicon = (
             set[str](),
             set[Key](),
-            Lexicon(generic, Settings(), verifying=generic.front_end.name == "embedding"),
+            Lexicon(generic, Settings(), verifying=generic.front_end.verifiable),
         )
         takes = {self._take_key(key): take for key, take in self._corpus.takes.items()}
         for place, (word, keys) in enumerate(self._lessons().items()):
@@ -86,6 +96,8 @@ class Trial:
                 self._lexicon, place, word, list(map(self._take_key, keys)), takes.__getitem__
             )
             self._used |= set(keys)
+        own = (hearings for key, hearings in self._corpus.heard.items() if {key.speaker} == self._teachers)
+        self._by_sole_teacher = {id(hearing) for hearings in own for hearing in hearings}
         # The verifier changes which words contend for a clip, so each verdict is given its own.
         self._lexicons = [self._lexicon, self._lexicon.quick][: 1 + self._lexicon.verifying]
 
@@ -145,7 +157,18 @@ class Trial:
         own = [hearing for speaker, hearing in self._corpus.strings if speaker in self._teachers]
         for hearing in self._some([hearing for hearing in own if len(hearing.said) > 1], 2 * _STRINGS):
             self._recognise("own string", hearing)
-        return self._outcome
+        for number, hearing in enumerate(self._some(self._altered(), _ALTERED_CLIPS)):
+            self._recognise("altered", hearing)
+            if number < _ALTERED_STREAMS:
+                self._listen("altered", hearing)
+        return self._outcome.even_handed()
+
+    def _altered(self) -> list[Hearing]:
+        return [
+            hearing
+            for key, hearing in self._corpus.altered.items()
+            if key.word in self._lexicon.by_name and key.speaker in self._teachers and key not in self._used
+        ]
 
     def _pools(self) -> dict[str, list[Hearing]]:
         names, kinds = self._lexicon.by_name, {kind: list[Hearing]() for kind in _HEARINGS}
@@ -199,7 +222,8 @@ class Trial:
         middle = self._seconds(hearing.utterance, first_frame + (found.start + found.stop) / 2)
         right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
         if right or name not in hearing.text:
-            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found))
+            sole = id(hearing) in self._by_sole_teacher
+            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found, sole))
         return right
 
     def _recognise(self, kind: str, hearing: Hearing) -> None:

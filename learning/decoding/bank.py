@@ -97,6 +97,17 @@ class Bank:
         _best_visits(self.lead(frames), self.arrivals, self._entries, tokens, best)
         return np.maximum.reduceat(np.maximum(best + self._exits, tokens), self.first[:-1])
 
+    def closest_states(self, directions: Array, left_out: Sequence[int]) -> Array:
+        """For each frame at unit length, its best cosine to a state of any word that is not left out; at least 0."""
+        cosines = directions @ self._directions
+        for word in left_out:
+            cosines[:, self.first[word] : self.first[word + 1]] = 0
+        return np.asarray(cosines.max(axis=1, initial=0))
+
+    @cached_property
+    def _directions(self) -> Array:
+        return np.concatenate([model.directions for model in self.models]).T.copy()
+
     @cached_property
     def _entries(self) -> Array:
         return log(np.arange(self.first[-1]) <= np.repeat(self.core[:, 0], np.diff(self.first))).astype(np.float32)

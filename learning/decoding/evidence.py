@@ -23,9 +23,8 @@ _PLACES = 16
 # Talk as loud as the word is beside it, not behind it, so no more than this is ever taken to be drowned.
 _LOUDEST_DROWNED_DB = -10.0
 _INAUDIBLE_DB = -40.0
-# Audio at 8 kHz has no hiss to compare, so it gets the mean faults of right words: neither credit nor blame.
-_FAINT_HISS_DB, _USUAL_HISS_FAULTS = -28.0, (0.15, 0.13)
-_SOUND_SECONDS = 0.12
+# Audio at 8 kHz has no hiss to compare, so it gets the mean of right words: neither credit nor blame.
+_FAINT_HISS_DB, _USUAL_EXTRA_HISS = -28.0, 0.13
 _EXCERPT_SECONDS = 1.0
 # Below this, stillness only tells short words from long ones, and so one corpus from another.
 STILLEST_WORD = 0.84
@@ -34,12 +33,8 @@ STILLEST_WORD = 0.84
 class Evidence(NamedTuple):
     """A fit is the cosine between a state and its frames. Each state counts once, so a part cannot be rushed past."""
 
-    loud_fit: float
-    """With each state counting by how loud it was taught."""
     whole_fit: float
     """With its faint edges too, each as far as it would be audible."""
-    frame_fit: float
-    """With each frame counting once, so that a state cannot swallow other sounds unseen."""
     moving_fit: float
     """Of how it changes, with the mean taken from both. A strange voice or room shifts all of its frames alike."""
     weakest_third: float
@@ -47,17 +42,14 @@ class Evidence(NamedTuple):
     """A stranger fits every part a little worse, and a teacher's other word fits some parts very well."""
     beaten: float
     """How much better the closest sounds of ordinary speech fit."""
-    beaten_dip: float
-    """How much more so over the worst 120 ms: a near twin differs in one sound."""
+    rivals_fit: float
+    """Of the closest states of the other words, in any order. A teacher's untaught word is made of such sounds."""
     lead: float
     """Over the best other word, per frame."""
     ordinary: float
     """How well ordinary speech fits this word at its best."""
-    hiss_lacking: float
     hiss_extra: float
-    """Above the small network's band, where an s lies: the most that is missing, or added."""
-    log_seconds: float
-    log_words: float
+    """The most that is added above the small network's band, where an s lies."""
     per_take: float
     """One over the number of takes."""
     from_sentences: float
@@ -85,8 +77,8 @@ class Teaching(NamedTuple):
     levels: Array
     ordinary: float
     household: Array
-    among: int
-    """The number of taught words."""
+    ways: list[int]
+    """The places in the bank of all its ways, which are no rivals."""
 
 
 class Visit(NamedTuple):
@@ -107,8 +99,8 @@ class Visit(NamedTuple):
     """Gives its lead over the closest sound to ignore, per frame. Few visits are likely enough to need that."""
 
 
-def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: float, rival: float) -> Visit:
-    """`score` is the word's in `bank.word_scores(heard.frames)`, and `rival` the best other word's."""
+def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Visit:
+    """`scores` are `bank.word_scores(heard.frames)`."""
     model, generic = bank.models[word], bank.background.generic
     seconds, proper = generic.front_end.frame_seconds, slice(model.lead, model.states - model.tail)
     path = model.align(bank.background.lead_of(model.mixtures, heard.frames))[1]
@@ -116,23 +108,17 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: floa
     start, stop = (int(inside[0]), int(inside[-1]) + 1) if inside.size else (0, len(path))
     directions, path = unit_length(heard.frames), np.clip(path[start:stop], proper.start, proper.stop - 1)
     cosines = directions @ model.directions.T
-    if not np.isfinite(score):  # too few frames for the word
+    if not np.isfinite(scores[word]):  # too few frames for the word
         cosines, lead = cosines * 0, -_MOST_LEAD
     else:
-        lead = (score - rival) / (stop - start)
-    every_state, by_frame = (
-        _state_fits(cosines, path, start, model.lead, model.tail),
-        cosines[np.arange(start, stop), path],
-    )
-    beaten = (directions[start:stop] @ generic.crowd.T).max(axis=1) - by_frame
+        lead = (scores[word] - np.delete(scores, taught.ways).max(initial=-np.inf)) / (stop - start)
+    every_state = _state_fits(cosines, path, start, model.lead, model.tail)
+    beaten = (directions[start:stop] @ generic.crowd.T).max(axis=1) - cosines[np.arange(start, stop), path]
     around = surroundings(heard.cues, heard.at + start, heard.at + stop, seconds)
     cues = heard.cues[np.clip(heard.at + np.arange(len(directions)), 0, len(heard.cues) - 1)]
     hiss, own_hiss = (levels_of(cues, slice(start, stop), less)[:, 1] for less in (0.0, SWELL * around.steady))
     levels, taught_hiss = taught.levels[proper, 0], taught.levels[:, 1]
-    narrow, (hiss_lacking, hiss_extra) = bool(min(hiss.max(), taught_hiss.max()) < NO_HISS_DB), _USUAL_HISS_FAULTS
-    if not narrow:
-        hiss_lacking = _hiss_fault(_hiss_gaps(hiss, taught_hiss), path, start, model)
-        hiss_extra = _hiss_fault(-_hiss_gaps(own_hiss, taught_hiss), path, start, model)
+    narrow = bool(min(hiss.max(), taught_hiss.max()) < NO_HISS_DB)
     loud_fit = _weighted(every_state[proper], 10 ** (levels / 20))
     # A state that the background would drown is excused.
     background = min(_LOUDEST_DROWNED_DB, -CLEAREST_DB * min(around.din, (around.before + around.after) / 2))
@@ -140,20 +126,15 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: floa
     by_state = every_state[proper] + drowned * np.maximum(loud_fit - every_state[proper], 0)
     third = -(-len(by_state) // 3)
     evidence = Evidence(
-        loud_fit=loud_fit,
         whole_fit=_weighted(every_state, np.clip((taught.levels[:, 0] - _INAUDIBLE_DB) / 20, 0.02, 1)),
-        frame_fit=float(by_frame.mean()),
         moving_fit=_moving_fit(directions[start:stop], model.directions[path]),
         weakest_third=_lowest_mean(by_state, third),
         strongest_third=-_lowest_mean(-by_state, third),
         beaten=float(beaten.mean()),
-        beaten_dip=-_lowest_mean(-beaten, round(_SOUND_SECONDS / seconds)) - float(beaten.mean()),
+        rivals_fit=float(bank.closest_states(directions[start:stop], taught.ways).mean()),
         lead=float(min(max(lead, -_MOST_LEAD), _MOST_LEAD)),
         ordinary=taught.ordinary,
-        hiss_lacking=hiss_lacking,
-        hiss_extra=hiss_extra,
-        log_seconds=math.log(model.duration[0] * seconds),
-        log_words=math.log(taught.among),
+        hiss_extra=_USUAL_EXTRA_HISS if narrow else _extra_hiss(own_hiss, taught_hiss, path, start, model),
         per_take=1 / taught.takes,
         from_sentences=taught.from_sentences,
         household=float(around.voice @ taught.household),
@@ -169,7 +150,7 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, score: floa
     return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)
 
 
-_BY_THE_VERIFIER = ("loud_fit", "whole_fit", "weakest_third", "strongest_third", "beaten", "lead", "ordinary")
+_BY_THE_VERIFIER = ("whole_fit", "lead", "ordinary")
 _AS_AT_FIRST = (
     "per_take",
     "from_sentences",
@@ -180,7 +161,6 @@ _AS_AT_FIRST = (
     "clear_after",
     "clear_of_din",
     "stillness",
-    "log_seconds",
 )
 SECOND_CUES = ("first_odds", "shared_dip", "narrow", *_BY_THE_VERIFIER, *_AS_AT_FIRST)
 
@@ -227,12 +207,9 @@ def _state_fits(cosines: Array, path: Array, start: int, lead: int, tail: int) -
     return fits
 
 
-def _hiss_gaps(heard: Array, taught: Array) -> Array:
-    """(frames, states), from decibels for each frame and for each state."""
-    return np.asarray((np.maximum(heard, _FAINT_HISS_DB)[:, None] - np.maximum(taught, _FAINT_HISS_DB)) / 30)
-
-
-def _hiss_fault(gaps: Array, path: Array, start: int, model: WordModel) -> float:
+def _extra_hiss(heard: Array, taught: Array, path: Array, start: int, model: WordModel) -> float:
+    """From decibels for each frame, and for each state."""
+    gaps = (np.maximum(taught, _FAINT_HISS_DB) - np.maximum(heard, _FAINT_HISS_DB)[:, None]) / 30
     return -float(_state_fits(np.minimum(gaps, 0), path, start, model.lead, model.tail).min())
 
 

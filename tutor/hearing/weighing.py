@@ -27,9 +27,9 @@ _Score = TypeVar("_Score", float, Array)
 
 def visit(lexicon: Lexicon, index: int, heard: Stretch, scores: Array | None = None) -> Visit:
     word, scores = lexicon.words[index], lexicon.bank.word_scores(heard.frames) if scores is None else scores
-    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, len(lexicon.ways))
-    rival = np.delete(scores, lexicon.ways[word.name]).max(initial=-np.inf)
-    found = examine(lexicon.bank, index, taught, heard, scores[index], rival)
+    ways = lexicon.ways[word.name]
+    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, ways)
+    found = examine(lexicon.bank, index, taught, heard, scores)
     if not lexicon.ignored:
         return found
 

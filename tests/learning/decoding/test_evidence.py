@@ -33,6 +33,17 @@ def test_a_faint_edge_is_sought_only_beside_the_word():
     np.testing.assert_allclose(evidence._state_fits(cosines, np.array([1, 1]), 5, 1, 1), [0.4, 0.8, 0.3])
 
 
+@pytest.mark.parametrize("left_out", [[0], [1, 3], [0, 1, 2, 3, 4]])
+def test_the_closest_states_are_those_of_the_other_words(taught, left_out):
+    bank = taught._editor.current().bank
+    frames = np.concatenate([model.directions[::3] for model in bank.models])
+    others = [state for at, model in enumerate(bank.models) if at not in left_out for state in model.directions]
+
+    expected = [max([0, *(frame @ state for state in others)]) for frame in frames]
+
+    np.testing.assert_allclose(bank.closest_states(frames, left_out), expected, atol=1e-5)
+
+
 def test_surroundings_worked_by_hand():
     cues = np.zeros((88, 4))
     cues[:30, [0, 2]], cues[30:48, [0, 2]], cues[48:, [0, 3]] = (1e-6, 1), (0.01, 1), 1
@@ -52,7 +63,7 @@ def test_surroundings_worked_by_hand():
 def test_a_better_fit_never_lowers_the_confidence(name, setting):
     verdict, cues = shipped_verdict(name), evidence.SECOND_CUES if name == SECOND else evidence.Evidence._fields
     cases = np.random.default_rng(0).uniform(*verdict.bounds, (500, len(cues)))
-    better = cases + 0.05 * np.isin(cues, ["loud_fit", "whole_fit", "frame_fit", "weakest_third", "lead", "first_odds"])
+    better = cases + 0.05 * np.isin(cues, ["whole_fit", "moving_fit", "weakest_third", "lead", "first_odds"])
 
     gains = verdict.log_odds(better, setting) - verdict.log_odds(cases, setting)
 
