@@ -18,7 +18,8 @@ from .contest import Contest, contenders
 from .weighing import log_odds
 
 # Fluent speech must not get a second try at the verdict, or any word can be squeezed into a short one. So it has to
-# have taken this much longer than taught, by ratio and in seconds, or have that much of pauses.
+# have taken this much longer than taught, by ratio and in seconds, or have lost those seconds to false starts, or have
+# that much of pauses.
 _LEAST_SLOWNESS, _LEAST_EXCESS_SECONDS, _LEAST_PAUSE_SECONDS = 1.1, 0.35, 0.15
 # The word has to be about as long as the paced speech, so that it is not a part of something else.
 _SHORTEST, _LONGEST = 0.6, 1.8
@@ -92,6 +93,7 @@ class _Try(NamedTuple):
     def of(lexicon: Lexicon, ears: Ears, samples: Array, pacing: Pacing, allowed: list[int]) -> _Try | None:
         seconds = lexicon.seconds[allowed]
         lingered = pacing.said_seconds > np.maximum(_LEAST_SLOWNESS * seconds, seconds + _LEAST_EXCESS_SECONDS)
+        lingered |= pacing.said_seconds - pacing.most_seconds > _LEAST_EXCESS_SECONDS
         lingered |= pacing.paused_seconds > _LEAST_PAUSE_SECONDS
         fills = (pacing.most_seconds > _SHORTEST * seconds) & (pacing.seconds < _LONGEST * seconds)
         if not (fitting := np.array(allowed)[lingered & fills].tolist()):
