@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.models.gaussians import Mixtures
-from ..learning.models.recursions import Topology, forward_backward, viterbi
+from ..learning.models.recursions import Topology, forward_backward, uniform_posteriors, viterbi
 from ..learning.settings import Settings
 from ..learning.training.floor import VarianceFloor
 
@@ -34,8 +35,8 @@ class Ergodic:
 
     def retrained(self, takes: Sequence[Array], floor: VarianceFloor, prior_frames: float) -> Ergodic:
         """One Baum-Welch iteration. With `prior_frames`, a state that few frames reach keeps most of what it knew."""
-        topology = self.topology()
-        found = [forward_backward(topology, self.mixtures.log_emission(take)) for take in takes]
+        posteriors = partial(forward_backward, self.topology()) if np.ptp(self.transitions) else uniform_posteriors
+        found = [posteriors(self.mixtures.log_emission(take)) for take in takes]
         seen = self.mixtures.statistics(np.concatenate(takes), np.concatenate([take.occupancy for take in found]))
         counts = np.sum([take.transition_counts for take in found], axis=0) + _PRIOR_TRANSITIONS / self.mixtures.states
         estimated = self.mixtures.updated(seen)

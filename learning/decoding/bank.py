@@ -39,10 +39,10 @@ class Background:
         """(frames, 1): the density of the best component."""
         return np.asarray((expanded(frames, False) @ self._linear_form.T).max(axis=1, keepdims=True))
 
-    def lead_of(self, mixtures: Mixtures, frames: Array, own: Array | None = None) -> Array:
-        """(frames, states): scaled log likelihood ratios. `own` saves computing `log_emission(frames)` again."""
-        own = self.log_emission(frames) if own is None else own
-        return np.asarray((mixtures.log_emission(frames) - own) * self.generic.tuning.acoustic_scale)
+    def lead_of(self, mixtures: Mixtures, frames: Array) -> Array:
+        """(frames, states): scaled log likelihood ratios."""
+        lead = mixtures.log_emission(frames) - self.log_emission(frames)
+        return np.asarray(lead * self.generic.tuning.acoustic_scale)
 
 
 class Bank:

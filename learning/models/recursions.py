@@ -52,6 +52,15 @@ def forward_backward(topology: Topology, log_emission: Array) -> Posteriors:
     return Posteriors(*_forward_backward(_checked(topology, log_emission), *topology.parts))
 
 
+def uniform_posteriors(log_emission: Array) -> Posteriors:
+    """As `forward_backward`, where all starts and transitions are equally likely, so that no frame tells of another."""
+    best = log_emission.max(axis=1, keepdims=True)
+    shares = np.exp(log_emission - best)
+    totals = shares.sum(axis=1, keepdims=True)
+    occupancy, log_likelihood = shares / totals, float((best + np.log(totals / shares.shape[1])).sum())
+    return Posteriors(log_likelihood, occupancy, occupancy[:-1].T @ occupancy[1:])
+
+
 def viterbi(topology: Topology, log_emission: Array) -> tuple[float, Array]:
     """The log probability of the best path and its state at each frame."""
     return _viterbi(_checked(topology, log_emission), *topology.parts)

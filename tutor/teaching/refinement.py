@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.features.utterance import Utterance
-from ..learning.models.gaussians import Mixtures, expanded
-from ..learning.models.word_model import WordModel
 from ..learning.training import margin
 from ..results import Margin
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
+from .stacked_takes import Aligned, StackedTakes
 
 # The newest takes of a word that are weighed, which bounds the work however often it has been taught.
 _MOST_TAKES = 10
@@ -22,23 +21,12 @@ _MOST_TAKES = 10
 _SUPPORT_LIMIT = 2.0
 
 
-@dataclass(frozen=True)
-class _Hearing:
-    """One take under one model."""
-
-    score: float
-    """Per frame."""
-    take: Utterance
-    path: Array
-
-
 class Refinement:
     def __init__(self, lexicon: Lexicon, new: Word, frames_of: Callable[[str], Utterance]) -> None:
         self._lexicon, self._new, self._frames_of = lexicon, new.key, frames_of
         self._settings, self._tuning = lexicon.settings, lexicon.generic.tuning
         self._words = lexicon.by_key | {new.key: new}
-        self._background: dict[str, Array] = {}
-        self._heard: dict[tuple[int, str], tuple[WordModel, _Hearing]] = {}
+        self._said: dict[int, StackedTakes] = {}
 
     def run(self, checkpoint: Callable[[], None]) -> tuple[dict[int, Word], tuple[Margin, ...]]:
         """The words that changed, the new one among them, and the margins between it and its rivals."""
@@ -79,19 +67,14 @@ class Refinement:
             if np.isfinite([self._least_margin(key, self._new), self._least_margin(self._new, key)]).all()
         ]
 
-    def _hear(self, model: WordModel, digest: str) -> _Hearing:
-        if (id(model), digest) not in self._heard:
-            take, background = self._frames_of(digest), self._lexicon.background
-            if digest not in self._background:
-                self._background[digest] = background.log_emission(take.frames)
-            score, path = model.align(background.lead_of(model.mixtures, take.precise, self._background[digest]))
-            # The model is kept so that its id cannot pass to another.
-            self._heard[id(model), digest] = model, _Hearing(score / len(path), take, path)
-        return self._heard[id(model), digest][1]
+    def _heard(self, listener: int, speaker: int) -> Aligned:
+        """The takes of one word under the model of another."""
+        if speaker not in self._said:
+            self._said[speaker] = StackedTakes(map(self._frames_of, self._takes(speaker)), self._lexicon.background)
+        return self._said[speaker].under(self._words[listener].refined)
 
     def _scores(self, listener: int, speaker: int) -> Array:
-        """One word's score for each take of another."""
-        return np.array([self._hear(self._words[listener].refined, digest).score for digest in self._takes(speaker)])
+        return self._heard(listener, speaker).scores
 
     def _least_margin(self, key: int, rival: int) -> float:
         return float((self._scores(key, key) - self._scores(rival, key)).min())
@@ -139,27 +122,17 @@ class Refinement:
 
     def _support_tokens(self, word: Word) -> margin.Tokens | None:
         """Equation 6.1. A misheard take is left out: it is a slip or a twin, and chasing it would spoil the model."""
-        rows: dict[str, int] = {}
+        rows: dict[tuple[int, int], int] = {}
         tokens = []
         for rival in word.rivals:
             for speaker, other, sign in ((word.key, rival, 1), (rival, word.key, -1)):
                 leads = (self._scores(speaker, speaker) - self._scores(other, speaker)) / self._tuning.margin_target
-                for digest, lead in zip(self._takes(speaker), leads, strict=True):
+                for take, lead in enumerate(leads):
                     if 0 <= lead <= _SUPPORT_LIMIT:
-                        tokens.append((rows.setdefault(digest, len(rows)), sign, lead))
+                        tokens.append((rows.setdefault((speaker, take), len(rows)), sign, lead))
         if not tokens:
             return None
         unit = self._tuning.acoustic_scale / self._tuning.margin_target
-        statistics = [unit * _statistics(word.refined.mixtures, self._hear(word.refined, digest)) for digest in rows]
+        statistics = [unit * self._heard(word.key, speaker).statistics(take) for speaker, take in rows]
         takes, signs, margins = map(np.array, zip(*tokens, strict=True))
         return margin.Tokens(np.array(statistics), takes, signs, margins)
-
-
-def _statistics(mixtures: Mixtures, hearing: _Hearing) -> Array:
-    """(components, terms) per frame of the take, each frame going to the best component of its state."""
-    frames = hearing.take.precise
-    allowed = hearing.path[:, None] == mixtures.owners
-    if len(mixtures.weights) > mixtures.states:
-        density = np.where(allowed, mixtures.component_log_density(frames), -np.inf)
-        allowed &= density == density.max(axis=1, keepdims=True)
-    return np.asarray(allowed.T @ expanded(frames, False) / len(frames))

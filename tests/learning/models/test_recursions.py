@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
 from wordtutor.learning.models.gaussians import Mixtures, Statistics
-from wordtutor.learning.models.recursions import Topology, forward_backward, log, viterbi
+from wordtutor.learning.models.recursions import Topology, forward_backward, log, uniform_posteriors, viterbi
 
 seeds = st.integers(0, 10**6)
 
@@ -41,6 +41,18 @@ def test_recursions_equal_a_sum_over_every_path(seed, states, frames):
     np.testing.assert_allclose(found.occupancy, np.einsum("p,pts->ts", weights, visits), atol=1e-9)
     counts = np.einsum("p,pti,ptj->ij", weights, visits[:, :-1], visits[:, 1:])
     np.testing.assert_allclose(found.transition_counts, counts, atol=1e-9)
+
+
+@given(seeds, st.integers(1, 6), st.integers(1, 8))
+def test_uniform_transitions_need_no_recursion(seed, states, frames):
+    emission, even = random_hmm(np.random.default_rng(seed), states, frames)[-1], np.full(states, 1 / states)
+    expected = forward_backward(Topology.of(even, np.tile(even, (states, 1)), np.ones(states)), emission)
+
+    found = uniform_posteriors(emission)
+
+    assert found.log_likelihood == pytest.approx(expected.log_likelihood)
+    np.testing.assert_allclose(found.occupancy, expected.occupancy, atol=1e-9)
+    np.testing.assert_allclose(found.transition_counts, expected.transition_counts, atol=1e-9)
 
 
 def test_mixture_hmm_agrees_with_hmmlearn():
