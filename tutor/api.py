@@ -245,7 +245,7 @@ class Tutor:
 
         def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
             ways = chosen(lexicon)
-            recordings = tuple(map(self._editor.database.recording, ways[0].takes))
+            recordings = tuple(self._editor.database.whole_recordings(ways[0].takes))
             forgotten.append(Forgotten(tuple(ways), recordings, lexicon.generic.fingerprint))
             return lexicon.without(ways)
 

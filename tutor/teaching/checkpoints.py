@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ..audio.recording import Recording
@@ -24,9 +24,9 @@ class Checkpoint:
         """Those that the file may no longer hold."""
 
 
-def dropped_recordings(before: Lexicon, after: Lexicon, read: Callable[[str], Recording]) -> list[Recording]:
+def dropped_digests(before: Lexicon, after: Lexicon) -> set[str]:
     old, new = ({digest_of(take) for word in side.entries for take in word.takes} for side in (before, after))
-    return [read(digest) for digest in old - new]
+    return old - new
 
 
 def note_change(held: Iterable[Checkpoint], before: Lexicon, after: Lexicon, dropped: Iterable[Recording]) -> None:

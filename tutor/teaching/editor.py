@@ -169,7 +169,7 @@ class Editor:
             try:
                 return self.shelf.take(take).utterance
             except TutorError as error:  # the words themselves are whole, and must not seem lost
-                cure = "the file still opens with verifier=False, or --no-verifier"
+                cure = "the file still opens with verifier=False, or --no-verifier, and that can then be forgotten"
                 word = f"the word {name!r}" if (name := lexicon.by_key[key].name) else "an ignored sound"
                 raise TutorError(f"{error}. The verifier needs the takes of {word}; {cure}") from error
 
@@ -207,7 +207,9 @@ class Editor:
                     after, waiting = edit(before, itertools.count(revision + 1)), list(self._checkpoints)
                     for key in _unverified(after):  # one that is restored may come from a tutor without the verifier
                         after = self._verified(after, key)
-                    dropped = checkpoints.dropped_recordings(before, after, self.database.recording) if waiting else []
+                    dropped = (
+                        self.database.whole_recordings(checkpoints.dropped_digests(before, after)) if waiting else []
+                    )
                 except TutorError:
                     if self.database.revision() == revision and before.verifying == self._lexicon.verifying:
                         raise

@@ -10,7 +10,7 @@ import sqlite3
 import threading
 import time
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..audio.recording import Recording
@@ -145,6 +145,11 @@ class Database:
             if recording := saved_recording(db, digest_of(take)):
                 return recording
         raise self.damaged(f"the take {digest_of(take)} is missing or fails its checksum")
+
+    def whole_recordings(self, takes: Iterable[str]) -> list[Recording]:
+        """For an undo. One that is damaged is passed over, or its word could never be removed."""
+        with self._transaction() as db:
+            return [recording for take in takes if (recording := saved_recording(db, digest_of(take)))]
 
     def commit(
         self, after: int, rows: Sequence[Row], removed: Sequence[int], recordings: Sequence[Recording], meta: Meta

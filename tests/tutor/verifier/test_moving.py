@@ -42,13 +42,21 @@ def test_words_taught_without_it_catch_up_once(tmp_path, taught, caplog):
 def test_a_damaged_take_that_stops_the_catching_up_is_named_with_a_cure_that_works(tmp_path):
     with Tutor.open(path := tmp_path / "v", verifier=False) as plain:
         plain.teach("cup", DEMO["cup"])
-    with contextlib.closing(sqlite3.connect(path)) as db, db:
-        db.execute("UPDATE recordings SET samples = x'00'")
+        with contextlib.closing(sqlite3.connect(path)) as db, db:
+            db.execute("UPDATE recordings SET samples = x'00'")
+        plain.teach("ball", DEMO["ball"])
 
     with pytest.raises(TutorError, match=r"damaged.*'cup'.*--no-verifier"):
         Tutor.open(path)
 
-    assert Tutor.open(path, verifier=False).recognize((heard("cup"), RATE)).word == "cup"
+    with Tutor.open(path, verifier=False) as plain:
+        assert plain.recognize((heard("cup"), RATE)).word == "cup"
+        undo = plain.checkpoint()
+        plain.forget("cup")
+        plain.roll_back(undo)
+        assert list(plain.words) == ["cup", "ball"]
+        plain.forget("cup")
+    assert Tutor.open(path).recognize((heard("ball"), RATE)).word == "ball"
 
 
 def test_a_trip_to_a_small_board_loses_nothing(vocab):
