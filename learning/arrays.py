@@ -44,14 +44,15 @@ def kernel(function: _Function) -> _Function:
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the one slow start after an install."""
+    """Explains the first slow starts after an install."""
 
     told = False
 
     def on_start(self, started: Any) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("wordtutor"):
             self.told = True
-            logging.getLogger("wordtutor").warning("Compiling for this machine. It takes a few seconds, once.")
+            notice = "Compiling for this machine. It takes a few seconds, once for each part that is used."
+            logging.getLogger("wordtutor").warning(notice)
 
     def on_end(self, ended: Any) -> None:
         pass
