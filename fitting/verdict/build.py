@@ -12,7 +12,7 @@ import joblib
 from joblib import Parallel, delayed
 
 from ...learning.decoding.confidence import SECOND, Verdict
-from ...learning.features.frontend import VERIFIER
+from ...learning.features.frontend import VERIFIER, front_end_named
 from ...learning.models.generic import shipped_generic
 from . import material
 from .cases import cases_of_the_verifier_alone, first_cases, second_cases
@@ -29,7 +29,7 @@ def built_verdicts(front_end: str, speech: Path, work: Path, without: tuple[str,
     """By name. Those of the verifier come with that of `embedding`."""
     outcomes = [outcome for outcome in trials_of(front_end, speech, work) if outcome.corpus not in without]
     verdicts = {front_end: fitted(outcomes, first_cases)}
-    if front_end == "embedding":
+    if front_end_named(front_end).verifiable:
         verdicts[SECOND] = fitted(outcomes, functools.partial(second_cases, verdicts[front_end]))
         verdicts[VERIFIER] = fitted(outcomes, cases_of_the_verifier_alone)
     return verdicts
@@ -41,7 +41,9 @@ def trials_of(front_end: str, speech: Path, work: Path) -> list[Outcome]:
     name = hashlib.sha256((generic.fingerprint + shipped_generic(VERIFIER).fingerprint).encode()).hexdigest()[:16]
     frames, trials = work / f"{name}.material", work / f"{name}.trials"
     if not trials.exists():
-        joblib.dump(material.gathered(speech, generic), frames)
+        if not frames.exists():
+            joblib.dump(material.gathered(speech, generic), unfinished := frames.with_suffix(".part"))
+            unfinished.rename(frames)
         jobs = (delayed(_outcomes)(frames, front_end, first) for first in range(0, HOMES, _HOMES_A_JOB))
         trials.write_bytes(pickle.dumps(list(itertools.chain(*Parallel(-1)(jobs)))))
     outcomes: list[Outcome] = pickle.loads(trials.read_bytes())

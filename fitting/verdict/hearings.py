@@ -47,6 +47,8 @@ class Hearing:
     """Other words that it may hold, at unknown times."""
     samples: Array | None = None
     """Of talk. The verifier has to hear each proposal by itself, as a listener's does: it then fits better."""
+    speaker: str | None = None
+    """Of a word or phrase from a word corpus."""
 
     def heard_by(self, verifier: Verifier | None) -> Hearing:
         if verifier is None or self.samples is None:

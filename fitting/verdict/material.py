@@ -6,7 +6,7 @@ import collections
 import functools
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -159,31 +159,30 @@ def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
             corpus.takes[key] = home.take(samples)
         if key.number in heard:
             conditions = ["quiet", *rng.choice(CONDITIONS, _CONDITIONS_A_TAKE.get(name, 1), replace=False)]
-            corpus.heard[key] += [home.word(key.word, samples, str(condition)) for condition in conditions]
+            hearings = (home.word(key.word, samples, str(condition)) for condition in conditions)
+            corpus.heard[key] += [replace(hearing, speaker=key.speaker) for hearing in hearings]
     for speaker in sorted({key.speaker for key in words}) if heard[-1] not in teaching else ():
         own = [key for key in words if key.speaker == speaker and key.number == heard[-1]]
         for _ in range(_STRINGS_A_SPEAKER * (4 if name == "digits" else 1)):
             keys = [own[at] for at in rng.integers(len(own), size=rng.integers(1, 7))]
             corpus.strings.append((speaker, home.string([(key.word, words[key]) for key in keys])))
     for key, samples in _recordings(speech / "crowd-other") if name == "crowd" else ():
-        corpus.heard[key].append(home.word(key.word, samples, "quiet"))
+        corpus.heard[key].append(replace(home.word(key.word, samples, "quiet"), speaker=key.speaker))
     if name == "lexicon":
         _add_sentences(corpus, speech, home)
     else:
-        corpus.altered = dict(_altered_takes(speech, generic, name))
+        _add_twins(corpus, {key: samples for key, samples in words.items() if key.number == heard[-1]}, home, rng)
     return corpus
 
 
-def _altered_takes(speech: Path, generic: bytes, name: str) -> Iterator[tuple[Key, Hearing]]:
+def _add_twins(corpus: WordCorpus, words: Recordings, home: Home, rng: Random) -> None:
     """The start, middle or end of each comes from another word by the same speaker."""
-    rng = np.random.default_rng(100 + list(CORPORA).index(name))
-    home, words = _home(speech, generic, rng), dict(_recordings(speech / name, CORPORA[name][1][-1:]))
     for key, samples in words.items():
         if others := [other for other in words if other.speaker == key.speaker and other.word != key.word]:
-            share = rng.uniform(*_ALTERED_SHARES)
+            other, share = words[others[rng.integers(len(others))]], rng.uniform(*_ALTERED_SHARES)
             start = rng.integers(3) / 2 * (1 - share)
-            twin = altered(samples, words[others[rng.integers(len(others))]], start, start + share)
-            yield key, home.word("", np.pad(twin, RATE // 5), "quiet")
+            twin = altered(samples, other, start, start + share)
+            corpus.altered[key] = home.word("", np.pad(twin, RATE // 5), "quiet")
 
 
 def _phrases(words: Recordings, corpus: WordCorpus, rng: Random) -> Recordings:

@@ -50,7 +50,7 @@ _Thing = TypeVar("_Thing")
 class Guess(NamedTuple):
     setting: Setting
     kind: str
-    """What was really heard: a key of _HEARINGS, or "replayed", "altered", "string", "own string", "talk", "noise"."""
+    """What was really heard: a key of _HEARINGS, or one of the other kinds in `Trial.run`."""
     condition: str
     right: bool
     found: Visit
@@ -96,8 +96,6 @@ class Trial:
                 self._lexicon, place, word, list(map(self._take_key, keys)), takes.__getitem__
             )
             self._used |= set(keys)
-        own = (hearings for key, hearings in self._corpus.heard.items() if {key.speaker} == self._teachers)
-        self._by_sole_teacher = {id(hearing) for hearings in own for hearing in hearings}
         # The verifier changes which words contend for a clip, so each verdict is given its own.
         self._lexicons = [self._lexicon, self._lexicon.quick][: 1 + self._lexicon.verifying]
 
@@ -222,7 +220,7 @@ class Trial:
         middle = self._seconds(hearing.utterance, first_frame + (found.start + found.stop) / 2)
         right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
         if right or name not in hearing.text:
-            sole = id(hearing) in self._by_sole_teacher
+            sole = {hearing.speaker} == self._teachers
             self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found, sole))
         return right
 
