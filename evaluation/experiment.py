@@ -172,7 +172,8 @@ class Experiment:
             raise TutorError("measuring the verifier needs it on this machine, and on; `wordtutor download` fetches it")
         if entry.variant.habit and entry.front_end == VERIFIER:
             raise TutorError(f"the study {entry.study} needs a listener, and the verifier's frames alone cannot stream")
-        used = entry.variant.verifier and front_end_named(entry.front_end).verifiable and bool(self._verifier.get())
+        verifiable = not entry.variant.discrete and front_end_named(entry.front_end).verifiable
+        used = entry.variant.verifier and verifiable and bool(self._verifier.get())
         return replace(entry, variant=replace(entry.variant, verifier=used))
 
     def _make_generics(self, front_ends: list[str]) -> None:
