@@ -49,6 +49,8 @@ class RunFilter:
     def __init__(self) -> None:
         self._passed: Detection | None = None
         self._held: list[Spotted] = []
+        # Sure words pass without paying for a loose start. What they do not make up for falls on those that follow.
+        self._owed = 0.0
 
     def feed(self, spotted: list[Spotted], least: float) -> list[Detection]:
         """A sure word passes at once, with the unsure ones before it that it bears out."""
@@ -71,11 +73,12 @@ class RunFilter:
         unsure = np.array([word.found.confidence < least for word in held])
         gains = np.minimum([word.in_a_string - bar - _PAR for word in held], _MOST_GAIN)
         gains = np.where(unsure, gains, np.maximum(gains, 0))
-        openings = unsure * (_OPENING + _LOOSE_END * np.array([not word.pause_before for word in held]))
+        starts = _LOOSE_END * np.array([not word.pause_before for word in held])
+        openings = unsure * (_OPENING + starts)
         if unsure[-1]:
             openings[-1] = np.inf  # one word is no run
         if self._passed and _follows(self._passed, held[0].found):
-            openings[0] = 0
+            starts[0], openings[0] = self._owed, unsure[0] * self._owed
         odds = np.cumsum(gains[::-1])[::-1] - openings - _LOOSE_END * (unsure[-1] and not held[-1].pause_after)
         if odds[first := int(odds.argmax())] < 0:
             return []
@@ -85,6 +88,7 @@ class RunFilter:
             for word, doubted in zip(held[first:], unsure[first:], strict=True)
         ]
         self._passed, self._held = run[-1], []
+        self._owed = 0.0 if unsure[first:].any() else max(0.0, starts[first] - gains[first:].sum())
         return run
 
 
