@@ -8,13 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..learning.arrays import Array
+from ..learning.decoding.confidence import Setting
 from ..learning.decoding.evidence import Visit
 from ..learning.features.utterance import Stretch, Utterance
 from ..learning.features.verifier import MOST_FRAMES
 from ..vocabulary.lexicon import Lexicon
-from .weighing import SecondHearing, around, blended, visit
+from .weighing import SecondHearing, around, blended, log_odds, visit
 
 _CLOSE_LEAD, _MOST_CONTENDERS = 0.6, 3
+# The verdict weighs a word against all that was never taught. Between two taught words, a nat a frame of their scores
+# counts as so much in log odds.
+_SCORE_WEIGHT = 4.0
 
 
 class Contest(NamedTuple):
@@ -23,6 +27,13 @@ class Contest(NamedTuple):
     scores: Array
     close: list[Visit]
     """Those of the first few in `order`."""
+
+    def winner(self, lexicon: Lexicon, setting: Setting) -> tuple[int, float]:
+        """Its place in the contest, and its log odds."""
+        odds = [log_odds(lexicon, found, setting) for found in self.close]
+        by_frame = self.scores[self.order[: len(odds)]] / (self.close[0].stop - self.close[0].start)
+        best = int((odds + _SCORE_WEIGHT * by_frame).argmax())
+        return best, odds[best]
 
 
 def word_scores(lexicon: Lexicon, utterance: Utterance) -> Array:
@@ -50,3 +61,13 @@ def contenders(lexicon: Lexicon, heard: Stretch, allowed: list[int]) -> Contest:
     second = SecondHearing(lexicon, heard, *((0, len(heard.frames)) if short else around(quick.close[0])))
     both = contest(blended(scores, second.scores))
     return both._replace(close=[second.of(*pair) for pair in zip(both.order.tolist(), both.close, strict=False)])
+
+
+def with_a_challenger(lexicon: Lexicon, heard: Stretch, scores: Array, word: int, found: Visit) -> Contest:
+    """A listener's proposal, heard again beside the word that the two networks together find closest."""
+    second = SecondHearing(lexicon, heard, *around(found))
+    both, close = blended(scores, second.scores), {word: second.of(word, found)}
+    # Only the spotter knows whether a word that begins a phrase is still waiting for the rest.
+    if (closest := int(both.argmax())) != word and not lexicon.begun_by(lexicon.words[closest].name).any():
+        close[closest] = second.of(closest, visit(lexicon, closest, heard, scores))
+    return Contest(np.array(list(close)), both, list(close.values()))

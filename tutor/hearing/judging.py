@@ -13,13 +13,14 @@ from ..learning.features.utterance import Ears, Stretch
 from ..learning.sound.lulls import Lulls
 from ..results import Detection
 from ..vocabulary.lexicon import Lexicon
+from .contest import with_a_challenger
 from .lingering import FAINT_SECONDS, LONGEST_SECONDS, at_a_usual_pace
 from .live_features import LiveFeatures
 from .lone_sounds import LoneSound, LoneSounds
 from .ration import Ration
 from .run_filter import Spotted, least_in_a_run
 from .sentence_filter import least_for_a_word
-from .weighing import SecondHearing, around, log_odds, visit
+from .weighing import around, log_odds, visit
 
 _ALONE_CLEARANCE = 0.75
 
@@ -69,20 +70,23 @@ class Judge:
         self._lexicon, self._stream, self._least, self._in_sentences = lexicon, stream, least, in_sentences
         self.spotted: list[Spotted] = []
 
-    def __call__(self, word: int, first_frame: int, heard: Stretch, paused: bool) -> bool:
+    def __call__(self, proposed: int, first_frame: int, heard: Stretch, paused: bool) -> bool:
         """As `spotting.Judge`."""
         lexicon, stream = self._lexicon, self._stream
-        found = visit(lexicon, word, heard)
+        scores = lexicon.bank.word_scores(heard.frames)
+        word, found = proposed, visit(lexicon, proposed, heard, scores)
         odds, (first, last) = log_odds(lexicon, found, "stream"), around(found)
         if lexicon.verifying and stream.ration.spend(odds, last - first):
             heard = heard._replace(again=stream.features.again(stream.fed - first_frame))
-            found = SecondHearing(lexicon, heard, first, last).of(word, found)
-            odds = log_odds(lexicon, found, "stream")
+            contest = with_a_challenger(lexicon, heard, scores, proposed, found)
+            best, odds = contest.winner(lexicon, "stream")
+            word, found = int(contest.order[best]), contest.close[best]
         start, end = stream.seconds(first_frame + found.start), stream.seconds(first_frame + found.stop)
         detection = Detection(lexicon.words[word].name, start, end, logistic(odds))
         if detection.confidence < self._least and paused:
             whole = stream.seconds(first_frame), stream.seconds(first_frame + len(heard.frames))
-            if (closed_up := self._at_a_usual_pace(*whole, [word])) and closed_up[0].confidence > detection.confidence:
+            closed_up = self._at_a_usual_pace(*whole, [proposed])
+            if closed_up and closed_up[0].confidence > detection.confidence:
                 detection, found = closed_up
         if not self._kept(detection, found):
             return False

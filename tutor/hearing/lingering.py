@@ -15,7 +15,7 @@ from ..learning.sound.pacing import Pacing, paced, pacing_of
 from ..learning.sound.spectrum import RATE
 from ..vocabulary.lexicon import Lexicon
 from .contest import Contest, contenders
-from .weighing import log_odds
+from .ration import LEAST_ODDS
 
 # Fluent speech must not get a second try at the verdict, or any word can be squeezed into a short one. So it has to
 # have taken this much longer than taught, by ratio and in seconds, or have lost those seconds to false starts, or have
@@ -27,8 +27,6 @@ _MARGIN_FRAMES = 6
 LONGEST_SECONDS = 8.0
 FAINT_SECONDS = 0.1
 """Faint sound lies this far beyond a lone sound's loud frames, or a word proper."""
-# Below this, in the small network's log odds, the verifier is not asked.
-_HOPELESS = -6.0
 
 
 class Paced(NamedTuple):
@@ -51,8 +49,8 @@ class Paced(NamedTuple):
         return self.contest.close[self.best]
 
 
-def _always(log_odds: float, frames: int) -> bool:
-    return log_odds > _HOPELESS
+def _unrationed(log_odds: float, frames: int) -> bool:
+    return log_odds >= LEAST_ODDS
 
 
 def at_a_usual_pace(
@@ -62,7 +60,7 @@ def at_a_usual_pace(
     speech: tuple[float, float],
     allowed: list[int],
     setting: Setting,
-    may_verify: Callable[[float, int], bool] = _always,
+    may_verify: Callable[[float, int], bool] = _unrationed,
 ) -> Paced | None:
     """The likeliest word, if the `speech` between two seconds lingered and could be all of one."""
     seconds, span = lexicon.seconds[allowed], speech[1] - speech[0]
@@ -107,11 +105,11 @@ class _Try(NamedTuple):
 
     def best_by(self, lexicon: Lexicon, setting: Setting) -> Paced:
         contest, step = contenders(lexicon, self.heard, self.fitting), lexicon.generic.front_end.frame_seconds
-        odds = [log_odds(lexicon, found, setting) for found in contest.close]
-        found = contest.close[best := odds.index(max(odds))]
+        best, odds = contest.winner(lexicon, setting)
+        found = contest.close[best]
         start, end = (self.pacing.said_at((self.origin + frame) * step) for frame in (found.start, found.stop))
         is_all = (found.stop - found.start) * step > _SHORTEST * self.pacing.seconds
-        return Paced(contest, best, odds[best], start, min(end, self.last_second), is_all)
+        return Paced(contest, best, odds, start, min(end, self.last_second), is_all)
 
 
 def _heard(samples: Array, pacing: Pacing, ears: Ears) -> tuple[Stretch, int]:

@@ -17,7 +17,7 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import normal_form
 from .contest import Contest, contenders, word_scores
 from .lingering import at_a_usual_pace
-from .weighing import log_odds, visit
+from .weighing import visit
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
@@ -84,8 +84,8 @@ def recognize(
 ) -> Recognition:
     """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
     contest = contenders(lexicon, utterance.stretch(), allowed)
-    odds = np.array([log_odds(lexicon, found, "clip") for found in contest.close])
-    return _ranked(lexicon, contest, int(odds.argmax()), logistic(float(odds.max())) if speech else 0.0, least)
+    best, odds = contest.winner(lexicon, "clip")
+    return _ranked(lexicon, contest, best, logistic(odds) if speech else 0.0, least)
 
 
 def lingering(
