@@ -18,16 +18,16 @@ MIX = {
     "teacher": (3.5, 3.5),
     "teacher, not in words": (10, 30),  # whoever teaches a click has no other way to be heard
     "teacher through noise": (5.5, 7),  # who is then mostly giving a command
-    "teacher through talk": (9, 10),
+    "teacher through talk or echo": (9, 10),
     "stranger": (1.3, 1.5),
-    "stranger, to a listener": (2.2, 2.5),
+    "stranger, to a listener": (3.5, 2.5),
     "fluent": (3, 3),  # a listener's word in a sentence, taught alone
-    "sentence": (4.5, 7),  # the same, taught from sentences, and so expected in them
-    "near miss": (15, 10.5),  # a sole teacher's other word, half a phrase, or several words given as one
+    "sentence": (8, 20),  # the same, taught from sentences, and so expected in them
+    "near miss": (15, 9),  # a sole teacher's other word, half a phrase, or several words given as one
     "altered": (1.5, 0.7),  # a teacher's word with a part of another in it
-    "half": (4, 1),  # a phrase with a word changed or missing, to a listener
-    "untaught": (2.2, 1.3),
-    "untaught, against one take": (2.5, 0.8),  # which cannot show how its teacher varies
+    "half": (6, 1.3),  # a phrase with a word changed or missing, to a listener
+    "untaught": (2.9, 1.3),
+    "untaught, against one take": (2.9, 0.9),  # which cannot show how its teacher varies
     "background": (11, 17),  # a listener hears far more talk and noise than a trial has time for
     "other": (0.4, 0.4),
 }
@@ -72,7 +72,8 @@ def _teachers_row(guess: Guess) -> str:
         return "teacher, not in words" if guess.found.evidence.stillness > STILLEST_WORD + 0.01 else "teacher"
     if guess.condition == "no pause" and guess.setting == "clip":  # a clip is expected to hold one word
         return "other"
-    return "teacher through talk" if guess.condition in ("talk", "no pause") else "teacher through noise"
+    by_speech = guess.condition in ("talk", "no pause", "room", "far")
+    return "teacher through talk or echo" if by_speech else "teacher through noise"
 
 
 def _cases(guesses: Sequence[Guess], cues: Sequence[str], evidence: Sequence[Sequence[float]], column: int) -> Cases:

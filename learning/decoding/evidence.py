@@ -150,8 +150,9 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
     return Visit(start, stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow)
 
 
-_BY_THE_VERIFIER = ("whole_fit", "lead", "ordinary")
+_BY_THE_VERIFIER = ("whole_fit", "weakest_third", "beaten", "lead", "ordinary")
 _AS_AT_FIRST = (
+    "strongest_third",
     "per_take",
     "from_sentences",
     "household",

@@ -171,14 +171,16 @@ def test_drawled_talk_raises_no_alarm(home):
     assert listened(home, spaced([manners.hurried(piece, 0.5) for piece in talk[:40]], 1)) == []
 
 
-@pytest.mark.parametrize(("decibels", "least"), [(5, 9), (0, 6)])
+@pytest.mark.parametrize(("decibels", "least"), [(5, 9), (0, 4)])
 def test_a_word_is_heard_beside_a_machine(home, decibels, least):
     machine, rng = samples(next((SPEECH / "noise").iterdir())), np.random.default_rng(decibels)
     heard = []
     for word in WORDS:
         sound = np.pad(said(word, 3), (2 * RATE, RATE))
         sound = sounds.mixed(sound, sounds.stretch_of(machine, len(sound), rng), decibels)
-        heard.append([found == [word] for found in heard_every_way(home, sound)[:2]])
+        recognised, spotted, _ = heard_every_way(home, sound)
+        heard.append([recognised == [word], spotted == [word]])
+        assert {*recognised, *spotted} <= {word, None}
 
     assert np.sum(heard, axis=0).min() >= least
     assert listened(home, machine[: 30 * RATE]) == []

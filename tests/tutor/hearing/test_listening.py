@@ -24,7 +24,7 @@ def test_one_detection_for_each_word_said(front_end, rate):
         tutor.teach(word, DEMO[word])
 
     # Three very different voices taught, which leaves RASTA-PLP no surer of its own takes than of an untaught word.
-    sensitivity, sound = (0.5, talk(rate)) if front_end == "embedding" else (0.85, talk(rate, ()))
+    sensitivity, sound = (0.5, talk(rate)) if front_end == "embedding" else (0.95, talk(rate, ()))
     found = streamed(tutor.listener(rate, sensitivity=sensitivity), sound)
 
     assert words_of(found) == SAID
@@ -203,3 +203,16 @@ def test_unsure_words_pass_only_in_a_run_between_pauses(words, pauses, passed):
 
     assert words_of(heard) == list(map(str, passed))
     assert all(word.confidence >= 0.6 for word in heard)
+
+
+@pytest.mark.parametrize(
+    ("pause_before", "sure_words", "carried"), [(True, 1, True), (False, 1, False), (False, 2, True)]
+)
+def test_a_sure_word_amid_other_talk_does_not_carry_the_sentence_s_last_word(pause_before, sure_words, carried):
+    odds = [SURE] * sure_words + [(0.1, 2.0)]
+    spotted = [
+        Spotted(Detection(str(n), 0.4 * n, 0.4 * n + 0.4, chance), in_a_string, pause_before and not n, n == sure_words)
+        for n, (chance, in_a_string) in enumerate(odds)
+    ]
+
+    assert len(RunFilter().feed(spotted, 0.6)) == sure_words + carried

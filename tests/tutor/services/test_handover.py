@@ -64,7 +64,7 @@ def port(tmp_path_factory):
     with serving(tutor.path, "--port", "0") as (address, _):
         # The first hearing is slow. Its command follows, or the waking would stay as a rival to the next.
         port = int(address.split(":")[-1])
-        asyncio.run(transcribed(port, asyncio.run(woken(port, said("s12", 0, "open"), "open"))))
+        asyncio.run(transcribed(port, asyncio.run(woken(port, said("s12", 0, "direction"), "direction"))))
         yield port
 
 
