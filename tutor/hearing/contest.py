@@ -23,7 +23,7 @@ _SCORE_WEIGHT = 4.0
 
 class Contest(NamedTuple):
     order: Array
-    """The words, closest first."""
+    """The words, closest first; for a listener, its proposal first."""
     scores: Array
     close: list[Visit]
     """Those of the first few in `order`."""

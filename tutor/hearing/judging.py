@@ -116,9 +116,7 @@ class Judge:
             return None
         samples, age = stream.features.around(stream.now - start, stream.now - end)
         origin, ears = stream.now - age, stream.features.ears
-        paced = at_a_usual_pace(
-            lexicon, ears, samples, (start - origin, end - origin), words, "stream", stream.ration.spend
-        )
+        paced = at_a_usual_pace(lexicon, ears, samples, (start - origin, end - origin), words, "stream", stream.ration)
         if not paced:
             return None
         start, end = (round(max(0.0, origin + seconds), 3) for seconds in (paced.start, paced.end))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..learning.sound.pacing import Pacing, paced, pacing_of
 from ..learning.sound.spectrum import RATE
 from ..vocabulary.lexicon import Lexicon
 from .contest import Contest, contenders
-from .ration import LEAST_ODDS
+from .ration import Ration
 
 # Fluent speech must not get a second try at the verdict, or any word can be squeezed into a short one. So it has to
 # have taken this much longer than taught, by ratio and in seconds, or have lost those seconds to false starts, or have
@@ -49,10 +48,6 @@ class Paced(NamedTuple):
         return self.contest.close[self.best]
 
 
-def _unrationed(log_odds: float, frames: int) -> bool:
-    return log_odds >= LEAST_ODDS
-
-
 def at_a_usual_pace(
     lexicon: Lexicon,
     ears: Ears,
@@ -60,9 +55,12 @@ def at_a_usual_pace(
     speech: tuple[float, float],
     allowed: list[int],
     setting: Setting,
-    may_verify: Callable[[float, int], bool] = _unrationed,
+    ration: Ration | None = None,
 ) -> Paced | None:
-    """The likeliest word, if the `speech` between two seconds lingered and could be all of one."""
+    """The likeliest word, if the `speech` between two seconds lingered and could be all of one.
+
+    A stream gives its `ration`. A clip has a full one.
+    """
     seconds, span = lexicon.seconds[allowed], speech[1] - speech[0]
     if not (_SHORTEST * seconds + _LEAST_PAUSE_SECONDS < span).any() or span > LONGEST_SECONDS:
         return None
@@ -74,7 +72,7 @@ def at_a_usual_pace(
     quick, best = max(
         ((each.best_by(lexicon.quick, setting), each) for each in tries), key=lambda pair: pair[0].log_odds
     )
-    verified = lexicon.verifying and may_verify(quick.log_odds, len(best.heard.frames))
+    verified = lexicon.verifying and (ration or Ration()).spend(quick.log_odds, len(best.heard.frames))
     return best.best_by(lexicon, setting) if verified else quick
 
 
