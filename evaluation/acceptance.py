@@ -10,7 +10,7 @@ import numpy as np
 
 from ..hearing import recognition
 from ..learning.arrays import Array
-from ..learning.decoding.confidence import least_confidence
+from ..learning.decoding.confidence import threshold_for
 from ..learning.features.utterance import Utterance
 from ..vocabulary.lexicon import Lexicon
 
@@ -27,11 +27,10 @@ def taught_half(words: Iterable[str], seed: int, fold: int) -> list[str]:
 
 def counted(lexicon: Lexicon, tests: Sequence[tuple[str, Utterance]]) -> dict[str, Any]:
     """A taught word is missed unless it is accepted under its own name; under another it is misheard too."""
-    allowed = recognition.indices_of(lexicon, None)
-    found = [recognition.recognize(lexicon, utterance, allowed, 0) for _, utterance in tests]
-    passed = np.array([[one.confidence >= least_confidence(step) for one in found] for step in SENSITIVITIES])
+    found = [recognition.closest(lexicon, utterance) for _, utterance in tests]
+    passed = np.array([[confidence >= threshold_for(step) for _, confidence in found] for step in SENSITIVITIES])
     taught = np.array([said in lexicon.by_name for said, _ in tests])
-    right = np.array([one.best == said for one, (said, _) in zip(found, tests, strict=True)])
+    right = np.array([best == said for (best, _), (said, _) in zip(found, tests, strict=True)])
     return {
         "taught": int(taught.sum()),
         "untaught": int((~taught).sum()),

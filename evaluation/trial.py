@@ -14,10 +14,11 @@ import jiwer
 import numpy as np
 
 from ..audio.recording import RECORDING_SECONDS, load
-from ..hearing import recognition, transcription
-from ..hearing.contest import word_scores
+from ..hearing import recognition
+from ..hearing.decoding import best_path, word_scores
 from ..hearing.listener import Listener
-from ..learning.decoding.grammar import Grammar
+from ..hearing.networks import Language, Network
+from ..hearing.recognizer import Recognizer
 from ..learning.features.utterance import Ears, Utterance
 from ..learning.sound.spectrum import RATE
 from ..teaching import pipeline
@@ -57,7 +58,7 @@ class Trial:
         ears = Ears(lexicon.generic.space, chosen_verifier(self.verifier) if lexicon.verifying else None)
 
         def heard(path: Path) -> Words:
-            listener = Listener(lambda: lexicon, lambda _: ears, RATE, None, None, 0.5)
+            listener = Listener(lambda: Recognizer(lexicon, ears), RATE)
             sound = with_habit(load(path, RECORDING_SECONDS).resampled(), self.variant.habit)
             return tuple(found.word for found in listener.feed(np.pad(sound, (RATE // 2, 0))) + listener.flush())
 
@@ -95,29 +96,32 @@ class Trial:
         if len(tests[0][0]) == 1:
             yield from self._isolated(lexicon, tests)
             return
-        grammars = [self._grammar(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
+        networks = [self._network(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
         for number, (_, place) in enumerate(tests):
-            segments = transcription.segments(lexicon, frames_at(place), grammars[number % 2])
-            yield tuple(lexicon.words[segment.word].name for segment in segments)
+            yield tuple(
+                lexicon.words[arc.word].name
+                for arc in best_path(lexicon, frames_at(place).stretch(), networks[number % 2])
+            )
 
-    def _grammar(self, lexicon: Lexicon, other_half: list[Words]) -> Grammar:
+    def _network(self, lexicon: Lexicon, other_half: list[Words]) -> Network:
         """With no training sentences, each half of a test set gets its bigram from the other half."""
         examples = [[word for word in said if word in lexicon.by_name] for said in self.sentences or other_half]
-        return recognition.grammar_for(lexicon, examples=examples if self.variant.bigram else None)
+        return Language(lexicon, examples=examples if self.variant.bigram else None).network(lexicon, closed=True)
 
     def _isolated(self, lexicon: Lexicon, tests: list[Test]) -> Iterator[Words]:
         """Each recording is scored before it is adapted to."""
         for (said,), place in tests:
             utterance = frames_at(place)
-            yield (lexicon.words[int(word_scores(lexicon, utterance).argmax())].name,)
+            scores = word_scores(lexicon, utterance.frames, utterance.reheard.frames if lexicon.verifying else None)[0]
+            yield (lexicon.words[int(scores.argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
                 lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(utterance)])
 
     def _to_adapt(self, lexicon: Lexicon, utterance: Utterance, said: str) -> str:
         if self.variant.adapting != "automatic":
             return said if self.variant.adapting == "confirmed" else ""
-        found = recognition.recognize(lexicon, utterance, recognition.indices_of(lexicon, None), 0.5)
-        return found.best if recognition.safe_to_adapt(lexicon, utterance, found) else ""
+        best, confidence = recognition.closest(lexicon, utterance)
+        return best if recognition.safe_to_adapt(lexicon, utterance, best, confidence) else ""
 
     def _discrete(self) -> Callable[[list[Test]], Iterator[Words]]:
         assert self.variant.discrete is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,12 +17,13 @@ from ..learning.features.frontend import FITTED, SHIPPED, VERIFIER, front_end_na
 from ..learning.models.generic import shipped_generic
 from ..vocabulary.folders import audio_files, speech_in
 from .bridge import fitted_bridge
+from .context.build import fitted_weights
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
 from .synthetic import write_demo
 from .verifier.build import built_adapters, built_generic, built_memory, built_space
 
-STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "demo")
+STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "context", "demo")
 """In order: each reads what those before it wrote."""
 _VOICE_STEPS = 4000
 
@@ -76,7 +78,13 @@ class Steps:
 
         for front_end in FITTED:
             for name, verdict in built_verdicts(front_end, self.speech, self.work, self.without).items():
-                _write(f"verdict-{name}", pack(verdict.arrays("verdict"), {}))
+                _write(
+                    f"verdict-{name}", pack(verdict.network.arrays("verdict") | {"verdict.bounds": verdict.bounds}, {})
+                )
+
+    def context(self) -> None:
+        weights = {name: each for one in FITTED for name, each in fitted_weights(one, self.speech, self.work).items()}
+        (assets.FOLDER / "context.json").write_text(json.dumps(weights, indent=1) + "\n")
 
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")

@@ -15,14 +15,14 @@ import numpy as np
 from wordtutor.fitting.verdict.build import trials_of
 from wordtutor.fitting.verdict.cases import first_cases, second_cases
 from wordtutor.fitting.verdict.material import CORPORA
-from wordtutor.fitting.verdict.regression import fitted_on_words
+from wordtutor.fitting.verdict.regression import fitted
 
 OUTCOMES = trials_of("embedding", Path(sys.argv[1]), Path(sys.argv[2]))
 
 
 def log_loss(fitted_on, tested_on, dropped):
     kept = np.array(fitted_on.cues) != dropped
-    verdict = fitted_on_words(fitted_on._replace(evidence=fitted_on.evidence * kept), networks=1)
+    verdict = fitted(fitted_on._replace(evidence=fitted_on.evidence * kept), networks=1)
     odds = verdict.network(np.column_stack([np.clip(tested_on.evidence, *verdict.bounds), tested_on.settings]))[:, 0]
     return tested_on.weights @ np.logaddexp(0, np.where(tested_on.right, -odds, odds))
 
@@ -31,9 +31,7 @@ def costs(which, corpus):
     sides = [
         [guess for home in OUTCOMES if (home.corpus == corpus) == held for guess in home.guesses] for held in (0, 1)
     ]
-    cases_of = (
-        first_cases if which == "first" else functools.partial(second_cases, fitted_on_words(first_cases(sides[0])))
-    )
+    cases_of = first_cases if which == "first" else functools.partial(second_cases, fitted(first_cases(sides[0])))
     fitted_on, tested_on = map(cases_of, sides)
     whole = log_loss(fitted_on, tested_on, "")
     return {cue: 100 * (log_loss(fitted_on, tested_on, cue) / whole - 1) for cue in fitted_on.cues}

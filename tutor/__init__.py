@@ -23,6 +23,7 @@ from .results import (
     ImportReport,
     Margin,
     Recognition,
+    Refusal,
     RoomReport,
     TeachReport,
 )
@@ -52,6 +53,7 @@ __all__ = [
     "Margin",
     "Microphone",
     "Recognition",
+    "Refusal",
     "RoomReport",
     "Settings",
     "TakeCutter",

@@ -7,7 +7,7 @@ import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +15,13 @@ from typing_extensions import Self
 
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
-from .hearing import recognition, transcription
-from .hearing.halting import with_lingering
+from .hearing import recognition
 from .hearing.listener import Listener
+from .hearing.networks import Language, one_word
+from .hearing.recognizer import Recognizer
 from .learning.arrays import Array
-from .learning.decoding.confidence import least_confidence
 from .learning.errors import Cancelled, TutorError
-from .learning.features.utterance import Clip, Utterance
+from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
@@ -237,6 +237,17 @@ class Tutor:
 
         self._editor.change(edit)
 
+    def set_sensitivity(self, word: str, sensitivity: float | None) -> None:
+        """Give a word a sensitivity of its own, in place of any call's or listener's. None takes it away."""
+        own = None if sensitivity is None else float(checked_number("sensitivity", sensitivity, 0, 1))
+        self._editor.change(lambda lexicon, _: lexicon.with_words([replace(lexicon.named(word), sensitivity=own)]))
+
+    @property
+    def sensitivities(self) -> dict[str, float]:
+        """Of the words that have their own."""
+        words = self._editor.current().by_name
+        return {name: word.sensitivity for name, word in words.items() if word.sensitivity is not None}
+
     def forget(self, word: str) -> Forgotten:
         return self._forget(lambda lexicon: lexicon.ways_of(word))
 
@@ -316,16 +327,11 @@ class Tutor:
         self, audio: Audio, *, words: Iterable[str] | None = None, sensitivity: float = 0.5, adapt: bool = False
     ) -> Recognition:
         """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
-        lexicon, least = self._editor.current(), least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
-        allowed = recognition.indices_of(lexicon, words)
-        ears = self._editor.ears(lexicon)
-        clip = Clip(load(audio, TAKE_SECONDS).resampled(), *ears)
-        utterance, speech = clip.all_sound(), not (clip.silent or clip.endpoints.steady)
-        found = recognition.recognize(lexicon, utterance, allowed, least, speech)
-        if speech and (paced := recognition.lingering(lexicon, ears, clip, found, allowed, least)):
-            return paced  # it is not adapted to: that would teach the word a sound that nobody made
-        if adapt and recognition.safe_to_adapt(lexicon, utterance, found):
-            self._adapt(found.best, recognition.narrowed(lexicon, utterance, found.best))
+        recognizer = self._recognizer(sensitivity)
+        network = one_word(recognizer.lexicon, words)
+        found, example = recognition.recognize(recognizer, load(audio, TAKE_SECONDS).resampled(), network)
+        if adapt and example and recognition.safe_to_adapt(recognizer.lexicon, example, found.best, found.confidence):
+            self._adapt(found.best, example)
         return found
 
     def transcribe(
@@ -341,21 +347,24 @@ class Tutor:
 
         With a `sensitivity`, anything that is not a string of taught words gives an empty list.
         """
-        least = None if sensitivity is None else least_confidence(checked_number("sensitivity", sensitivity, 0, 1))
-        lexicon = self._editor.current()
-        network = recognition.grammar_for(lexicon, words, grammar, examples)
-        recording = load(audio, RECORDING_SECONDS)
-        clip = Clip(recording.resampled(), *(ears := self._editor.ears(lexicon)))
-        if clip.silent or clip.endpoints.steady:
-            return []
-        heard = transcription.transcribe(lexicon, clip.whole(), network, len(recording.samples) / recording.rate, least)
-        return with_lingering(lexicon, ears, clip, network, heard, least or least_confidence(0.5))
+        recognizer = self._recognizer(0.5 if sensitivity is None else sensitivity)
+        language = Language(recognizer.lexicon, words, grammar, examples)
+        samples = load(audio, RECORDING_SECONDS).resampled()
+        return recognition.transcribe(recognizer, samples, language, closed=sensitivity is None)
 
     def listener(
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5
     ) -> Listener:
         """Spots taught words in a stream at `rate`. Words taught later are heard too."""
-        return Listener(self._editor.current, self._editor.ears, rate, words, grammar, sensitivity)
+        return Listener(self._recognizer, rate, words, grammar, sensitivity)
+
+    def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
+        checked, lexicon, shelf = (
+            checked_number("sensitivity", sensitivity, 0, 1),
+            self._editor.current(),
+            self._editor.shelf,
+        )
+        return Recognizer(lexicon, self._editor.ears(lexicon), checked, lambda take: shelf.take(take).utterance)
 
 
 class _StageReporter:

@@ -13,6 +13,7 @@ from .api import Tutor
 from .audio.recording import TAKE_SECONDS, Recording, load
 from .learning.arrays import Array
 from .learning.errors import TutorError
+from .learning.settings import checked_number
 from .results import ImportReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.lessons import Saved
@@ -24,6 +25,8 @@ from .vocabulary.take_keys import NOWHERE, Span, span_of
 _SENTENCES = ".sentences"
 # Holds an empty file by the name of each take that the tutor vouched for.
 _KEPT = ".kept"
+# Holds the word's own sensitivity, as text.
+_SENSITIVITY = ".sensitivity"
 
 
 def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
@@ -50,6 +53,8 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
                 name += "%20"
             used.add(name.casefold())
             write_all(name, word.takes, word.kept)
+            if word.sensitivity is not None:
+                (root / name / _SENSITIVITY).write_text(f"{word.sensitivity}\n")
         write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
     except UnicodeEncodeError as error:
         raise TutorError(
@@ -90,6 +95,8 @@ def import_recordings(
             progress(word, done / len(words))
         try:
             taught += filter(None, [lessons.from_saved(editor, word, list(_saved(files)))])
+            if files and word not in tutor.sensitivities and (path := files[0].parent / _SENSITIVITY).exists():
+                tutor.set_sensitivity(word, _saved_sensitivity(path))
         except TutorError as error:
             problems[word] = str(error)
     known = len(editor.current().ignored)
@@ -100,6 +107,13 @@ def import_recordings(
         problems[IGNORED_FOLDER] = str(error)
     unchanged = tuple(word for word in words if word not in (*problems, *(report.word for report in taught)))
     return ImportReport(tuple(taught), unchanged, len(editor.current().ignored) - known, problems)
+
+
+def _saved_sensitivity(path: Path) -> float:
+    try:
+        return checked_number(f"the sensitivity in {path}", float(path.read_text("utf-8-sig")), 0, 1)
+    except (OSError, ValueError) as error:
+        raise TutorError(f"{path} should hold a number from 0 to 1: {error}") from error
 
 
 def _saved(files: list[Path]) -> Iterator[Saved]:

@@ -2,13 +2,53 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 
 class Candidate(NamedTuple):
     word: str
     confidence: float
+
+
+Cause = Literal[
+    "too-quiet", "no-speech", "ignored", "outside-grammar", "strict", "clipped", "amid-speech", "too-noisy",
+    "too-like-another", "only-part", "like-nothing",
+]  # fmt: skip
+_MESSAGES: dict[Cause, str] = {
+    "too-quiet": "It was too quiet. Come closer, or turn the input up.",
+    "no-speech": "There was only steady noise or a tone.",
+    "ignored": "It is more like a sound to ignore than like “{word}”. If it was the word, stop ignoring that sound.",
+    "outside-grammar": "“{word}” was heard, but not as part of a sentence that is listened for.",
+    "strict": "It was probably “{word}”, but not surely enough for the sensitivity. Raise that, or add a take.",
+    "clipped": "It was too loud, and distorted. Move back, or turn the input down.",
+    "amid-speech": "It ran into other speech. Pause before and after “{word}”, or teach it from sentences.",
+    "too-noisy": "There was too much other sound. Come closer, or turn that down.",
+    "too-like-another": "It could have been “{word}” or “{other}”. Add takes of both, or teach one as another sound.",
+    "only-part": "Only part of it was like “{word}”. Say all of that, or teach this as a word of its own.",
+    "like-nothing": "It is like no taught word. If it was “{word}”, add it as a take.",
+}
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a sound was not taken for the word that it came closest to."""
+
+    word: str
+    start: float
+    end: float
+    """Seconds from the start of the audio or stream."""
+    confidence: float
+    threshold: float
+    """The confidence that the word needed."""
+    cause: Cause
+    other_word: str | None = None
+    """For `too-like-another`, the rival."""
+
+    @property
+    def message(self) -> str:
+        """The cause in plain words, with what would mend it."""
+        return _MESSAGES[self.cause].format(word=self.word, other=self.other_word)
 
 
 @dataclass(frozen=True)
@@ -20,6 +60,8 @@ class Recognition:
     """The chance that `best` was said, from 0 to 1."""
     ranking: tuple[Candidate, ...]
     """Every word considered, closest first."""
+    refusal: Refusal | None = field(default=None, compare=False)
+    """Why `word` is None."""
 
 
 @dataclass(frozen=True)
@@ -141,6 +183,11 @@ class ImportReport:
 def described(found: Detection) -> dict[str, Any]:
     """The fields that the commands and the ROS node give as JSON."""
     return {"word": found.word, "start": found.start, "end": found.end, "confidence": round(found.confidence, 4)}
+
+
+def described_refusal(refusal: Refusal) -> dict[str, Any]:
+    rounded = {"confidence": round(refusal.confidence, 4), "threshold": round(refusal.threshold, 4)}
+    return vars(refusal) | rounded | {"message": refusal.message}
 
 
 def report_as_json(report: TeachReport) -> dict[str, Any]:

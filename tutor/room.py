@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from .audio.recording import Recording
 from .hearing.listener import Listener
+from .hearing.recognizer import Recognizer
 from .learning.errors import TutorError
 from .learning.features.utterance import Ears
 from .results import Detection, RoomReport
@@ -52,7 +55,7 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
 
 
 def _heard(lexicon: Lexicon, ears: Ears, sound: Recording, sensitivity: float) -> list[Detection]:
-    listener = Listener(lambda: lexicon, lambda _: ears, sound.rate, None, None, sensitivity)
+    listener = Listener(lambda: Recognizer(lexicon, ears), sound.rate, sensitivity=sensitivity)
     return listener.feed(sound.samples) + listener.flush()
 
 
@@ -73,5 +76,5 @@ def _is_covered(lexicon: Lexicon, take: Take) -> bool:
     said = take.utterance
     if not (lexicon.ignored and lexicon.words):
         return False
-    lead = lexicon.ignored_bank.word_scores(said.frames).max() - lexicon.bank.word_scores(said.frames).max()
-    return bool(lead > _COVERED * (said.stop - said.start))
+    words, ignored = np.split(lexicon.search_bank.word_scores(said.frames), [len(lexicon.words)])
+    return bool(ignored.max() - words.max() > _COVERED * (said.stop - said.start))

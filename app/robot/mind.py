@@ -22,7 +22,6 @@ _LONGEST_ORDER_SECONDS = 3.0
 # Beside the known words, there is another if so much sound comes within this share of the loudest.
 _WORD_SECONDS, _WORD_LEVEL = 0.2, 0.15
 _STEP_SECONDS = 0.02
-_LEAST_CONFIDENCE = 0.5
 
 
 class Understood(NamedTuple):
@@ -34,14 +33,10 @@ def understood(tutor: Tutor, sound: Sound, sensitivity: float = 0.5) -> Understo
     samples, rate = sound
     spotted: list[Detection] = []
     if tutor.words:
-        # A string is judged as a whole, so a sure word can carry a new one that was taken for a known one.
-        string = tutor.transcribe(sound, sensitivity=sensitivity)
-        if string and min(found.confidence for found in string) >= _LEAST_CONFIDENCE:
+        if string := tutor.transcribe(sound, sensitivity=sensitivity):
             return Understood(tuple(found.word for found in string))
         listener = tutor.listener(rate, sensitivity=sensitivity)
         spotted = listener.feed(samples) + listener.flush()
-        if not spotted and (word := tutor.recognize(sound, sensitivity=sensitivity).word):
-            return Understood((word,))
     if len(samples) > _LONGEST_ORDER_SECONDS * rate:
         return Understood()
     unknown = _beside(spotted, sound) if spotted else sound

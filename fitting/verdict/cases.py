@@ -9,7 +9,7 @@ import numpy as np
 
 from ...learning.arrays import Array
 from ...learning.decoding.confidence import SETTINGS, Verdict
-from ...learning.decoding.evidence import SECOND_CUES, STILLEST_WORD, Evidence, second_evidence
+from ...learning.decoding.evidence import MEASURING, SECOND_CUES, Evidence, second_evidence
 from .trials import NEAR_MISSES, Guess
 
 # A chance is only true for some mix of what is heard. This is how much a guess counts, for the first verdict and for
@@ -32,8 +32,8 @@ MIX = {
     "other": (0.4, 0.4),
 }
 # A trial has more clips than streams, and a string holds many guesses.
-_SETTING_SHARES = {"clip": 0.5, "string": 0.3, "stream": 1.0}
-# The rows of the remaining kinds, by their setting.
+_SHARES = {"clip": 0.5, "string": 0.3, "stream": 1.0}
+# The rows of the remaining kinds, by how they were decoded.
 _ROWS = {
     "clip": {"altered": "altered", "noise": "background", "talk": "untaught"},
     "string": {"noise": "background"},
@@ -58,42 +58,43 @@ def row_of(guess: Guess) -> str:
     if kind == "own" and guess.right:
         return _teachers_row(guess)
     if quiet and kind == "stranger":
-        return "stranger, to a listener" if guess.setting == "stream" else "stranger"
+        return "stranger, to a listener" if guess.decoded == "stream" else "stranger"
     if quiet and kind in (*NEAR_MISSES, "untaught"):
-        one_take = guess.found.evidence.per_take == 1
+        one_take = guess.first.evidence.per_take == 1
         return "untaught, against one take" if one_take else "near miss" if guess.by_sole_teacher else "untaught"
-    if guess.setting == "clip" and not guess.right and (kind == "own string" or (quiet and kind == "half")):
+    if guess.decoded == "clip" and not guess.right and (kind == "own string" or (quiet and kind == "half")):
         return "near miss"
-    return _ROWS[guess.setting].get(kind, "other")
+    return _ROWS[guess.decoded].get(kind, "other")
 
 
 def _teachers_row(guess: Guess) -> str:
     if guess.condition == "quiet":
-        return "teacher, not in words" if guess.found.evidence.stillness > STILLEST_WORD + 0.01 else "teacher"
-    if guess.condition == "no pause" and guess.setting == "clip":  # a clip is expected to hold one word
+        return "teacher, not in words" if guess.first.evidence.stillness > MEASURING.stillest_word + 0.01 else "teacher"
+    if guess.condition == "no pause" and guess.decoded == "clip":  # a clip is expected to hold one word
         return "other"
     by_speech = guess.condition in ("talk", "no pause", "room", "far")
     return "teacher through talk or echo" if by_speech else "teacher through noise"
 
 
 def _cases(guesses: Sequence[Guess], cues: Sequence[str], evidence: Sequence[Sequence[float]], column: int) -> Cases:
-    weights = [MIX[row_of(guess)][column] * _SETTING_SHARES[guess.setting] for guess in guesses]
+    weights = [MIX[row_of(guess)][column] * _SHARES[guess.decoded] for guess in guesses]
     settings = np.array([guess.setting for guess in guesses])[:, None] == np.array(SETTINGS)
     return Cases(cues, np.array(evidence), settings, np.array([guess.right for guess in guesses]), np.array(weights))
 
 
 def first_cases(guesses: Sequence[Guess]) -> Cases:
-    own = [guess for guess in guesses if guess.setting != "clip" or not guess.found.again]
-    return _cases(own, Evidence._fields, [guess.found.evidence for guess in own], 0)
+    own = [guess for guess in guesses if guess.decoded != "clip" or not guess.second]
+    return _cases(own, Evidence._fields, [guess.first.evidence for guess in own], 0)
 
 
 def second_cases(first: Verdict, guesses: Sequence[Guess]) -> Cases:
-    own = [guess for guess in guesses if guess.found.again]
-    evidence = np.array([guess.found.evidence for guess in own])
+    own = [guess for guess in guesses if guess.second]
+    evidence = np.array([guess.first.evidence for guess in own])
     odds = {setting: first.log_odds(evidence, setting) for setting in {guess.setting for guess in own}}
-    return _cases(own, SECOND_CUES, [second_evidence(g.found, odds[g.setting][at]) for at, g in enumerate(own)], 1)
+    cues = [second_evidence(g.first, g.second, odds[g.setting][at]) for at, g in enumerate(own) if g.second]
+    return _cases(own, SECOND_CUES, cues, 1)
 
 
 def cases_of_the_verifier_alone(guesses: Sequence[Guess]) -> Cases:
     """For `evaluate`: a first verdict on its frames."""
-    return first_cases([guess._replace(found=guess.found.again) for guess in guesses if guess.found.again])
+    return first_cases([guess._replace(first=guess.second, second=None) for guess in guesses if guess.second])

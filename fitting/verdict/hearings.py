@@ -58,15 +58,15 @@ class Hearing:
 
 class Home:
     def __init__(self, ears: Ears, talk: Array, noises: Sequence[Array], rng: Random) -> None:
-        self._ears, self._talk, self.noises, self._rng = ears, talk, noises, rng
+        self.ears, self._talk, self.noises, self._rng = ears, talk, noises, rng
 
     def take(self, samples: Array) -> Utterance:
-        return Clip(samples, *self._ears).word().settled()
+        return Clip(samples, *self.ears).word().settled()
 
     def part(self, sentence: Array, start: float, stop: float) -> Utterance:
         """The take of a word that lies between these seconds."""
         recording = Recording(sentence, RATE)
-        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self._ears).utterance
+        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self.ears).utterance
 
     def word(self, word: str, samples: Array, condition: str) -> Hearing:
         start, stop = np.array(find_endpoints(spectrum_of(samples), HOP / RATE).word) * HOP
@@ -74,7 +74,7 @@ class Home:
             samples, start, stop = self._amid_talk(samples[start:stop])
         else:
             before = _RUN_UP if condition in ("machine", "music") else _PAUSE
-            samples = self._under(np.pad(samples, (before, _PAUSE)), condition)
+            samples = self.under(np.pad(samples, (before, _PAUSE)), condition)
             start, stop = start + before, stop + before
         said = (Said(word, start / RATE, stop / RATE),)
         return Hearing(_settled(self._either_way(samples), said), said, condition)
@@ -84,18 +84,18 @@ class Home:
         speed, condition = self._rng.uniform(1, 1.7), str(self._rng.choice(["quiet"] * 10 + list(BACKGROUNDS)))
         parts = [hurried(trimmed(samples), speed) for _, samples in words]
         edges = (_PAUSE + np.cumsum([0, *map(len, parts)])) / RATE
-        samples = self._under(np.pad(np.concatenate(parts), _PAUSE), condition)
+        samples = self.under(np.pad(np.concatenate(parts), _PAUSE), condition)
         said = tuple(Said(word, *edges[at : at + 2]) for at, (word, _) in enumerate(words))
-        return Hearing(Clip(samples, *self._ears).whole().settled(), said, condition)
+        return Hearing(Clip(samples, *self.ears).whole().settled(), said, condition)
 
     def other(self, samples: Array, text: str = "", said: tuple[Said, ...] = (), condition: str = "quiet") -> Hearing:
-        return Hearing(_settled(self._live(self._under(samples, condition)), said), said, condition, text)
+        return Hearing(_settled(self._live(self.under(samples, condition)), said), said, condition, text)
 
     def talk(self, samples: Array, text: str, condition: str) -> Hearing:
-        samples = self._under(samples, condition)
+        samples = self.under(samples, condition)
         return Hearing(replace(self._live(samples), again=None), (), condition, text, samples.astype(np.float16))
 
-    def _under(self, samples: Array, condition: str) -> Array:
+    def under(self, samples: Array, condition: str) -> Array:
         rng, count = self._rng, len(samples)
         if condition == "talk":
             return sounds.mixed(samples, sounds.stretch_of(self._talk, count, rng), rng.uniform(9, 25))
@@ -125,16 +125,16 @@ class Home:
         return np.concatenate([before, samples, after], dtype=np.float32), len(before), len(before) + len(samples)
 
     def _either_way(self, samples: Array) -> Utterance:
-        return Clip(samples, *self._ears).all_sound() if self._rng.random() < 0.5 else self._live(samples)
+        return Clip(samples, *self.ears).all_sound() if self._rng.random() < 0.5 else self._live(samples)
 
     def _live(self, samples: Array) -> Utterance:
         """The frames that a listener would get, made in one go."""
-        front_end, level = self._ears.space.front_end, LevelStream()
+        front_end, level = self.ears.space.front_end, LevelStream()
         spectrum = spectrum_of(samples, front_end.hop)
         rows = np.concatenate([level.feed(spectrum[at : at + 10]) for at in range(0, len(spectrum), 10)])
         cues = np.concatenate([cues_of(spectrum, front_end.rows_per_frame), no_cues(front_end.context)])
-        again = self._ears.verifier.hearing(samples) if self._ears.verifier else None
-        return Utterance(self._ears.space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues, again)
+        again = self.ears.verifier.hearing(samples) if self.ears.verifier else None
+        return Utterance(self.ears.space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues, again)
 
 
 def _settled(utterance: Utterance, said: tuple[Said, ...]) -> Utterance:

@@ -91,25 +91,25 @@ def gathered(speech: Path, generic: GenericModel) -> Material:
     return Material(dict(zip((*CORPORA, SENTENCES, WORDLESS), corpora, strict=True)), talk, noises)
 
 
-def _home(speech: Path, generic: bytes, rng: Random) -> Home:
-    talk = (trimmed(sound_of(script.path)[: 8 * RATE]) for script in _some_talk(speech, _BACKGROUND_RECORDINGS, rng))
+def a_home(speech: Path, generic: bytes, rng: Random) -> Home:
+    talk = (trimmed(sound_of(script.path)[: 8 * RATE]) for script in some_talk(speech, _BACKGROUND_RECORDINGS, rng))
     background = np.concatenate([sound / sound.std() for sound in talk])
     noises = training_noises(speech) + sounds.made_noises(30, rng)
     space = GenericModel.from_bytes(generic).space
     return Home(Ears(space, chosen_verifier() if space.front_end.verifiable else None), background, noises, rng)
 
 
-def _some_talk(speech: Path, count: int, rng: Random) -> list[Script]:
+def some_talk(speech: Path, count: int, rng: Random) -> list[Script]:
     scripts = [script for script in training_scripts(speech) if script.text]
     return [scripts[at] for at in rng.permutation(len(scripts))[:count]]
 
 
 def _talk_and_noises(speech: Path, generic: bytes) -> tuple[list[Hearing], list[Hearing]]:
     rng = np.random.default_rng(0)
-    home, rooms = _home(speech, generic, rng), itertools.cycle(_TALK_CONDITIONS)
+    home, rooms = a_home(speech, generic, rng), itertools.cycle(_TALK_CONDITIONS)
     talk = [
         home.talk(sound_of(script.path)[: 8 * RATE], script.text.lower(), next(rooms))
-        for script in _some_talk(speech, _TALK_RECORDINGS, rng)
+        for script in some_talk(speech, _TALK_RECORDINGS, rng)
     ]
     # Half of them start and stop, as a "shh" does.
     gates = [np.arange(5 * RATE) / RATE / rng.uniform(1, 2.5) % 1 < (1 if at % 2 else 0.4) for at in range(_MACHINES)]
@@ -119,7 +119,7 @@ def _talk_and_noises(speech: Path, generic: bytes) -> tuple[list[Hearing], list[
 
 def _wordless_corpus(speech: Path, generic: bytes) -> WordCorpus:
     rng, corpus = np.random.default_rng(len(CORPORA) + 2), WordCorpus()
-    home = _home(speech, generic, rng)
+    home = a_home(speech, generic, rng)
     # Named as the text of their own recordings, so that they are no false alarms there.
     said = {
         f"noise {at}.": [take for take, _ in split_takes((noise, RATE), 0.15)]
@@ -140,7 +140,7 @@ def _wordless_corpus(speech: Path, generic: bytes) -> WordCorpus:
     return corpus
 
 
-def _recordings(folder: Path, numbers: tuple[int, ...] | None = None) -> Iterator[tuple[Key, Array]]:
+def recordings_of(folder: Path, numbers: tuple[int, ...] | None = None) -> Iterator[tuple[Key, Array]]:
     for path in audio_files(folder):
         speaker, number = path.stem.split("_")
         if numbers is None or int(number) in numbers:
@@ -149,10 +149,10 @@ def _recordings(folder: Path, numbers: tuple[int, ...] | None = None) -> Iterato
 
 def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
     rng = np.random.default_rng(1 + list(CORPORA).index(name))
-    home = _home(speech, generic, rng)
+    home = a_home(speech, generic, rng)
     (teaching, heard), corpus = CORPORA[name], WordCorpus()
     spotted = spotted_words(speech) if name == "lexicon" else set()
-    words = {key: samples for key, samples in _recordings(speech / name, teaching + heard) if key.word not in spotted}
+    words = {key: samples for key, samples in recordings_of(speech / name, teaching + heard) if key.word not in spotted}
     phrases = {} if name == "lexicon" else _phrases(words, corpus, rng)
     for key, samples in (words | phrases).items():
         if key.number in teaching and (key in words or key.word in corpus.halves):
@@ -166,7 +166,7 @@ def _word_corpus(speech: Path, generic: bytes, name: str) -> WordCorpus:
         for _ in range(_STRINGS_A_SPEAKER * (4 if name == "digits" else 1)):
             keys = [own[at] for at in rng.integers(len(own), size=rng.integers(1, 7))]
             corpus.strings.append((speaker, home.string([(key.word, words[key]) for key in keys])))
-    for key, samples in _recordings(speech / "crowd-other") if name == "crowd" else ():
+    for key, samples in recordings_of(speech / "crowd-other") if name == "crowd" else ():
         corpus.heard[key].append(replace(home.word(key.word, samples, "quiet"), speaker=key.speaker))
     if name == "lexicon":
         _add_sentences(corpus, speech, home)
@@ -213,12 +213,12 @@ class _Occurrence(NamedTuple):
         return home.other(samples, self.script.text.lower(), (Said(word, lead, lead + self.seconds),), condition)
 
 
-def _occurrences(speech: Path) -> dict[str, list[_Occurrence]]:
-    """Of each word of four or more phones, in the running speech that may be trained on."""
+def occurrences_in(speech: Path, least_phones: int = 4) -> dict[str, list[_Occurrence]]:
+    """Of each word of so many phones or more, in the running speech that may be trained on."""
     scripts, found = {script.path: script for script in training_scripts(speech)}, collections.defaultdict(list)
     for corpus in ("english", "sentences"):
         for name, word, start, phones in table(speech / corpus / "alignments.tsv"):
-            if (script := scripts.get(speech / corpus / name)) and phones.count(" ") >= 3:
+            if (script := scripts.get(speech / corpus / name)) and len(phones.split()) >= least_phones:
                 seconds = sum(int(phone.split(":")[1]) for phone in phones.split()) / 100
                 found[word].append(_Occurrence(script, int(start) / 100, seconds))
     return found
@@ -226,7 +226,7 @@ def _occurrences(speech: Path) -> dict[str, list[_Occurrence]]:
 
 def _add_sentences(lexicon: WordCorpus, speech: Path, home: Home) -> None:
     """The corpus's words as they come up in other people's sentences."""
-    occurrences = _occurrences(speech)
+    occurrences = occurrences_in(speech)
     for word in sorted({key.word for key in lexicon.takes} & set(occurrences)):
         for number, occurrence in enumerate(occurrences[word][:_SENTENCES_A_WORD], 1):
             lexicon.heard[Key(word, FLUENT_SPEAKER, number)].append(occurrence.heard(word, home))
@@ -235,8 +235,8 @@ def _add_sentences(lexicon: WordCorpus, speech: Path, home: Home) -> None:
 def _sentence_corpus(speech: Path, generic: bytes) -> WordCorpus:
     """Words that are taught from some sentences, and heard in others or said alone."""
     rng, corpus = np.random.default_rng(len(CORPORA) + 1), WordCorpus()
-    home, spotted = _home(speech, generic, rng), spotted_words(speech)
-    for word, occurrences in sorted(_occurrences(speech).items()):
+    home, spotted = a_home(speech, generic, rng), spotted_words(speech)
+    for word, occurrences in sorted(occurrences_in(speech).items()):
         if len(occurrences) < _LEAST_OCCURRENCES or word in spotted or np.mean([o.seconds for o in occurrences]) < 0.3:
             continue
         for number, at in enumerate(rng.permutation(len(occurrences))[:_MOST_OCCURRENCES]):
@@ -244,6 +244,6 @@ def _sentence_corpus(speech: Path, generic: bytes) -> WordCorpus:
             key, edges = Key(word, script.speaker, number), start + np.array([0, seconds])
             corpus.takes[key] = home.part(sound_of(script.path), *(edges + rng.normal(0, _EDGE_ERROR_SECONDS, 2)))
             corpus.heard[key].append(occurrence.heard(word, home, str(rng.choice(["quiet"] * 10 + list(BACKGROUNDS)))))
-        for key, samples in _recordings(speech / "lexicon" / word) if (speech / "lexicon" / word).is_dir() else ():
+        for key, samples in recordings_of(speech / "lexicon" / word) if (speech / "lexicon" / word).is_dir() else ():
             corpus.heard[key].append(home.word(word, samples, "quiet"))
     return corpus

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import torch
 from scipy.special import expit
-from sklearn.linear_model import LogisticRegression
 from torch import Tensor, nn
 from torch.nn import functional
 
 from ...learning.arrays import Array
-from ...learning.decoding.confidence import SETTINGS, Verdict, string_terms
+from ...learning.decoding.confidence import SETTINGS, Verdict
 from ...learning.networks.layers import Layers
 from ..optimising import minimise
 from .cases import Cases
-from .trials import Guess, Outcome
 
 # A verdict may only rise (1) or fall (-1) with these, which keeps it sane on speech unlike any it was fitted on.
-_RISING = ("whole_fit", "moving_fit", "weakest_third", "lead", "first_odds")
+_RISING = ("whole_fit", "moving_fit", "weakest_third", "margin", "first_odds")
 _FALLING = ("beaten", "rivals_fit", "shared_dip", "ordinary", "hiss_extra")
 _DIRECTIONS = dict.fromkeys(_RISING, 1) | dict.fromkeys(_FALLING, -1)
 _HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _RATE, _DECAY = 48, 4000, 400, 512, 2e-2, 0.1
@@ -52,27 +50,13 @@ class _Monotone(nn.Module):  # type: ignore[misc]
         return (functional.relu(inputs @ inner + inner_bias) @ outer + outer_bias)[:, 0]
 
 
-def fitted(outcomes: Sequence[Outcome], cases_of: Callable[[Sequence[Guess]], Cases]) -> Verdict:
-    words_only = fitted_on_words(cases_of([guess for outcome in outcomes for guess in outcome.guesses]))
-    strings = [string for outcome in outcomes for string in outcome.strings]
-    words = ([Guess("string", string.kind, "", string.right, word) for word in string.words] for string in strings)
-    odds = (words_only.log_odds(cases_of(guesses).evidence, "string") for guesses in words)
-    terms = [string_terms(each, string.unexplained) for each, string in zip(odds, strings, strict=True)]
-    # A string of taught words with one misheard is neither what should be refused nor what should be passed.
-    counted = [float(string.right or string.kind != "string") for string in strings]
-    line = LogisticRegression(fit_intercept=False, C=10, max_iter=1000).fit(terms, [s.right for s in strings], counted)
-    return Verdict(words_only.network, words_only.bounds, line.coef_[0])
-
-
-def fitted_on_words(cases: Cases, networks: int = _NETWORKS) -> Verdict:
+def fitted(cases: Cases, networks: int = _NETWORKS) -> Verdict:
     bounds = np.quantile(cases.evidence, [0.0005, 0.9999], axis=0).astype(np.float32)
     inputs = np.column_stack([np.clip(cases.evidence, *bounds), cases.settings]).astype(np.float32)
     # Nearly all guesses are plain cases. A rough fit finds the others, which are then drawn more often.
     rough = _network(cases, inputs, np.where(cases.right, 3, 1), _ROUGH_STEPS, 0)(inputs)[:, 0]
     doubt = np.sqrt(np.abs(cases.right - expit(rough)) + 0.003)
-    return Verdict(
-        _mean_of([_network(cases, inputs, doubt, _STEPS, seed) for seed in range(networks)]), bounds, np.empty(0)
-    )
+    return Verdict(_mean_of([_network(cases, inputs, doubt, _STEPS, seed) for seed in range(networks)]), bounds)
 
 
 def _mean_of(networks: list[Layers]) -> Layers:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...hearing import transcription
-from ...hearing.contest import contenders
-from ...hearing.weighing import SecondHearing, around, visit
+from ...hearing.decoding import Bin, decode
+from ...hearing.networks import Network, free_loop, one_word
+from ...hearing.recognizer import by_itself
 from ...learning.decoding import grammar as grammars
 from ...learning.decoding.confidence import Setting
-from ...learning.decoding.evidence import Visit
-from ...learning.decoding.spotting import Spotter
-from ...learning.features.cues import no_cues
-from ...learning.features.utterance import Stretch, Utterance
+from ...learning.decoding.context import Speech
+from ...learning.decoding.evidence import Match
+from ...learning.features.utterance import Utterance
 from ...learning.features.verifier import shifted
 from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
@@ -44,32 +43,29 @@ _TURNS = 3
 _TALK_RECORDINGS, _NOISES, _STRINGS = 16, 4, 5
 _ALTERED_CLIPS, _ALTERED_STREAMS = 12, 4
 NEAR_MISSES = ("own untaught", "twin")
+Decoded = Literal["clip", "stream", "string"]
+"""As one word, as any words amid filler, or as taught words and nothing else."""
 _Thing = TypeVar("_Thing")
 
 
 class Guess(NamedTuple):
+    decoded: Decoded
     setting: Setting
     kind: str
     """What was really heard: a key of _HEARINGS, or one of the other kinds in `Trial.run`."""
     condition: str
     right: bool
-    found: Visit
+    first: Match
+    second: Match | None = None
+    """On the verifier's frames."""
     by_sole_teacher: bool = False
     """Whether it is a word or phrase from the one person who taught them all."""
-
-
-class StringGuess(NamedTuple):
-    kind: str
-    right: bool
-    words: list[Visit]
-    unexplained: float
 
 
 @dataclass
 class Outcome:
     corpus: str
     guesses: list[Guess] = field(default_factory=list)
-    strings: list[StringGuess] = field(default_factory=list)
 
     def even_handed(self) -> Outcome:
         """Without near misses if no teacher had a take to spare, or words like these would seem always wrong."""
@@ -213,40 +209,32 @@ class Trial:
     def _seconds(self, utterance: Utterance, frame: float) -> float:
         return (utterance.offset + frame) * self._lexicon.generic.front_end.frame_seconds
 
-    def _mark(
-        self, setting: Setting, kind: str, hearing: Hearing, word: int, found: Visit, first_frame: int = 0
-    ) -> bool:
-        name = self._lexicon.words[word].name
-        middle = self._seconds(hearing.utterance, first_frame + (found.start + found.stop) / 2)
-        right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
-        if right or name not in hearing.text:
-            sole = {hearing.speaker} == self._teachers
-            self._outcome.guesses.append(Guess(setting, kind, hearing.condition, right, found, sole))
-        return right
+    def _mark(self, decoded: Decoded, kind: str, hearing: Hearing, bins: Sequence[Bin]) -> None:
+        speech = Speech(hearing.utterance.cues, self._lexicon.generic.front_end.frame_seconds)
+        for word, first, second in (hypothesis for each in bins for hypothesis in each.hypotheses):
+            name, middle = (
+                self._lexicon.words[word].name,
+                self._seconds(hearing.utterance, (first.start + first.stop) / 2),
+            )
+            right = any(said.word == name and said.start <= middle <= said.end for said in hearing.said)
+            if right or name not in hearing.text:
+                setting: Setting = "string" if decoded == "string" else speech.setting_of(first)
+                sole = {hearing.speaker} == self._teachers
+                self._outcome.guesses.append(
+                    Guess(decoded, setting, kind, hearing.condition, right, first, second, sole)
+                )
 
     def _recognise(self, kind: str, hearing: Hearing) -> None:
         for lexicon in self._lexicons:
-            contest = contenders(lexicon, hearing.utterance.stretch(), list(range(len(lexicon.words))))
-            for word, found in zip(contest.order, contest.close, strict=False):
-                self._mark("clip", kind, hearing, word, found)
+            self._mark("clip", kind, hearing, decode(lexicon, hearing.utterance.stretch(), one_word(lexicon)))
 
     def _listen(self, kind: str, hearing: Hearing) -> None:
-        def judge(word: int, first_frame: int, heard: Stretch, paused: bool) -> bool:
-            found = visit(self._lexicon, word, heard)
-            if self._lexicon.verifying:
-                heard = heard._replace(again=shifted(hearing.utterance.again, first_frame - lag))
-                found = SecondHearing(self._lexicon, heard, *around(found)).of(word, found)
-            return self._mark("stream", kind, hearing, word, found, first_frame - lag)
-
-        # As in a stream, the frames lag the cues, and no judgement sees far past the word.
-        front_end, spotter = self._lexicon.generic.front_end, Spotter(self._lexicon.spotting_bank, self._lexicon.begun)
-        lag, step = front_end.lookahead, round(0.1 / front_end.frame_seconds)
-        silence = self._lexicon.generic.silence.state_means.astype(np.float32)
-        frames = np.concatenate([silence.repeat(lag, axis=0), hearing.utterance.frames])
-        cues = np.concatenate([hearing.utterance.cues, no_cues(lag)])
-        step = step if lag * front_end.frame_seconds < 0.2 else 100  # a long lag already shows all that is weighed
-        for at in range(0, len(frames), step):
-            spotter.feed(frames[at : at + step], cues[at : at + step], judge, last=at + step >= len(frames))
+        """The verifier hears every word again, since it is the verdict in the making that will say which it need."""
+        lexicon, stretch, loop = self._lexicon, hearing.utterance.stretch(), free_loop(self._lexicon)
+        bins = decode(lexicon.quick, stretch, loop)
+        self._mark(
+            "stream", kind, hearing, [by_itself(lexicon, stretch, b, loop) if lexicon.verifying else b for b in bins]
+        )
 
     def _transcribe(self, kind: str, hearing: Hearing) -> None:
         lexicon, said = self._lexicon, [said.word for said in hearing.said]
@@ -258,12 +246,7 @@ class Trial:
             slots = tuple(grammars.Slot(word, {node: 0.0}, node + 1) for node in range(count) for word in words)
             grammar = grammars.Grammar(slots, {count: 0.0})
         kind = kind if taught or not said else "untaught string"
-        if found := transcription.visits(lexicon, transcription.foreground(lexicon, hearing.utterance), grammar):
-            for word, where in found:
-                self._mark("string", kind, hearing, word, where)
-            right, places = [lexicon.words[word].name for word, _ in found] == said, [where for _, where in found]
-            unexplained = transcription.unexplained(lexicon, hearing.utterance, places)
-            self._outcome.strings.append(StringGuess(kind, right, places, unexplained))
+        self._mark("string", kind, hearing, decode(lexicon, hearing.utterance.stretch(), Network(grammar, closed=True)))
 
 
 class WordlessTrial(Trial):

@@ -15,7 +15,8 @@ from ... import assets
 from ..arrays import Array, unpack
 from ..networks.layers import Layers
 
-Setting = Literal["clip", "string", "stream"]
+Setting = Literal["isolated", "string", "embedded"]
+"""What is known of the speech around a word: that there is none, that it is taught words, or nothing."""
 SETTINGS: tuple[Setting, ...] = typing.get_args(Setting)
 SECOND = "second"
 """The verdict on what the verifier has heard again. A first verdict goes by the name of its front end."""
@@ -32,7 +33,6 @@ class Verdict:
     """From the evidence and the setting to log odds."""
     bounds: Array
     """(2, evidence): the range it was fitted on, beyond which it would only guess."""
-    string_weights: Array
 
     def log_odds(self, evidence: Sequence[float] | Array, setting: Setting) -> Array:
         """For one piece of evidence, or for each row of many."""
@@ -40,34 +40,17 @@ class Verdict:
         flags = np.broadcast_to([setting == name for name in SETTINGS], (*within.shape[:-1], len(SETTINGS)))
         return self.network(np.concatenate([within, flags], axis=-1))[..., 0]
 
-    def string_chance(self, log_odds: Sequence[float], unexplained: float) -> float:
-        """That the sound was these words and little else. `unexplained` is the share of it that lies outside them."""
-        return logistic(float(self.string_weights @ string_terms(np.array(log_odds), unexplained)))
-
-    def arrays(self, prefix: str) -> dict[str, Array]:
-        return self.network.arrays(prefix) | {f"{prefix}.bounds": self.bounds, f"{prefix}.string": self.string_weights}
-
-
-def string_terms(log_odds: Array, unexplained: float) -> Array:
-    """Several words bear each other out, but one sure word must not carry a string of nonsense."""
-    mean, support = np.minimum(log_odds, 6).mean(), math.log(min(len(log_odds), 8))
-    return np.array([mean, min(log_odds.min(), 6), support, mean * support, unexplained, 1.0])
-
 
 @functools.cache
 def shipped_verdict(name: str) -> Verdict:
     arrays = unpack((assets.FOLDER / f"verdict-{name}.safetensors").read_bytes())[0]
-    return Verdict(Layers.from_arrays(arrays, "verdict"), arrays["verdict.bounds"], arrays["verdict.string"])
+    return Verdict(Layers.from_arrays(arrays, "verdict"), arrays["verdict.bounds"])
 
 
-def least_confidence(sensitivity: float) -> float:
+def threshold_for(sensitivity: float) -> float:
     """What a word needs to be accepted. At the middle sensitivity that is 0.6."""
     return logistic(_CAUTION + (0.5 - sensitivity) * _SENSITIVITY_RANGE)
 
 
 def logistic(log_odds: float) -> float:
     return 0.5 + 0.5 * math.tanh(log_odds / 2)
-
-
-def log_odds_of(chance: float) -> float:
-    return math.log(max(chance, 1e-9) / max(1 - chance, 1e-9))

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import TutorError
 
 _TOKEN = re.compile(r'[()\[\]|+*]|"(?:[^"\\]|\\.)*"|[^\s()\[\]|+*"]+|"', re.DOTALL)
@@ -36,7 +37,28 @@ class Grammar:
 
     @cached_property
     def nodes(self) -> int:
-        return 1 + max(slot.target for slot in self.slots)
+        return 1 + max([0, *self.finals, *(node for slot in self.slots for node in (slot.target, *slot.sources))])
+
+    @cached_property
+    def arrays(self) -> tuple[Array, Array, Array, Array, Array]:
+        """Each slot's word and target; where its links begin; and each link's source and log probability."""
+        return (
+            np.array([slot.word for slot in self.slots]),
+            np.array([slot.target for slot in self.slots]),
+            np.cumsum([0, *(len(slot.sources) for slot in self.slots)]),
+            np.array([node for slot in self.slots for node in slot.sources]),
+            np.array([log for slot in self.slots for log in slot.sources.values()]),
+        )
+
+    def amid(self, words: Sequence[int], log_probability: float) -> Grammar:
+        """Any number of its sentences, the last perhaps unfinished, with any of these words between them."""
+        between = dict.fromkeys((0, *self.finals), 0.0)
+        slots = [
+            replace(slot, sources=dict.fromkeys(between, slot.sources[0]) | slot.sources) if 0 in slot.sources else slot
+            for slot in self.slots
+        ]
+        strays = (Slot(word, dict.fromkeys(between, log_probability), 0) for word in words)
+        return Grammar((*slots, *strays), dict.fromkeys(range(self.nodes), 0.0))
 
     def with_ways(self, ways: Callable[[int], Sequence[int]]) -> Grammar:
         """With a slot for each of the `ways` of each slot's word."""

@@ -12,10 +12,11 @@ from ..features.cues import bands_of, power_of, voice_of
 from ..sound.background import STEADY_SHARE, SWELL, steady_level
 
 CLEAREST_DB = 35.0
-# From the word's edge to where each stretch starts and ends, in seconds.
-_BEFORE, _AFTER, _EARLIER = (0.1, 0.35), (0.1, 0.26), (0.35, 0.9)
+# In seconds from the word's edge: where each stretch that is measured starts and ends.
+_EARLIER, _BEFORE, _AFTER = (0.35, 0.9), (0.1, 0.35), (0.1, 0.26)
 _VOICE_BEFORE, _VOICE_AFTER = (0.08, 0.9), (0.06, 0.26)
-_DIN_BEFORE, _DIN_AFTER = (0.0, 1.2), (0.0, 0.26)
+REACH_SECONDS = 1.2
+"""Nothing further before the word is looked at."""
 
 
 class Surroundings(NamedTuple):
@@ -23,7 +24,7 @@ class Surroundings(NamedTuple):
     before: float
     after: float
     """Clearances, from 0, as loud as the word, to 1."""
-    din: float
+    snr: float
     """The clearance of the steady noise, which the others mostly leave out."""
     steady: Array
     """That noise's power and hiss."""
@@ -39,11 +40,9 @@ def surroundings(cues: Array, start: int, stop: int, frame_seconds: float) -> Su
     power, voice = float(power_of(cues[start:stop]).mean()) + 1e-12, voice_of(cues[start:stop])
 
     def within(side: Array, reach: tuple[float, float]) -> Array:
-        near, far = round(reach[0] / frame_seconds), round(reach[1] / frame_seconds)
-        # A stream with little lookahead has not heard so far ahead yet, and its newest frames stand in.
-        return side[min(near, max(0, len(side) - 2)) if side is ahead else near : far]
+        return side[round(reach[0] / frame_seconds) : round(reach[1] / frame_seconds)]
 
-    beside = bands_of(np.concatenate([within(behind, _DIN_BEFORE), within(ahead, _DIN_AFTER)]))
+    beside = bands_of(np.concatenate([within(behind, (0, REACH_SECONDS)), within(ahead, (0, _AFTER[1]))]))
     steady = steady_level(beside[beside[:, 0] > 0])  # a power of zero stands for no recording
 
     def clearance(level: float) -> float:

@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, kernel
-from .bank import Bank
 from .grammar import Grammar
+
+if TYPE_CHECKING:
+    from .bank import Bank
 
 # What a token carries: the frame at which it entered its word, the record of the word before, and its frames so far
 # in the word proper.
 ENTERED, BEFORE, SPOKEN = range(3)
-_BLOCK_FRAMES = 500
 
 
-class Segment(NamedTuple):
+class Arc(NamedTuple):
+    """A word on a path, and its frames."""
+
     word: int
     start: int
     stop: int
 
 
 @kernel
-def advance(
-    scores: Array, marks: Array, at: int, lead: Array, arrivals: Array, first: int, stop: int, last_entry: int,
+def _advance(
+    scores: Array, marks: Array, at: int, ratios: Array, arrivals: Array, first: int, stop: int, last_entry: int,
     last_proper: int, entry_score: float, frame: int, before: int,
 ) -> float:  # fmt: skip
     """Move one word's tokens on a frame, and return the best score among them.
@@ -45,14 +48,14 @@ def advance(
             for mark in range(3):
                 marks[here, mark] = marks[source, mark]
         marks[here, SPOKEN] += last_entry <= state <= last_proper
-        scores[here] = best + lead[state]
+        scores[here] = best + ratios[state]
         top = max(top, scores[here])
     return top
 
 
 @kernel
 def _pass_tokens(
-    lead: Array, start_frame: int, words: tuple[Array, Array, Array, Array], slots: tuple[Array, Array, Array],
+    ratios: Array, start_frame: int, words: tuple[Array, Array, Array, Array], slots: tuple[Array, Array, Array],
     links: tuple[Array, Array, Array], state: tuple[Array, Array, Array, Array, Array], duration_weight: float,
     beam: float, known_records: int,
 ) -> Array:  # fmt: skip
@@ -61,23 +64,23 @@ def _pass_tokens(
     slot_words, slot_targets, slot_tokens = slots
     link_first, link_nodes, link_logs = links
     scores, marks, tops, node_scores, node_records = state
-    records, count = np.empty((len(lead) * len(node_scores), 4), np.int64), 0
+    records, count = np.empty((len(ratios) * len(node_scores), 4), np.int64), 0
     ending_scores, ending_slots = np.empty(len(node_scores)), np.empty(len(node_scores), np.int64)
     ending_tokens = np.empty(len(node_scores), np.int64)
-    for t in range(len(lead)):
-        least = max(tops.max(), node_scores.max()) - beam
+    for t in range(len(ratios)):
+        cutoff = max(tops.max(), node_scores.max()) - beam
         ending_scores[:] = -np.inf
         for slot in range(len(slot_words)):
             word, at, entry, before = slot_words[slot], slot_tokens[slot], -np.inf, -1
             for link in range(link_first[slot], link_first[slot + 1]):
                 if node_scores[link_nodes[link]] + link_logs[link] > entry:
                     entry, before = node_scores[link_nodes[link]] + link_logs[link], node_records[link_nodes[link]]
-            if entry < least and tops[slot] < least:
+            if entry < cutoff and tops[slot] < cutoff:
                 if tops[slot] > -np.inf:
                     scores[at : slot_tokens[slot + 1]] = tops[slot] = -np.inf
                 continue
-            tops[slot] = advance(
-                scores, marks, at, lead[t], arrivals, first[word], first[word + 1], core[word, 0], core[word, 1] - 1,
+            tops[slot] = _advance(
+                scores, marks, at, ratios[t], arrivals, first[word], first[word + 1], core[word, 0], core[word, 1] - 1,
                 entry, start_frame + t, before,
             )  # fmt: skip
             node = slot_targets[slot]
@@ -86,7 +89,7 @@ def _pass_tokens(
                 score = scores[token] - duration_weight * 0.5 * surprise**2
                 if score > ending_scores[node]:
                     ending_scores[node], ending_slots[node], ending_tokens[node] = score, slot, token
-        # Scores are ratios to the background, so a token that waits at a node, in silence or a pause, keeps its own.
+        # Scores are ratios to the background, so a token that waits at a node, in silence or filler, keeps its own.
         for node in range(len(node_scores)):
             if ending_scores[node] > node_scores[node]:
                 token = ending_tokens[node]
@@ -97,36 +100,53 @@ def _pass_tokens(
     return records[:count].copy()
 
 
-def decode(
-    bank: Bank, grammar: Grammar, frames: Array, word_cost: float | Array, duration_weight: float, beam: float
-) -> tuple[float, list[Segment]]:
-    """The best sentence and its score. It is empty, at minus infinity, if the frames are too few for any.
+class Search:
+    """A search that is fed frames as they come. Scores are log-likelihood ratios to the bank's background."""
 
-    `word_cost` is one for all words, or one for each.
-    """
-    costs = np.broadcast_to(word_cost, len(bank.models))
-    slot_words = np.array([slot.word for slot in grammar.slots])
-    slot_tokens = np.concatenate([[0], np.cumsum(np.diff(bank.first)[slot_words])])
-    slots = slot_words, np.array([slot.target for slot in grammar.slots]), slot_tokens
-    links = (
-        np.cumsum([0, *(len(slot.sources) for slot in grammar.slots)]),
-        np.array([node for slot in grammar.slots for node in slot.sources]),
-        np.array([log - costs[slot.word] for slot in grammar.slots for log in slot.sources.values()]),
-    )
-    node_scores, node_records = np.full(grammar.nodes, -np.inf), np.full(grammar.nodes, -1)
-    node_scores[0] = 0.0
-    tokens = np.full(slot_tokens[-1], -np.inf), np.zeros((slot_tokens[-1], 3), np.int64)
-    state = (*tokens, np.full(len(slot_words), -np.inf), node_scores, node_records)
-    words, found, known = (bank.first, bank.core, bank.arrivals, bank.durations), [], 0
-    for at in range(0, len(frames), _BLOCK_FRAMES):
-        lead = bank.lead(frames[at : at + _BLOCK_FRAMES])
-        found.append(_pass_tokens(lead, at, words, slots, links, state, float(duration_weight), float(beam), known))
-        known += len(found[-1])
-    score, final = max((node_scores[node] + log, node) for node, log in grammar.finals.items())
-    if score == -np.inf and beam < np.inf:
-        return decode(bank, grammar, frames, word_cost, duration_weight, np.inf)  # the beam cut every way to an end
-    records, record, segments = np.concatenate(found), node_records[final], []
-    while record >= 0:
-        slot, start, stop, record = records[record].tolist()
-        segments.append(Segment(int(slot_words[slot]), start, stop))
-    return float(score), segments[::-1]
+    def __init__(
+        self, bank: Bank, grammar: Grammar, word_cost: float, duration_weight: float = 0.0, beam: float = np.inf
+    ) -> None:
+        self._finals, self._weights = grammar.finals, (float(duration_weight), float(beam))
+        self._words = bank.first, bank.core, bank.arrivals, bank.durations
+        slot_words, slot_targets, link_first, link_nodes, link_logs = grammar.arrays
+        slot_tokens = np.concatenate([[0], np.cumsum(np.diff(bank.first)[slot_words])])
+        self._slots = slot_words, slot_targets, slot_tokens
+        self._links = link_first, link_nodes, link_logs - word_cost
+        self._scores, self._marks = np.full(slot_tokens[-1], -np.inf), np.zeros((slot_tokens[-1], 3), np.int64)
+        self._tops = np.full(len(slot_words), -np.inf)
+        self.node_scores, self._node_records = np.full(grammar.nodes, -np.inf), np.full(grammar.nodes, -1)
+        self.node_scores[0] = 0.0
+        self._records: Array = np.empty((0, 4), np.int64)
+        self._frames = self._dropped = 0
+
+    def feed(self, log_ratios: Array) -> None:
+        """`log_ratios` is (frames, the bank's states)."""
+        state, known = (self._scores, self._marks, self._tops, self.node_scores, self._node_records), self._dropped
+        network = self._words, self._slots, self._links
+        new = _pass_tokens(log_ratios, self._frames, *network, state, *self._weights, known + len(self._records))
+        self._records, self._frames = np.concatenate([self._records, new]), self._frames + len(log_ratios)
+
+    def best(self) -> tuple[float, list[Arc]]:
+        """The best whole sentence and its score. It is empty, at minus infinity, if no token has reached an end."""
+        score, final = max((self.node_scores[node] + log, node) for node, log in self._finals.items())
+        return float(score), self._traceback(self._node_records[final])
+
+    def partial(self) -> tuple[list[Arc], Arc | None]:
+        """The words that the best token has passed, and one that it is still in."""
+        token, node = self._scores.argmax(), self.node_scores.argmax()
+        if self._scores[token] <= self.node_scores[node]:
+            return self._traceback(self._node_records[node]), None
+        word = self._slots[0][np.searchsorted(self._slots[2], token, "right") - 1]
+        return self._traceback(self._marks[token, BEFORE]), Arc(word, int(self._marks[token, ENTERED]), self._frames)
+
+    def forget(self, frame: int) -> None:
+        """Drops the words that ended before this frame, so that a stream's search takes no more memory as it goes."""
+        count = int(np.searchsorted(self._records[:, 2], frame))
+        self._records, self._dropped = self._records[count:], self._dropped + count
+
+    def _traceback(self, record: int) -> list[Arc]:
+        arcs = []
+        while record >= self._dropped:
+            slot, start, stop, record = self._records[record - self._dropped].tolist()
+            arcs.append(Arc(int(self._slots[0][slot]), start, stop))
+        return arcs[::-1]

@@ -15,13 +15,12 @@ class Tuning:
     """The default floor, as a multiple of the generic model's variance."""
     other_speech_cost: float
     """Per frame that is put down to generic speech, not to a word or silence."""
-    string_cost: float
-    """The same in a transcription, where all is taken to be taught words."""
-    spotting_cost: float
-    """The same while listening, when other speech is to be expected."""
+    filler_cost: float
+    """The same in the search, where speech that is no taught word is to be expected."""
+    closed_cost: float
+    """The same where all is taken to be taught words."""
     word_cost: float
-    state_reward: float
-    """Per word in a transcription, and per state of it: a word taught alone fits less well among others."""
+    """Per word on a path, or short words would fill every gap."""
     margin_target: float
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
@@ -44,10 +43,9 @@ EMBEDDING = Tuning(
     acoustic_scale=1 / 16,
     generic_floor=0.9,
     other_speech_cost=3.0,
-    string_cost=6.0,
-    spotting_cost=2.2,
+    filler_cost=2.5,
+    closed_cost=6.0,
     word_cost=2.0,
-    state_reward=0.6,
     margin_target=4.0,
     margin_stiffness=0.25,
     crowding_cost=2.0,
@@ -63,10 +61,9 @@ CEPSTRAL = Tuning(
     acoustic_scale=1 / 4,
     generic_floor=0.9,
     other_speech_cost=4.0,
-    string_cost=4.0,
-    spotting_cost=0.5,
+    filler_cost=2.0,
+    closed_cost=4.0,
     word_cost=6.0,
-    state_reward=0.0,
     margin_target=2.0,
     margin_stiffness=0.5,
     crowding_cost=1.0,

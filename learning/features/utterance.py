@@ -33,6 +33,11 @@ class Stretch(NamedTuple):
     at: int
     again: Rehearing | None = None
 
+    def part(self, start: int, stop: int) -> Stretch:
+        """Those of its frames that lie between two places among the cues."""
+        first = max(0, start - self.at)
+        return Stretch(self.frames[first : stop - self.at], self.cues, self.at + first, shifted(self.again, first))
+
     def reheard(self, start: int, stop: int) -> Stretch:
         """The verifier's frames for a part of this. It may reach beyond `frames`, as far as the cues do."""
         assert self.again
@@ -106,27 +111,30 @@ class Clip:
         self.samples, self._space, self._verifier = samples, space, verifier
         self.row_seconds = space.front_end.hop / RATE
         self.spectrum = spectrum_of(samples, space.front_end.hop)
-        self.endpoints: Endpoints = find_endpoints(self.spectrum, self.row_seconds)
+
+    @cached_property
+    def endpoints(self) -> Endpoints:
+        return find_endpoints(self.spectrum, self.row_seconds)
 
     def word(self) -> Utterance:
         """The one word or phrase of a take."""
-        return self._utterance(*self.endpoints.word)
+        return self.between(*self.endpoints.word)
 
     def all_sound(self) -> Utterance:
         """From the first sound to the last."""
-        return self._utterance(*self.endpoints.all_sound)
+        return self.between(*self.endpoints.all_sound)
 
     def whole(self) -> Utterance:
-        return self._utterance(0, len(self.spectrum))
+        return self.between(0, len(self.spectrum))
 
     def part(self, start_row: int, stop_row: int) -> Utterance:
         """A word within running speech. It keeps the frames it has there, but silence takes its neighbours' place."""
-        amid, alone = self._utterance(start_row, stop_row), copy.copy(self)
+        amid, alone = self.between(start_row, stop_row), copy.copy(self)
         alone.spectrum = np.zeros_like(self.spectrum)
         alone.spectrum[start_row:stop_row] = self.spectrum[start_row:stop_row]
         start, stop = (row * self._space.front_end.hop for row in (start_row, stop_row))
         alone.samples = np.pad(self.samples[start:stop], (start, 0))
-        word = alone._utterance(start_row, stop_row).settled()
+        word = alone.between(start_row, stop_row).settled()
         word.frames[word.start : word.stop] = amid.frames[amid.start : amid.stop]
         if isinstance(word.again, Kept):
             word.again.frames[word.start : word.stop] = amid.reheard.frames[amid.start : amid.stop]
@@ -137,7 +145,7 @@ class Clip:
         """Whether nothing rises above the last bit or two of 16-bit audio."""
         return bool(loudness(self.spectrum).max() < 2e-3)
 
-    def _utterance(self, start_row: int, stop_row: int) -> Utterance:
+    def between(self, start_row: int, stop_row: int) -> Utterance:
         front_end = self._space.front_end
         step, margin = front_end.rows_per_frame, front_end.context + _SILENCE_FRAMES
         kept = round(_KEPT_SECONDS / front_end.frame_seconds)

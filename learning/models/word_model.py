@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,6 @@ import numpy as np
 from ..arrays import Array, unit_length
 from .gaussians import Mixtures
 from .recursions import Topology, log, viterbi
-
-_OPTIONAL_IN_STRINGS = 1
 
 
 def allowed_moves(states: int, skips: int) -> Array:
@@ -55,17 +53,6 @@ class WordModel:
             arrivals[k, k:] = self.moves[: self.states - k, k]
         return log(arrivals)
 
-    @cached_property
-    def for_strings(self) -> WordModel:
-        """Without the offsets, which are measured on sounds said alone and mislead within a string.
-
-        Its faint edges are needed too: where all is taken to be taught words, a word's loud part alone fits too often.
-        """
-        mixtures = replace(self.mixtures, weights=self.mixtures.within_states(self.mixtures.weights))
-        lead, tail = min(self.lead, _OPTIONAL_IN_STRINGS), min(self.tail, _OPTIONAL_IN_STRINGS)
-        longer = (self.states - lead - tail) / (self.states - self.lead - self.tail)
-        return WordModel(mixtures, self.moves, lead, tail, (self.duration[0] * longer, self.duration[1] * longer))
-
     def transitions(self) -> Array:
         """(states + 2)²: the word's own transitions, with a first and last row for the background left empty."""
         matrix = np.zeros((self.states + 2, self.states + 2))
@@ -88,14 +75,12 @@ class WordModel:
         matrix[-2 - self.tail :, -1] = end[-2 - self.tail :] = 1
         return Topology.of(start, matrix, end)
 
-    def align(self, lead_over_background: Array) -> tuple[float, Array]:
+    def align(self, log_ratios: Array) -> tuple[float, Array]:
         """The best score and each frame's state, given (frames, states) scores.
 
         Frames before the word get -1, and those after it get `states`.
         """
-        score, path = viterbi(
-            self.decoding_topology, between(np.zeros(len(lead_over_background)), lead_over_background)
-        )
+        score, path = viterbi(self.decoding_topology, between(np.zeros(len(log_ratios)), log_ratios))
         return score, path - 1
 
     def saved(self, prefix: str) -> tuple[dict[str, Array], dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Which guesses the verdicts are fitted on, and how much each counts."""
 
 import itertools
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,9 +9,8 @@ import pytest
 from support import heard
 from wordtutor.fitting.verdict.cases import MIX, first_cases, row_of
 from wordtutor.fitting.verdict.hearings import CONDITIONS
-from wordtutor.fitting.verdict.trials import Guess, Outcome
-from wordtutor.learning.decoding.confidence import SETTINGS
-from wordtutor.learning.decoding.evidence import Evidence, Visit
+from wordtutor.fitting.verdict.trials import Decoded, Guess, Outcome
+from wordtutor.learning.decoding.evidence import Evidence, Match
 from wordtutor.simulation import manners
 
 KINDS = [
@@ -29,9 +29,9 @@ KINDS = [
 ]
 
 
-def guess(kind, right=False, condition="quiet", takes=3, sole=False, setting="clip", stillness=0):
+def guess(kind, right=False, condition="quiet", takes=3, sole=False, decoded="clip", stillness=0):
     evidence = Evidence(*np.zeros(len(Evidence._fields)))._replace(per_take=1 / takes, stillness=stillness)
-    return Guess(setting, kind, condition, right, Visit(0, 1, evidence, np.zeros(16), False), sole)
+    return Guess(decoded, "isolated", kind, condition, right, Match(0, 1, evidence, np.zeros(16), False), None, sole)
 
 
 def weights(*guesses):
@@ -39,7 +39,9 @@ def weights(*guesses):
 
 
 def test_every_guess_has_a_row_and_every_row_is_used():
-    ways = itertools.product(KINDS, (True, False), ("quiet", *CONDITIONS), (1, 3), (True, False), SETTINGS, (0, 1))
+    ways = itertools.product(
+        KINDS, (True, False), ("quiet", *CONDITIONS), (1, 3), (True, False), get_args(Decoded), (0, 1)
+    )
 
     assert {row_of(guess(*way)) for way in ways} == set(MIX)
 

@@ -106,7 +106,9 @@ class Actor:
         if any(action.keys for action in self._usable) and (limit := keys.limits()):
             self._tell(Deed("problem", (), f"{limit[0].upper()}{limit[1:]}."))
         grammar = " | ".join([*(f"({action.grammar})" for action in self._usable), *map(quoted, guard)])
-        self._listener = self._tutor.listener(self._blocks.rate, grammar=grammar) if self._usable else None
+        self._listener = None
+        if self._usable:
+            self._listener = Listener(self._tutor._recognizer, self._blocks.rate, grammar=grammar, alone=True)
         self._began = self._seconds
 
     def _obey(self, heard: list[Detection]) -> None:

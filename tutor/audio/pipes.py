@@ -39,8 +39,8 @@ class _Pipe(io.RawIOBase):
         return data or self._source.read1(count)
 
 
-def piped(source: io.BufferedReader, rate: int, raw: PcmDecoder) -> tuple[int, Iterator[Array]]:
-    """The rate, and (samples, channels) blocks. `rate` and `raw` apply only if there is no header."""
+def piped(source: io.BufferedReader, raw: PcmDecoder) -> tuple[int | None, Iterator[Array]]:
+    """The header's rate, and (samples, channels) blocks. `raw` applies only if there is no header."""
     pipe = _Pipe(source)
     if tagged := tag_length(pipe.ahead(10)):
         pipe.read(len(pipe.ahead(tagged)))
@@ -50,7 +50,7 @@ def piped(source: io.BufferedReader, rate: int, raw: PcmDecoder) -> tuple[int, I
         return plain
     if container:
         return ffmpeg.decoded(cast(BinaryIO, pipe), container, _LABEL)
-    return rate, _blocks(pipe, raw, None)
+    return None, _blocks(pipe, raw, None)
 
 
 def _plain_wav(pipe: _Pipe) -> tuple[int, Iterator[Array]] | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..results import described
+from ..results import described, described_refusal
 from .common import (
     PATH,
     channel_option,
@@ -30,6 +30,7 @@ from .common import (
 @only_option
 @channel_option
 @sensitivity_option
+@click.option("--why", is_flag=True, help="Say why each recording that holds no taught word was refused.")
 @click.option("--adapt", is_flag=True, help="Also learn from the recordings that are recognised surely.")
 @json_option
 def recognize(
@@ -38,6 +39,7 @@ def recognize(
     words: tuple[str, ...],
     channel: int | None,
     sensitivity: float,
+    why: bool,
     adapt: bool,
     as_json: bool,
 ) -> None:
@@ -46,12 +48,18 @@ def recognize(
 
     def handle(file: Path) -> None:
         found = tutor.recognize(with_channel(file, channel), words=words or None, sensitivity=sensitivity, adapt=adapt)
+        refusal = found.refusal if why else None
         if as_json:
-            print_json(
-                {"file": str(file), "word": found.word, "best": found.best, "confidence": round(found.confidence, 4)}
-            )
+            fields = {
+                "file": str(file),
+                "word": found.word,
+                "best": found.best,
+                "confidence": round(found.confidence, 4),
+            }
+            print_json(fields | ({"refusal": refusal and described_refusal(refusal)} if why else {}))
         elif found.word is None:
-            click.echo(f"{file}: no taught word (closest is {found.best}, {found.confidence:.0%})")
+            reason = f". It needs {refusal.threshold:.0%}. {refusal.message}" if refusal else ""
+            click.echo(f"{file}: no taught word (closest is {found.best}, {found.confidence:.0%}){reason}")
         else:
             click.echo(f"{file}: {found.word} ({found.confidence:.0%})")
 

@@ -24,7 +24,8 @@ from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
-from ..results import described
+from ..learning.sound.spectrum import RATE
+from ..results import Refusal, described, described_refusal
 from ..services import control_lines
 from ..services.robot_ear import RobotEar, Status
 from .common import (
@@ -50,7 +51,7 @@ def _source_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
         click.option("--format", "coding", type=click.Choice(list(FORMATS)), default="s16", **raw),
         click.option("--channels", type=int, default=1, **raw),
-        click.option("--rate", type=int, default=16000, **raw),
+        click.option("--rate", type=int, help=f"Of raw input.  [default: {RATE}]"),
         channel_option,
         device_option,
         click.argument("source", required=False, type=PATH),
@@ -61,7 +62,7 @@ def _source_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextlib.contextmanager
 def _sound(
-    source: Path | None, device: str | None, channel: int | None, rate: int, channels: int, coding: str
+    source: Path | None, device: str | None, channel: int | None, rate: int | None, channels: int, coding: str
 ) -> Iterator[tuple[int, Iterator[Array]]]:
     """The rate, and the chunks."""
     with contextlib.ExitStack() as stack:
@@ -69,7 +70,10 @@ def _sound(
             microphone = stack.enter_context(Microphone(device, channel))
             rate, chunks = microphone.rate, _watched(microphone)
         elif str(source) == "-":
-            rate, chunks = piped(cast(io.BufferedReader, sys.stdin.buffer), rate, PcmDecoder.of(coding, channels))
+            stated, chunks = piped(cast(io.BufferedReader, sys.stdin.buffer), PcmDecoder.of(coding, channels))
+            if stated is None and rate is None:
+                say(f"Standard input has no header, so it is taken to be at {RATE} Hz. If it is not, give --rate.")
+            rate = next(each for each in (stated, rate, RATE) if each is not None)
             chunks = _timed(chunks, rate)
         else:
             file = stack.enter_context(AudioFile(source))
@@ -105,6 +109,7 @@ def _timed(chunks: Iterator[Array], rate: int) -> Iterator[Array]:
 @only_option
 @grammar_option
 @sensitivity_option
+@click.option("--why", is_flag=True, help='Also print each near miss and its cause, as {"refusal": {...}}.')
 @click.option(
     "--control",
     type=PATH,
@@ -112,7 +117,13 @@ def _timed(chunks: Iterator[Array], rate: int) -> Iterator[Array]:
     help="Obey JSON lines from this named pipe, which is made if missing, or - for standard input.",
 )
 def listen(
-    vocab: Path, words: tuple[str, ...], grammar: str | None, sensitivity: float, control: Path | None, **sound: Any
+    vocab: Path,
+    words: tuple[str, ...],
+    grammar: str | None,
+    sensitivity: float,
+    why: bool,
+    control: Path | None,
+    **sound: Any,
 ) -> None:
     """Spot taught words amid anything else, and print a JSON line for each.
 
@@ -129,6 +140,7 @@ def listen(
     with contextlib.ExitStack() as stack:
         rate, chunks = stack.enter_context(_sound(**sound))
         ear = RobotEar(tutor, rate, lambda found, _: print_json(described(found)), _print_status, **options)
+        ear.refused = _print_refusal if why else None
         if requests:
             ear.tell("listening", "", "Listening.")
             stack.enter_context(control_lines.obeyed(requests, ear, turn))
@@ -143,6 +155,11 @@ def listen(
                 if requests:
                     ear.cancel()
                     ear.tell("ended", "", "The sound has ended.")
+
+
+def _print_refusal(refusal: Refusal) -> None:
+    """Nested, as a status is."""
+    print_json({"refusal": described_refusal(refusal)})
 
 
 def _print_status(status: Status) -> None:

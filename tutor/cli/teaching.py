@@ -223,6 +223,27 @@ def rename(word: str, new_name: str, vocab: Path) -> None:
     click.echo(f"Renamed “{word}” to “{new_name}”.")
 
 
+@click.command()
+@click.argument("word", required=False)
+@click.argument("value", required=False, type=click.FloatRange(0, 1))
+@click.option("--reset", is_flag=True, help="Have WORD follow each command's --sensitivity again.")
+@vocab_option
+@json_option
+def sensitivity(word: str | None, value: float | None, reset: bool, vocab: Path, as_json: bool) -> None:
+    """Give WORD a sensitivity of its own, from 0, which is strict, to 1, which is eager. With no VALUE, show it."""
+    if reset and (word is None or value is not None):
+        raise click.UsageError("--reset takes a word, and no value")
+    tutor = existing(vocab)
+    if word is not None and (reset or value is not None):
+        tutor.set_sensitivity(word, value)
+    for name in tutor.words if word is None else [tutor.report(word).word]:
+        own = tutor.sensitivities.get(name)
+        if as_json:
+            print_json({"word": name, "sensitivity": own})
+        else:
+            click.echo(f"{name}: {'none of its own' if own is None else f'{own:g}'}")
+
+
 @click.command("import")
 @click.argument("folder", type=PATH)
 @vocab_option

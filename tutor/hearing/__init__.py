@@ -1,1 +1,1 @@
-"""Sound to detections."""
+"""From sound to words by one path: segment, decode, accept. docs/method.md describes it."""

@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
+import collections
+import math
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from ..audio.blocks import Blocks, Resampler
 from ..learning.arrays import Array
-from ..learning.decoding.confidence import least_confidence
-from ..learning.decoding.spotting import Spotter
+from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.errors import TutorError
-from ..learning.features.cues import power_of
-from ..learning.features.utterance import Ears
 from ..learning.forking import fork_safe
 from ..learning.settings import checked_number
 from ..learning.sound.spectrum import RATE
-from ..results import Detection
-from ..vocabulary.lexicon import Lexicon
-from .judging import Judge, Stream
-from .recognition import indices_of, parsed
-from .run_filter import RunFilter, Spotted
-from .sentence_filter import SentenceFilter
+from ..results import Detection, Refusal
+from .heard import Heard
+from .holding import outcome_of
+from .networks import Language, free_loop, indices_of
+from .recognizer import Recognizer
+from .refusals import near_misses
+from .segment import SEGMENTING, Segment, Span
+from .segmenter import Segmenter
+from .sentences import filler_in
 
-_MARGIN_SECONDS = 0.15
+_MOST_NEAR_MISSES = 100
+
+
+@dataclass(frozen=True)
+class _Held:
+    """Speech that is decoded again with whatever follows it, since it may be the start of a phrase or a sentence."""
+
+    start: float = math.inf
+    until: float = math.inf
+    words: list[Heard] = field(default_factory=list)
+    refusals: list[Refusal] = field(default_factory=list)
+    """What it comes to if nothing follows by then."""
 
 
 @fork_safe
@@ -31,31 +47,26 @@ class Listener:
 
     def __init__(
         self,
-        current: Callable[[], Lexicon],
-        ears: Callable[[Lexicon], Ears],
+        current: Callable[[], Recognizer],
         rate: int,
-        words: Iterable[str] | None,
-        grammar: str | None,
-        sensitivity: float,
+        words: Iterable[str] | None = None,
+        grammar: str | None = None,
+        sensitivity: float = 0.5,
+        alone: bool = False,
     ) -> None:
-        self._current, self._ears, self._lexicon = current, ears, current()
-        self._blocks = Blocks(rate)
-        self._resampler, self._stream = Resampler(self._blocks.rate), Stream.of(ears(self._lexicon))
+        self._current, self._recognizer = current, current()
+        self._blocks, lexicon = Blocks(rate), self._recognizer.lexicon
         self.sensitivity = sensitivity
         self.muted = False
         """While true, all that is fed counts as silence. Any thread may set it."""
         self._block_is_muted = False
-        self._allowed: set[str] | None = None
-        self._filter: RunFilter | SentenceFilter = RunFilter()
         if words is not None and grammar is not None:
             raise TutorError("a grammar says which words may be said; give it without words")
-        if words is not None:
-            self._allowed = {self._lexicon.words[index].name for index in indices_of(self._lexicon, words)}
-        if grammar is not None:
-            self._filter = SentenceFilter(
-                parsed(self._lexicon, grammar), self._lexicon.places, self._lexicon.seconds_of
-            )
-        self._follow(self._lexicon)
+        self._allowed = None if words is None else {lexicon.words[at].name for at in indices_of(lexicon, words)}
+        self._language, self._alone = None if grammar is None else Language(lexicon, grammar=grammar), alone
+        self._resampler, self._segmenter = Resampler(self._blocks.rate), Segmenter(lexicon, 0.0, self._allowed)
+        self._held, self._given_until = _Held(), 0.0
+        self._refusals, self._refused_until = collections.deque[Refusal](maxlen=_MOST_NEAR_MISSES), 0.0
 
     @property
     def sensitivity(self) -> float:
@@ -70,29 +81,31 @@ class Listener:
         """The words that these samples complete, timed from the start of the stream."""
         detections: list[Detection] = []
         for block in self._audible(samples):
-            if (lexicon := self._current()) is not self._lexicon:
-                self._follow(lexicon)
-            frames, cues = self._stream.features.feed(self._resampler.feed(block))
-            self._stream.ration.earn(len(frames))
-            spotted = self._spotted(self._stream, frames, cues, last=False)
-            detections += self._passed_on(spotted, self._stream.seconds(self._stream.fed))
+            self._follow(self._current())
+            for window in self._segmenter.feed(self._resampler.feed(block)):
+                detections += self._decoded(window)
+            if self._segmenter.open_since > self._held.until:
+                held, self._held = self._held, _Held()
+                detections += self._given(held.words, held.refusals)
         return detections
 
     def flush(self) -> list[Detection]:
         """The words still in hand. Feeding may go on afterwards, and no word comes out twice."""
-        stream = self._stream.fork()
-        remainder = self._blocks.remainder() * (not self._block_is_muted)
-        frames, cues = stream.features.drain(self._resampler.held_back(remainder))
-        return self._passed_on(self._spotted(stream, frames, cues, last=True), None)
+        tail = self._resampler.held_back(self._blocks.remainder() * (not self._block_is_muted))
+        detections = self._decoded(window, tail) if (window := self._segmenter.undecoded) else []
+        held, self._held = self._held, _Held(self._held.start, self._held.until)
+        return detections + self._given(held.words, held.refusals)
 
-    def sound_of(self, found: Detection) -> tuple[Array, int]:
-        """The `(samples, rate)` of a detection, to be played, taught or ignored. Only the last 15 seconds are kept."""
-        if not isinstance(found, Detection):
+    def near_misses(self) -> list[Refusal]:
+        """The sounds that were refused since the last call, oldest first, if they stood alone or came near a word."""
+        return [self._refusals.popleft() for _ in range(len(self._refusals))]
+
+    def sound_of(self, found: Detection | Refusal) -> tuple[Array, int]:
+        """The `(samples, rate)` of a detection or near miss, to be played, taught or ignored. 15 seconds are kept."""
+        if not isinstance(found, Detection | Refusal):
             raise TutorError(f"sound_of takes one of this listener's detections; got {type(found).__name__}")
-        now, (samples, age) = self._stream.now, self._stream.features.latest()
-        edges = found.start - _MARGIN_SECONDS, found.end + _MARGIN_SECONDS
-        first, last = (max(0, round((at - now + age) * RATE)) for at in edges)
-        return samples[first:last].copy(), RATE
+        samples, origin = self._segmenter.sound_since(found.start - SEGMENTING.margin)
+        return samples[: max(0, round((found.end + SEGMENTING.margin - origin) * RATE))].copy(), RATE
 
     def _audible(self, samples: Any) -> list[Array]:
         """Silence keeps the clock running. A block counts as muted if any of it was."""
@@ -101,35 +114,39 @@ class Listener:
         self._block_is_muted = muted or (self._block_is_muted and not blocks)
         return [block * (at >= silenced) for at, block in enumerate(blocks)]
 
-    def _follow(self, lexicon: Lexicon) -> None:
-        if lexicon.generic is not self._lexicon.generic:  # the file was replaced by one with other frames
-            self._stream = Stream.of(self._ears(lexicon), self._stream.now)
-        self._lexicon, stream = lexicon, self._stream
-        stream.features.ears = self._ears(lexicon)
-        if not lexicon.words:
-            stream.spotter = None
-        elif stream.spotter:
-            stream.spotter.use(lexicon.spotting_bank, lexicon.begun)
-        else:
-            stream.spotter = Spotter(lexicon.spotting_bank, lexicon.begun, stream.fed)
+    def _follow(self, recognizer: Recognizer) -> None:
+        old, new, self._recognizer = self._recognizer.lexicon, recognizer.lexicon, recognizer
+        if new.generic is not old.generic:  # the file was replaced by one with other frames
+            self._segmenter = Segmenter(new, self._segmenter.samples / RATE, self._allowed)
+        elif new is not old:
+            self._segmenter.use(new)
 
-    def _spotted(self, stream: Stream, frames: Array, cues: Array, last: bool) -> list[Spotted]:
-        """The words that are sure enough for the filter to weigh."""
-        stream.fed += len(frames)
-        lone_sounds = stream.lone_sounds.feed(power_of(cues), stream.fed)
-        if not stream.spotter:
+    def _decoded(self, window: Span, tail: Array | None = None) -> list[Detection]:
+        """Gives what is finished of the window and the speech in hand, and holds the rest. A `tail` ends the stream."""
+        lexicon, start = self._recognizer.lexicon, min(window[0], self._held.start)
+        # A command is not running talk, so it must not count against the next one.
+        samples, origin = self._segmenter.sound_since(max(start - REACH_SECONDS, self._given_until))
+        samples = samples if tail is None else np.concatenate([samples, tail], dtype=np.float32)
+        start, end = max(start, origin), min(window[1], origin + len(samples) / RATE)
+        if not lexicon.words or end - start < SEGMENTING.margin / 2:
             return []
-        least, in_sentences = least_confidence(self._sensitivity), isinstance(self._filter, SentenceFilter)
-        judge = Judge(self._lexicon, stream, least, in_sentences)
-        stream.spotter.feed(frames, cues, judge, last)
-        for sound in lone_sounds:
-            judge.hear_again(sound._replace(final=True) if last else sound)
-        return judge.spotted
+        segment = Segment(samples, self._recognizer.ears, (start, end), origin)
+        network = self._language.network(lexicon) if self._language else free_loop(lexicon)
+        heard = replace(self._recognizer, sensitivity=self._sensitivity).hear(segment, network)
+        filler = filler_in(segment, heard)
+        words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, self._language, self._alone)
+        refusals = near_misses(lexicon, segment, heard, words)
+        waiting = [each for each in words if each.start >= held_from], [r for r in refusals if r.start >= held_from]
+        begins = min([held_from, *(first for first, last in segment.sounds if last > held_from)])
+        self._held = _Held(max(start, begins - 2 * SEGMENTING.margin), held_until, *waiting)
+        if words and held_from == math.inf and not segment.is_cut_short:  # a faint end is not to be heard by itself
+            self._given_until = end - SEGMENTING.margin / 2
+        return self._given([w for w in words if w.start < held_from], [r for r in refusals if r.start < held_from])
 
-    def _passed_on(self, spotted: list[Spotted], now: float | None) -> list[Detection]:
-        least = least_confidence(self._sensitivity)
-        if isinstance(self._filter, SentenceFilter):
-            passed = self._filter.feed([word.found for word in spotted], now, least)
-        else:
-            passed = self._filter.feed(spotted, least)
-        return [found for found in passed if self._allowed is None or found.word in self._allowed]
+    def _given(self, words: list[Heard], refusals: list[Refusal]) -> list[Detection]:
+        self._given_until = max([self._given_until, *(each.end for each in words)])
+        for refusal in refusals:
+            if (refusal.start + refusal.end) / 2 > self._refused_until:  # a flush has not told of it already
+                self._refusals.append(refusal)
+                self._refused_until = refusal.end
+        return [each.detection for each in words if self._allowed is None or each.word in self._allowed]

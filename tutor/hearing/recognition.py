@@ -1,124 +1,82 @@
-"""Recognises one word, and says which words may be heard."""
+"""The doors for a clip: its one word, or its string of words."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-
 import numpy as np
 
-from ..learning.decoding import grammar as grammars
+from ..learning.arrays import Array
 from ..learning.decoding.confidence import logistic
-from ..learning.decoding.phrases import LEAST_REST_SECONDS
-from ..learning.errors import TutorError
-from ..learning.features.utterance import Clip, Ears, Utterance
-from ..results import Candidate, Recognition
+from ..learning.features.utterance import Utterance
+from ..results import Candidate, Detection, Recognition
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.names import normal_form
-from .contest import Contest, contenders, word_scores
-from .lingering import at_a_usual_pace
-from .weighing import visit
+from .accepting import score
+from .decoding import word_scores
+from .heard import Heard
+from .networks import Language, Network, one_word
+from .recognizer import Recognizer, reading
+from .refusals import refusal_of
+from .segment import Segment
+from .sentences import filler_in, is_spoken
 
 # How fast a runner-up's confidence falls with each nat a frame that it trails by.
 _RUNNER_UP_SLOPE = 2.0
 _ADAPTING_CONFIDENCE = 0.8
 
 
-def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
-    """The places in the lexicon of each way of the named words; of all words for None."""
-    if not lexicon.words:
-        raise TutorError("the vocabulary has no words yet; teach one first")
-    if names is None:
-        return list(range(len(lexicon.words)))
-    if isinstance(names, str) or not isinstance(names, Iterable) or not (chosen := list(names)):
-        raise TutorError(f"words must be a list of one or more taught words; got {names!r}")
-    return sorted({place for name in chosen for place in lexicon.ways[lexicon.named(name).name]})
+def recognize(recognizer: Recognizer, samples: Array, network: Network) -> tuple[Recognition, Utterance | None]:
+    """With the word's own frames, if it is safe to adapt to them."""
+    lexicon, segment = recognizer.lexicon, Segment.of_clip(samples, recognizer.ears)
+    heard = max(recognizer.hear(segment, network), key=lambda each: (each.accepted, each.confidence))
+    ranking = _ranking(lexicon, heard, list(network.rivals))
+    if not heard.accepted:
+        return Recognition(None, heard.word, heard.confidence, ranking, refusal_of(lexicon, heard)), None
+    stretch, match = segment.stretch, heard.scored.hypothesis.first
+    cues = stretch.cues[stretch.at :][: len(stretch.frames)]
+    example = Utterance(stretch.frames, match.start - stretch.at, match.stop - stretch.at, 0, cues, stretch.again)
+    # Speech that was retimed would teach the word a sound that nobody made.
+    return Recognition(heard.word, heard.word, heard.confidence, ranking), example if heard.segment is segment else None
 
 
-def parsed(lexicon: Lexicon, grammar: object) -> grammars.Grammar:
-    if not isinstance(grammar, str):
-        raise TutorError(f"a grammar must be text such as '(bring | drop) cup [please]'; got {type(grammar).__name__}")
-    return grammars.parse(grammar, lambda name: lexicon.places.get(normal_form(name)))
+def _ranking(lexicon: Lexicon, heard: Heard, words: list[int]) -> tuple[Candidate, ...]:
+    scores, best = heard.scored.scores, heard.scored.hypothesis.word
+    closest: dict[str, float] = {heard.word: scores[best]}
+    for word in sorted(words, key=lambda word: -scores[word]):
+        closest.setdefault(lexicon.words[word].name, scores[word])
+    shares = np.exp(_RUNNER_UP_SLOPE * np.minimum(np.array([*closest.values()][1:]) - scores[best], 0))
+    chances = min(heard.confidence, 1 - heard.confidence) * shares / max(1, shares.sum())
+    return tuple(map(Candidate, closest, [heard.confidence, *chances.tolist()]))
 
 
-def grammar_for(
-    lexicon: Lexicon,
-    words: Iterable[str] | None = None,
-    grammar: str | None = None,
-    examples: Iterable[Sequence[str]] | None = None,
-) -> grammars.Grammar:
-    grammar_of_names = _of_first_ways(lexicon, words, grammar, examples)
-    return grammar_of_names.with_ways(lambda place: lexicon.ways[lexicon.words[place].name])
+def transcribe(recognizer: Recognizer, samples: Array, language: Language, closed: bool) -> list[Detection]:
+    """Unless it is `closed`, the speaker must have said a sentence of the language and nothing else."""
+    segment = Segment.of_clip(samples, recognizer.ears, trimmed=not closed)
+    if segment.clip.silent or (closed and segment.clip.endpoints.steady):
+        return []
+    heard = recognizer.hear(segment, language.network(recognizer.lexicon, closed))
+    words = [each for each in heard if (not (each.steady or each.scored.ignored) if closed else each.accepted)]
+    if not closed:
+        ignored = [each for each in heard if each.scored.ignored]
+        filler = [span for span in filler_in(segment, heard) if not any(each.overlaps(span) for each in ignored)]
+        if filler or any(is_spoken(each, ()) for each in heard if each not in (*words, *ignored)):
+            return []
+    return [each.detection for each in words] if language.accepts(each.word for each in words) else []
 
 
-def _of_first_ways(
-    lexicon: Lexicon, words: Iterable[str] | None, grammar: str | None, examples: Iterable[Sequence[str]] | None
-) -> grammars.Grammar:
-    allowed = [place for place in indices_of(lexicon, words) if not lexicon.words[place].way]
-    if grammar is not None:
-        if words is not None or examples is not None:
-            raise TutorError("a grammar says which words may be said; give it without words or examples")
-        return parsed(lexicon, grammar)
-    if examples is None:
-        return grammars.uniform_loop(allowed)
-    if isinstance(examples, str) or not isinstance(examples, Iterable):
-        raise TutorError(f"examples must be a list of sentences; got {examples!r}")
-    split = [sentence.split() if isinstance(sentence, str) else sentence for sentence in examples]
-    sentences = [[lexicon.places[lexicon.named(name).name] for name in sentence] for sentence in split]
-    return grammars.bigram(allowed, [[word for word in sentence if word in allowed] for sentence in sentences])
+def closest(lexicon: Lexicon, utterance: Utterance) -> tuple[str, float]:
+    """The word and confidence of frames that are cut already."""
+    (best,) = score(lexicon, reading(lexicon, utterance.stretch(), one_word(lexicon)), utterance.cues)
+    return lexicon.words[best.hypothesis.word].name, logistic(best.log_odds)
 
 
 def closest_way(lexicon: Lexicon, utterance: Utterance, name: str) -> int:
     places = lexicon.ways[lexicon.named(name).name]
-    return places[int(word_scores(lexicon, utterance)[places].argmax())] if len(places) > 1 else places[0]
+    verified = utterance.reheard.frames if lexicon.verifying and len(places) > 1 else None
+    return places[int(word_scores(lexicon, utterance.frames, verified)[0][places].argmax())]
 
 
-def narrowed(lexicon: Lexicon, utterance: Utterance, name: str) -> Utterance:
-    """With only that word as its speech, and not the talk around it."""
-    found = visit(lexicon, closest_way(lexicon, utterance, name), utterance.stretch())
-    return replace(utterance, start=found.start, stop=found.stop)
-
-
-def recognize(
-    lexicon: Lexicon, utterance: Utterance, allowed: list[int], least: float, speech: bool = True
-) -> Recognition:
-    """Words that are not `allowed` still compete, so that one of them is not taken for its allowed neighbour."""
-    contest = contenders(lexicon, utterance.stretch(), allowed)
-    best, odds = contest.winner(lexicon, "clip")
-    return _ranked(lexicon, contest, best, logistic(odds) if speech else 0.0, least)
-
-
-def lingering(
-    lexicon: Lexicon, ears: Ears, clip: Clip, fluent: Recognition, allowed: list[int], least: float
-) -> Recognition | None:
-    """A better result than `fluent`, if the clip has one once it is at a usual pace."""
-    start, end = (row * clip.row_seconds for row in clip.endpoints.phrase)
-    if fluent.word is not None:  # it may be one word of a phrase that has a pause in it
-        taught = lexicon.seconds_of(fluent.word)
-        allowed = [word for word in allowed if lexicon.seconds[word] > taught + LEAST_REST_SECONDS]
-        if not allowed or end - start < taught + 2 * LEAST_REST_SECONDS:
-            return None
-    paced = at_a_usual_pace(lexicon, ears, clip.samples, (start, end), allowed, "clip")
-    if not paced or (chance := logistic(paced.log_odds)) < least:
-        return None
-    return _ranked(lexicon, paced.contest, paced.best, chance, least)
-
-
-def _ranked(lexicon: Lexicon, contest: Contest, best: int, chance: float, least: float) -> Recognition:
-    order, scores, found = contest.order, contest.scores, contest.close[best]
-    order = np.concatenate([order[[best]], np.delete(order, best)])
-    order = order[np.sort(np.unique([lexicon.words[index].name for index in order], return_index=True)[1])]
-    finite = np.maximum(scores[order], -1e9)
-    shares = np.exp(_RUNNER_UP_SLOPE * np.minimum(finite[1:] - finite[0], 0) / (found.stop - found.start))
-    chances = [chance, *(min(chance, 1 - chance) * shares / max(1, shares.sum())).tolist()]
-    ranking = tuple(
-        Candidate(lexicon.words[index].name, share) for index, share in zip(order.tolist(), chances, strict=True)
-    )
-    return Recognition(ranking[0].word if chance >= least else None, ranking[0].word, chance, ranking)
-
-
-def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, found: Recognition) -> bool:
+def safe_to_adapt(lexicon: Lexicon, utterance: Utterance, word: str, confidence: float) -> bool:
     """The words as taught must agree, so that one mistake learned cannot lead on to the next."""
-    if found.word is None or found.confidence < _ADAPTING_CONFIDENCE:
+    if confidence < _ADAPTING_CONFIDENCE:
         return False
-    return recognize(lexicon.unadapted, utterance, indices_of(lexicon, None), 0.5).word == found.word
+    as_taught, its_confidence = closest(lexicon.unadapted, utterance)
+    return as_taught == word and its_confidence >= 0.5

@@ -22,7 +22,7 @@ _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, type]]] = {
     "cancel": ((bool,), "true", {}),
     "forget": ((str,), "a word", {}),
     "ignore": ((bool, str), "true, for the last word heard, or an audio file", {}),
-    "sensitivity": ((float, int), "a number from 0 to 1", {}),
+    "sensitivity": ((float, int, type(None)), "a number from 0 to 1", {"word": str}),
 }
 
 
@@ -87,6 +87,8 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
     if name == "mute":
         ear.mute(value)
         ear.tell("muted" if value else "listening", "", "Hearing nothing." if value else "Listening.")
+    elif name == "sensitivity" and "word" in fields:
+        ear.set_own_sensitivity(fields["word"], value)
     elif name == "sensitivity":
         ear.set_sensitivity(value)
         ear.tell("set", "", f"The sensitivity is {value:g}.")

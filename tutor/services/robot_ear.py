@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from ..audio.recording import Audio
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..lesson import Lesson
-from ..results import Detection, TeachReport
+from ..results import Detection, Refusal, TeachReport
 from ..vocabulary.names import clean_name
 
 # The room's echo of the robot's own voice, and the sound still on its way.
 _ECHO_SECONDS = 0.3
 
 Status = dict[str, Any]
+_Timed = TypeVar("_Timed", Detection, Refusal)
 
 
 class RobotEar:
@@ -37,6 +38,8 @@ class RobotEar:
         """`heard` is also given how many seconds ago the word ended. `options` are those of `Tutor.listener`."""
         self.tutor, self._rate, self._heard, self._told = tutor, rate, heard, told
         self._listener, self._grammar = tutor.listener(rate, **options), options.get("grammar")
+        self.refused: Callable[[Refusal], None] | None = None
+        """Is given each near miss."""
         self._lesson: Lesson | None = None
         self._last: tuple[str, Audio] | None = None
         self._seconds = self._listener_began = self._deaf_until = 0.0
@@ -50,6 +53,12 @@ class RobotEar:
 
     def set_sensitivity(self, sensitivity: float) -> None:
         self._listener.sensitivity = sensitivity
+
+    def set_own_sensitivity(self, word: str, sensitivity: float | None) -> None:
+        with self._request(word):
+            self.tutor.set_sensitivity(word, sensitivity)
+            told = "follows the listener's" if sensitivity is None else f"is {sensitivity:g}"
+            self.tell("set", word, f"The sensitivity of “{word}” {told}.")
 
     def mute(self, muted: bool) -> None:
         if muted or self._deaf_until == np.inf:
@@ -71,8 +80,15 @@ class RobotEar:
     def _pass_on(self, detections: list[Detection]) -> None:
         for found in detections:
             self._last = found.word, self._listener.sound_of(found)
-            start, end = (round(self._listener_began + at, 3) for at in (found.start, found.end))
-            self._heard(replace(found, start=start, end=end), self._seconds - end)
+            self._heard(timed := self._timed(found), self._seconds - timed.end)
+        for refusal in self._listener.near_misses():
+            if self.refused:
+                self.refused(self._timed(refusal))
+
+    def _timed(self, found: _Timed) -> _Timed:
+        """From the start of the sound, which an earlier listener may have heard."""
+        start, end = (round(self._listener_began + at, 3) for at in (found.start, found.end))
+        return replace(found, start=start, end=end)
 
     def _go_on_with(self, lesson: Lesson, samples: Array) -> None:
         self._lesson = None

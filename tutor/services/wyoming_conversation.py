@@ -91,7 +91,7 @@ class Conversation:
             if not listening:
                 self._handover.asked(part := Part((self._host, *given), rate, self._recent))
                 self._part = part
-            self._listener = self._tutor.listener(rate, sensitivity=self._options.sensitivity) if listening else None
+            self._listener = self._wake_listener(rate) if listening else None
         if given != self._format:
             raise TutorError(f"the audio began as (rate, width, channels) {self._format} and changed to {given}")
         if chunk.timestamp is not None:
@@ -109,6 +109,11 @@ class Conversation:
         if self._asked == "detect":
             self._recent = np.concatenate([self._recent[-_RECENT_SECONDS * rate :], samples])
         return self._wakings(self._listener.feed(samples)) if self._listener else []
+
+    def _wake_listener(self, rate: int) -> Listener:
+        """One that knows the wake words does not wait for the command that follows."""
+        named = self._wake_words if self._wake_words and self._wake_words <= set(self._tutor.words) else None
+        return self._tutor.listener(rate, words=named, sensitivity=self._options.sensitivity)
 
     def _finish(self) -> list[Event]:
         heard, chunks, answers = self._format, self._chunks, list[Event]()

@@ -1,6 +1,6 @@
 """Gives speech-to-text the sound that it would miss after a wake word.
 
-A detection comes some 0.4 s after its word, and Home Assistant starts speech-to-text from then, on a new connection.
+A detection comes 0.4 to 0.9 s after its word, and Home Assistant starts speech-to-text from then, on a new connection.
 Nothing says which satellite that is for, so two streams are joined only if the waveform runs on from one to the other.
 """
 
@@ -20,7 +20,7 @@ from ..learning.arrays import Array
 _SOON_SECONDS, _KEPT_SECONDS = 2.0, 3.0
 # The sound on each side of a seam that is looked at, and the samples that each next one is predicted from.
 _SIDE_SECONDS, _ORDER = 0.01, 12
-# A seam must be less strange than the first, as 97% of true ones and 3% of others are, and lead rivals by the second.
+# A seam must be less strange than the first, as nearly all true ones are, and lead its rivals by the second.
 _MOST_STRANGENESS, _LEAST_LEAD = 1.0, 0.5
 
 

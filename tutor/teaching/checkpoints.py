@@ -69,4 +69,4 @@ def rolled_back(checkpoint: Checkpoint, lexicon: Lexicon) -> Lexicon:
 
 def _as_taught(word: Word | None) -> object:
     """Without what teaching a neighbour may change."""
-    return word and (word.name, word.takes, word.kept, word.adaptation and word.adaptation.examples)
+    return word and (word.name, word.takes, word.kept, word.sensitivity, word.adaptation and word.adaptation.examples)

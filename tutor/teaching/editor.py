@@ -27,7 +27,7 @@ from . import checkpoints, pipeline
 from .checkpoints import Checkpoint
 from .shelf import Shelf
 from .takes import Take
-from .upgrade import relearned, saved_ways, with_old_adaptation
+from .upgrade import relearned, saved_ways, with_carried_over
 
 # An upgrade reports and saves after this many words, so that one that is killed loses little.
 _UPGRADE_BATCH = 20
@@ -182,7 +182,7 @@ class Editor:
             raise self._unreadable(row, error) from error
         lexicon = relearned(lexicon, row, ways, kept, self.shelf.take)
         try:
-            return lexicon.with_words([with_old_adaptation(lexicon.by_key[row.key], row)])
+            return lexicon.with_words([with_carried_over(lexicon.by_key[row.key], row)])
         except _UNREADABLE as error:
             raise self._unreadable(row, error) from error
 

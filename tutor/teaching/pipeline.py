@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..bootstrap.starts import Start, first_model
-from ..learning.decoding.evidence import ordinary_fit
 from ..learning.features.utterance import Utterance
 from ..learning.matching.likeness import likeness
 from ..learning.training.floor import VarianceFloor, shipped_curve
+from ..learning.training.ordinary_fit import ordinary_fit
 from ..learning.training.reestimation import Trained, Trainer
 from ..results import TeachReport
 from ..vocabulary.lexicon import Lexicon
@@ -94,6 +94,7 @@ def _learned(
         ordinary=ordinary_fit(model, generic),
         report=report,
         second=known and known.second,
+        sensitivity=known.sensitivity if known else None,
     )
     if known and known.adaptation:
         word = replace(word, adaptation=known.adaptation.carried(known.trained, model))
@@ -117,7 +118,7 @@ def _report(
     def seconds(take: Utterance, frames: Sequence[int]) -> list[float]:
         return [round(float(take.offset + frame) * front_end.frame_seconds, 3) for frame in frames]
 
-    paths = [model.align(lexicon.background.lead_of(model.mixtures, take.frames))[1] for take in takes]
+    paths = [model.align(lexicon.background.log_ratios(model.mixtures, take.frames))[1] for take in takes]
     starts = [np.searchsorted(path, np.arange(model.states + 1)).tolist() for path in paths]
     spans = [span_of(key) or seconds(take, (take.start, take.stop)) for key, take in zip(keys, takes, strict=True)]
     factors = shipped_curve(front_end.tuning.fitted_on).floor_factor(np.arange(1, max(10, len(takes)) + 1))

@@ -53,13 +53,13 @@ class Refinement:
     def _neighbours(self) -> list[int]:
         """The N-best other words for the new word's takes. Its own other ways are no rivals."""
         lexicon, name = self._lexicon, self._words[self._new].name
-        banks = [(lexicon.words, lexicon.bank)] if lexicon.words else []
-        if self._settings.margin_rivals == "all" and name and lexicon.ignored:
-            banks.append((lexicon.ignored, lexicon.ignored_bank))
+        with_ignored = self._settings.margin_rivals == "all" and name
+        rivals = (*lexicon.words, *lexicon.ignored) if with_ignored else lexicon.words
         frames, scores = [self._frames_of(digest).frames for digest in self._takes(self._new)], dict[int, float]()
-        for words, bank in banks:
+        if rivals:
+            bank = lexicon.search_bank if with_ignored else lexicon.bank
             means = np.mean([bank.word_scores(take) / len(take) for take in frames], axis=0)
-            scores |= {word.key: mean for word, mean in zip(words, means, strict=True) if word.name != name}
+            scores = {word.key: mean for word, mean in zip(rivals, means, strict=True) if word.name != name}
         keys = sorted(scores, key=lambda key: -scores[key])[: self._settings.n_best]
         return [
             key

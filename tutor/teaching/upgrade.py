@@ -1,4 +1,4 @@
-"""Relearns a word that other frames made, and carries over what its takes do not hold: its ways and adaptation."""
+"""Relearns a word that other frames made, and carries over what its takes do not hold, such as its adaptation."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.rows import Row
-from ..vocabulary.word import Word
+from ..vocabulary.word import Word, saved_sensitivity
 from . import pipeline
 from .feedback import with_feedback
 from .grouping import Groups
@@ -30,7 +30,7 @@ _EXAMPLE_LENGTH = 0.9
 
 
 def saved_ways(old: Row) -> tuple[Groups, frozenset[str]]:
-    """The ways, if there are several, and the takes that were kept. Raises as `with_old_adaptation` does."""
+    """The ways, if there are several, and the takes that were kept. Raises as `with_carried_over` does."""
     facts = unpack(old.model)[1]
     return tuple(tuple(map(int, way)) for way in facts["report"].get("ways", ())), frozenset(facts.get("kept", ()))
 
@@ -48,9 +48,10 @@ def relearned(lexicon: Lexicon, old: Row, ways: Groups, kept: frozenset[str], ta
     return with_feedback(lexicon, old.word, take_of, told(found, old.takes, kept))
 
 
-def with_old_adaptation(word: Word, old: Row) -> Word:
+def with_carried_over(word: Word, old: Row) -> Word:
     """Raises ValueError, KeyError or TypeError if the old model cannot be read."""
     arrays, facts = unpack(old.model)
+    word = replace(word, sensitivity=saved_sensitivity(facts))
     if "examples" not in facts:
         return word
     if (to_new := _frame_map(word.generic, old.fingerprint)) is None:

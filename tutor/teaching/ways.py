@@ -49,7 +49,7 @@ def _handed_down(old: list[Word], keys: list[int], groups: list[list[str]]) -> I
         before = max(left, key=lambda word: len(set(word.used) & set(group)), default=None)
         if before and (not way or set(before.used) & set(group)):
             left.remove(before)
-            yield replace(before.moved(key, before.name), way=way)
+            yield replace(before.moved(key, before.name), way=way, sensitivity=old[0].sensitivity)
 
 
 def first_way(

@@ -10,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.decoding.bank import Background, Bank, PairedBank
+from ..learning.decoding.bank import Background, Bank
 from ..learning.decoding.confidence import Verdict, shipped_verdict
 from ..learning.decoding.phrases import phrases_begun
 from ..learning.errors import TutorError
 from ..learning.features.frontend import VERIFIER
+from ..learning.features.verifier import partners
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from .names import clean_name
@@ -93,28 +94,31 @@ class Lexicon:
         return Bank([word.model for word in self.words], self.background)
 
     @cached_property
-    def ignored_bank(self) -> Bank:
-        return Bank([sound.model for sound in self.ignored], self.background)
+    def search_bank(self) -> Bank:
+        """The words, and after them the sounds to ignore."""
+        return (
+            Bank([each.model for each in (*self.words, *self.ignored)], self.background) if self.ignored else self.bank
+        )
 
     @cached_property
-    def string_bank(self) -> Bank:
-        background = self.background
-        if self.settings.background == "broad":
-            background = replace(background, other_speech_cost=self.generic.tuning.string_cost)
-        bank = Bank([word.model.for_strings for word in self.words], background)
-        return PairedBank(bank, self.verified.string_bank) if self.verifying else bank
+    def partners(self) -> Array:
+        """For each state of `search_bank`, that at the same place in the model on the verifier's frames."""
+        first, second = self.search_bank, self.verified.search_bank
+        pairs = zip(first.models, second.models, second.first, strict=False)
+        return np.concatenate([at + partners(model.states, other.states) for model, other, at in pairs])
 
     @cached_property
-    def spotting_bank(self) -> Bank:
-        return self.bank.against(replace(self.background, other_speech_cost=self.generic.tuning.spotting_cost))
+    def filler(self) -> Background:
+        return replace(self.background, other_speech_cost=self.generic.tuning.filler_cost)
+
+    @cached_property
+    def closed_background(self) -> Background:
+        broad = self.settings.background == "broad"
+        return replace(self.background, other_speech_cost=self.generic.tuning.closed_cost if broad else _NEVER)
 
     @cached_property
     def seconds(self) -> Array:
         return np.array([word.seconds for word in self.words])
-
-    def seconds_of(self, name: str) -> float:
-        """Of its longest way."""
-        return float(self.seconds[self.ways[name]].max())
 
     def begun_by(self, name: str) -> Array:
         """For each of `words`, whether any way of the named one begins it."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,13 @@ from .take_keys import span_of
 _FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
 
 
+def saved_sensitivity(facts: dict[str, Any]) -> float | None:
+    """Raises ValueError or TypeError if it is damaged."""
+    if (sensitivity := facts.get("sensitivity")) is not None and not 0 <= sensitivity <= 1:
+        raise ValueError(f"a sensitivity of {sensitivity}")
+    return None if sensitivity is None else float(sensitivity)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Word:
     generic: GenericModel
@@ -34,6 +42,8 @@ class Word:
     """The keys of its takes. The first way holds all of the word's, also those that are left out of every model."""
     kept: frozenset[str] = frozenset()
     """Those that the tutor has vouched for, however unlike the rest they are."""
+    sensitivity: float | None = None
+    """The word's own, in place of the caller's. The first way's counts."""
     trained: WordModel
     """As re-estimated. Margin training always starts from this, so its widening cannot pile up."""
     refined: WordModel
@@ -130,6 +140,8 @@ class Word:
         arrays["levels"], facts["ordinary"] = self.levels, self.ordinary
         if self.kept:
             facts["kept"] = sorted(self.kept)
+        if self.sensitivity is not None:
+            facts["sensitivity"] = self.sensitivity
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
@@ -182,6 +194,7 @@ class Word:
             way=way,
             takes=takes,
             kept=frozenset(facts.get("kept", ())),
+            sensitivity=saved_sensitivity(facts),
             trained=trained,
             refined=refined,
             weight=weight,

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import DEMO, RATE, heard, hissy, spaced, take, words_of
 from wordtutor import Tutor, TutorError
 from wordtutor.learning.decoding import grammar
-from wordtutor.learning.decoding.token_passing import decode
+from wordtutor.learning.decoding.token_passing import Search
 from wordtutor.learning.features.utterance import Clip
 
 LETTERS = {"a": 0, "b": 1, "c": 2}.get
@@ -71,6 +71,12 @@ def test_bigram_worked_by_hand():
         assert np.exp([network.finals[node], *(slot.sources[node] for slot in network.slots)]).sum() == pytest.approx(1)
 
 
+def decode(bank, network, frames, *costs):
+    search = Search(bank, network, *costs)
+    search.feed(bank.log_ratios(frames))
+    return search.best()
+
+
 @pytest.fixture(scope="module")
 def sentence(taught):
     lexicon = taught._editor.current()
@@ -80,14 +86,14 @@ def sentence(taught):
 def test_fast_word_scores_equal_plain_viterbi(sentence):
     bank, frames = sentence
 
-    expected = [model.align(bank.background.lead_of(model.mixtures, frames))[0] for model in bank.models]
+    expected = [model.align(bank.background.log_ratios(model.mixtures, frames))[0] for model in bank.models]
 
     np.testing.assert_allclose(bank.word_scores(frames, block=7), expected, atol=0.05)
 
 
 def test_token_passing_equals_a_search_over_every_split(sentence):
     bank, frames = sentence
-    lead = bank.lead(frames)
+    lead = bank.log_ratios(frames)
     best = np.zeros(len(frames) + 1)
     for stop in range(1, len(frames) + 1):
         best[stop] = best[stop - 1]
@@ -99,6 +105,43 @@ def test_token_passing_equals_a_search_over_every_split(sentence):
 
     assert exact[0] == pytest.approx(best[-1], abs=1e-2)
     assert decode(bank, grammar.uniform_loop(range(5)), frames, 3, 0, 100) == exact
+
+
+@pytest.mark.parametrize("block", [1, 7])
+def test_a_search_that_is_fed_in_blocks_and_forgets_finds_the_same_last_words(sentence, block):
+    bank, frames = sentence
+    loop, frames = grammar.uniform_loop(range(5)), np.tile(frames, (4, 1))
+    score, arcs = decode(bank, loop, frames, 3)
+    search, ratios = Search(bank, loop, 3), bank.log_ratios(frames)
+
+    for at in range(0, len(frames), block):
+        search.feed(ratios[at : at + block])
+        search.forget(min(at, arcs[6].stop))
+
+    assert len(arcs) == 12 and search.best() == (score, arcs[6:])
+
+
+def test_a_partial_result_tells_of_the_word_that_is_under_way(sentence):
+    bank, frames = sentence
+    *before, last = decode(bank, loop := grammar.uniform_loop(range(5)), frames, 3)[1]
+    search = Search(bank, loop, 3)
+
+    search.feed(bank.log_ratios(frames[: (last.start + last.stop) // 2]))
+
+    assert search.partial() == (before, last._replace(stop=(last.start + last.stop) // 2))
+
+
+@given(expressions)
+def test_a_grammar_amid_other_words_favours_just_its_own_sentences(text):
+    parsed = grammar.parse(text, LETTERS)
+    amid = parsed.amid(range(3), -8.0)
+    free = grammar.Grammar(tuple(slot for slot in amid.slots if slot.target), dict.fromkeys((0, *parsed.finals), 0.0))
+
+    def is_sentences(words):
+        return not words or any(parsed.accepts(words[:n]) and is_sentences(words[n:]) for n in range(1, len(words) + 1))
+
+    for words in itertools.chain(*(itertools.product(range(3), repeat=length) for length in range(5))):
+        assert amid.accepts(words) and free.accepts(words) == is_sentences(words)
 
 
 @pytest.mark.parametrize("front_end", ["embedding", "rasta-plp"])
@@ -152,7 +195,7 @@ def test_the_duration_model_counts_frames_in_the_word_proper(sentence):
     only_please = grammar.parse("a", lambda name: 4)
     free, _ = decode(bank, only_please, frames, 0, 0, np.inf)
     model = bank.models[4]
-    path = model.align(bank.background.lead_of(model.mixtures, frames))[1]
+    path = model.align(bank.background.log_ratios(model.mixtures, frames))[1]
     spoken = ((path >= model.lead) & (path < model.states - model.tail)).sum()
 
     timed, _ = decode(bank, only_please, frames, 0, 1e-3, np.inf)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from wordtutor.learning.decoding import evidence
 from wordtutor.learning.decoding.confidence import SECOND, SETTINGS, shipped_verdict
 from wordtutor.learning.decoding.surroundings import surroundings
+from wordtutor.learning.training.ordinary_fit import _sliding_fits
 
 
 @given(st.integers(0, 1000))
@@ -17,7 +18,7 @@ def test_sliding_fits_equal_a_search_over_every_path(seed):
 
     expected = [max(cosines[range(3), path].mean() for path in paths if path[-1] == end) for end in range(4, 12)]
 
-    np.testing.assert_allclose(evidence._sliding_fits(cosines, 2, 3)[4:], expected)
+    np.testing.assert_allclose(_sliding_fits(cosines, 2, 3)[4:], expected)
 
 
 def test_a_skipped_state_still_has_to_fit():
@@ -55,7 +56,7 @@ def test_surroundings_worked_by_hand():
     assert surroundings(cues[48:68], 0, 20, 0.02)[:3] == (1,) * 3
     cues[:48, 0] = cues[68:, 0] = 0.01  # as loud, but steady: a din, and no talk beside the word
     steady = surroundings(cues, 48, 68, 0.02)
-    assert steady.din == pytest.approx(20 / 35) and min(steady[:3]) > 0.75
+    assert steady.snr == pytest.approx(20 / 35) and min(steady[:3]) > 0.75
 
 
 @pytest.mark.parametrize("name", ["embedding", "rasta-plp", "verifier", SECOND])
@@ -63,7 +64,7 @@ def test_surroundings_worked_by_hand():
 def test_a_better_fit_never_lowers_the_confidence(name, setting):
     verdict, cues = shipped_verdict(name), evidence.SECOND_CUES if name == SECOND else evidence.Evidence._fields
     cases = np.random.default_rng(0).uniform(*verdict.bounds, (500, len(cues)))
-    better = cases + 0.05 * np.isin(cues, ["whole_fit", "moving_fit", "weakest_third", "lead", "first_odds"])
+    better = cases + 0.05 * np.isin(cues, ["whole_fit", "moving_fit", "weakest_third", "margin", "first_odds"])
 
     gains = verdict.log_odds(better, setting) - verdict.log_odds(cases, setting)
 
@@ -74,7 +75,7 @@ def test_a_dip_counts_in_full_only_where_both_networks_have_it():
     def shared_dip(first_at, second_at):
         fits = [np.where(abs(np.arange(16) - at) <= 1, 0.2, 0.8) for at in (first_at, second_at)]
         blank = evidence.Evidence(*np.zeros(len(evidence.Evidence._fields)))
-        found = evidence.Visit(0, 1, blank, fits[0], False, evidence.Visit(0, 1, blank, fits[1], False))
-        return evidence.second_evidence(found, 0.0)[evidence.SECOND_CUES.index("shared_dip")]
+        matches = (evidence.Match(0, 1, blank, each, False) for each in fits)
+        return evidence.second_evidence(*matches, 0.0)[evidence.SECOND_CUES.index("shared_dip")]
 
     assert (shared_dip(5, 5), shared_dip(5, 10)) == pytest.approx((0.65 - 0.2, 0.65 - 0.5))

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from support import RATE, heard, spaced
 from wordtutor.learning.decoding.phrases import _opening_fits
 from wordtutor.learning.matching.likeness import warped_mean
+from wordtutor.learning.sound.activity import ActivityStream, active
 from wordtutor.learning.sound.background import over_steady
-from wordtutor.learning.sound.lulls import Lulls
 from wordtutor.learning.sound.pacing import paced, pacing_of
 from wordtutor.simulation import manners
 
@@ -63,14 +63,19 @@ def test_silence_has_no_pacing():
 
 
 @pytest.mark.parametrize("noise", [1e-9, 0.2])
-def test_lulls_are_counted_in_quiet_and_in_noise(noise):
+def test_pauses_are_counted_in_quiet_and_in_noise(noise):
     power = noise + np.repeat([0, 1, 0, 1, 0], [50, 20, 15, 20, 10])
-    lulls, counts = Lulls(0.02), []
-    for block in power.reshape(-1, 5):
-        lulls, new = lulls.after(block)
-        counts += new.tolist()
+    stream = ActivityStream(0.02)
+    counts = np.concatenate([stream.feed(block) for block in power.reshape(-1, 5)])
 
     assert [counts[at] for at in (60, 70, 84, 90, 114)] == [0, 1, 15, 0, 10]
+
+
+@pytest.mark.parametrize(("noise", "within_db", "heard"), [(1e-9, 16, [1]), (1e-9, 23, [1, 0.01]), (0.005, 23, [1])])
+def test_what_is_active_is_near_the_peak_and_above_the_noise_and_no_click(noise, within_db, heard):
+    said = np.repeat([0, 1, 0, 0.01, 0, 9, 0], [30, 20, 15, 20, 10, 1, 30])
+
+    np.testing.assert_array_equal(active(said + noise, 0.02, within_db), np.isin(said, heard))
 
 
 def test_steady_noise_is_turned_down_and_what_rises_above_it_is_not():

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from support import DEMO, RATE, heard
-from wordtutor import Recognition, Tutor, TutorError
+from wordtutor import Tutor, TutorError
 from wordtutor.hearing.recognition import safe_to_adapt
 from wordtutor.learning.models.gaussians import Mixtures, Statistics
 from wordtutor.learning.training.adaptation import recursive_em
@@ -76,7 +76,7 @@ def test_automatic_adaptation_needs_the_words_as_taught_to_agree(vocab):
         tutor.adapt("misled", stranger)
     lexicon, utterance = tutor._editor.current(), tutor._checked(stranger, "").utterance
     assert tutor.recognize(stranger).best == "misled"
-    assert not safe_to_adapt(lexicon, utterance, Recognition("misled", "misled", 0.99, ()))
+    assert not safe_to_adapt(lexicon, utterance, "misled", 0.99)
 
 
 def test_adapting_refuses_unknown_words_and_silence(taught):

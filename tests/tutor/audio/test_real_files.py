@@ -61,8 +61,8 @@ def test_shorten_with_mu_law_is_called_unsupported(tmp_path):
 
 
 def from_a_pipe(taught, data, rate=RATE, coding="s16"):
-    rate, blocks = piped(io.BufferedReader(io.BytesIO(data)), rate, PcmDecoder.of(coding, 1))
-    return words_of(streamed(taught.listener(rate), np.concatenate(list(blocks))))
+    stated, blocks = piped(io.BufferedReader(io.BytesIO(data)), PcmDecoder.of(coding, 1))
+    return words_of(streamed(taught.listener(stated or rate), np.concatenate(list(blocks))))
 
 
 SAID = spaced([take("ball", 0, 48000), take("please", 0, 48000)], rate=48000)

@@ -5,7 +5,7 @@ import pytest
 
 from support import RATE, SPEECH, command, real_speech, samples, spaced, streamed, words_of
 from wordtutor import Tutor
-from wordtutor.hearing import recognition
+from wordtutor.hearing import recognizer
 from wordtutor.simulation import manners, sounds
 
 pytestmark = real_speech
@@ -151,7 +151,7 @@ def test_fluent_words_are_not_squeezed_into_a_short_one(monkeypatch):
         return sum(tutor.recognize(path).word is not None for path in others)
 
     with_a_second_try = accepted()
-    monkeypatch.setattr(recognition, "lingering", lambda *_: None)
+    monkeypatch.setattr(recognizer, "retimings", lambda *_: ())
 
     assert with_a_second_try <= accepted() + 1
 

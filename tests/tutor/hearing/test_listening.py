@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from support import DEMO, RATE, heard, spaced, streamed, take, words_of
-from wordtutor import Detection, TakeCutter, Tutor, TutorError, split_takes
-from wordtutor.hearing.run_filter import RunFilter, Spotted
-from wordtutor.hearing.sentence_filter import SentenceFilter
-from wordtutor.learning.decoding.grammar import parse
+from wordtutor import TakeCutter, Tutor, TutorError, split_takes
 
 SAID = ["bring", "ball", "please", "please", "drop"]
 
@@ -90,18 +87,6 @@ def test_a_listener_keeps_to_its_words_or_grammar(taught):
     assert hear("cup bring please", grammar=commands) == ""
 
 
-@pytest.mark.parametrize(
-    ("gap", "confidences", "passes"), [(0.1, (0.9, 0.2), True), (1.0, (0.9, 0.1), False), (0.1, (0.05, 0.1), False)]
-)
-def test_a_sure_word_carries_an_unsure_one_that_follows_fluently(gap, confidences, passes):
-    places = {"bring": 0, "cup": 1}
-    words = [Detection("bring", 0, 0.4, confidences[0]), Detection("cup", 0.4 + gap, 0.8 + gap, confidences[1])]
-
-    assert (
-        SentenceFilter(parse("bring cup", places.get), places, lambda word: 0.5).feed(words, 2.0, 0.6) == words * passes
-    )
-
-
 def test_a_command_comes_out_after_a_pause_without_a_flush(taught):
     listener = taught.listener(RATE, grammar="bring cup [please]")
 
@@ -174,45 +159,3 @@ def test_takes_are_cut_from_repetitions(noise):
 def test_no_take_is_cut_from_noise_and_the_last_needs_no_pause():
     assert split_takes((np.random.default_rng(0).normal(0, 0.05, 5 * RATE), RATE)) == []
     assert len(split_takes((spaced([take("cup"), take("cup")])[: -round(0.7 * RATE)], RATE))) == 2
-
-
-SURE, LIKELY, UNLIKELY = (0.9, 5.0), (0.1, 5.0), (0.1, -3.0)
-
-
-@pytest.mark.parametrize(
-    ("words", "pauses", "passed"),
-    [
-        ([(0.0, LIKELY)], True, []),
-        ([(0.0, LIKELY), (0.4, SURE)], True, [0, 1]),
-        ([(0.0, SURE), (0.4, LIKELY)], True, [0, 1]),
-        ([(0.0, LIKELY), (0.4, SURE), (0.8, LIKELY)], False, [1]),
-        ([(0.0, LIKELY), (1.0, SURE)], True, [1]),
-        ([(0.0, UNLIKELY), (0.4, SURE), (0.8, UNLIKELY)], True, [1]),
-        ([(0.0, LIKELY), (0.4, LIKELY), (0.8, LIKELY)], True, [0, 1, 2]),
-        ([(0.0, LIKELY), (0.4, LIKELY), (0.8, LIKELY)], False, []),
-        ([(0.0, (0.05, 5.0)), (0.1, LIKELY), (0.5, SURE)], True, [1, 2]),
-    ],
-)
-def test_unsure_words_pass_only_in_a_run_between_pauses(words, pauses, passed):
-    spotted = [
-        Spotted(Detection(str(n), at, at + 0.4, chance), odds, pauses and at < 0.2, pauses and n == len(words) - 1)
-        for n, (at, (chance, odds)) in enumerate(words)
-    ]
-
-    heard = RunFilter().feed(spotted, 0.6)
-
-    assert words_of(heard) == list(map(str, passed))
-    assert all(word.confidence >= 0.6 for word in heard)
-
-
-@pytest.mark.parametrize(
-    ("pause_before", "sure_words", "carried"), [(True, 1, True), (False, 1, False), (False, 2, True)]
-)
-def test_a_sure_word_amid_other_talk_does_not_carry_the_sentence_s_last_word(pause_before, sure_words, carried):
-    odds = [SURE] * sure_words + [(0.1, 2.0)]
-    spotted = [
-        Spotted(Detection(str(n), 0.4 * n, 0.4 * n + 0.4, chance), in_a_string, pause_before and not n, n == sure_words)
-        for n, (chance, in_a_string) in enumerate(odds)
-    ]
-
-    assert len(RunFilter().feed(spotted, 0.6)) == sure_words + carried

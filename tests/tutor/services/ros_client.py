@@ -126,7 +126,7 @@ def over_a_topic():
     status("recording")
     say(*map(spoken, ["That is my window", "Open a window now", "Every window was shut"]), gap=1)
     status("learned")
-    say(spoken("Clean this window first"))
+    say(spoken("Wash this window first"))
     heard("window")
     wait(lambda: json.loads(got["words"][-1])[-2:] == ["s'il vous plaît", "window"], "the new list")
 

@@ -96,11 +96,13 @@ def test_a_program_mutes_teaches_ignores_and_forgets(vocab):
         assert robot.ask({"teach": "cup", "files": [str(DEMO["cup"][0])]})["takes"] == 4
         robot.say(spoken("police"), take("ball", 2))
         assert robot.next()["word"] == "كرة"
+        for word, value in (("cup", 0.9), ("drop", 0.1), ("cup", None)):
+            assert robot.ask({"sensitivity": value, "word": word})["state"] == "set"
 
         robot.process.stdin.close()
         assert robot.next()["status"]["state"] == "ended" and robot.process.wait(60) == 0
         assert b"standard input has ended, after 0:00:" in robot.process.stderr.read()
-    assert Tutor.open(vocab).words[-1] == "كرة"
+    assert Tutor.open(vocab).words[-1] == "كرة" and Tutor.open(vocab).sensitivities == {"drop": 0.1}
 
 
 def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):
@@ -118,6 +120,8 @@ def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):
             ({"ignore": True}, "no word has been heard"),
             ({"cancel": True}, "no lesson"),
             ({"sensitivity": 2}, "from 0 to 1"),
+            ({"sensitivity": None}, "from 0 to 1"),
+            ({"sensitivity": 0.9, "word": "cup"}, "has not been taught"),
         ):
             status = robot.ask(request)
             assert status["state"] == "failed" and cause in status["message"]

@@ -118,7 +118,8 @@ def test_margin_training_against_an_ignored_sound_widens_the_words_lead():
         tutor.ignore(twin())
         lexicon = tutor._editor.current()
         frames = tutor._editor.shelf.take(lexicon.ignored[0].takes[0]).utterance.frames
-        return lexicon.ignored_bank.word_scores(frames)[0] - lexicon.bank.word_scores(frames)[0]
+        word, ignored = lexicon.search_bank.word_scores(frames)
+        return ignored - word
 
     assert lead("all") > lead("words") > 0
 

@@ -1,0 +1,83 @@
+"""What is made of words that are given as heard, each with its time and confidence."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from support import RATE, spaced, take
+from wordtutor import Tutor
+from wordtutor.hearing.heard import Heard
+from wordtutor.hearing.holding import outcome_of
+from wordtutor.hearing.networks import Language
+
+
+@pytest.fixture(scope="module")
+def lexicon():
+    """ "ball" begins a phrase."""
+    tutor = Tutor(verifier=False)
+    for name in ("bring", "drop", "cup", "ball", "please", "ball please bring"):
+        tutor.teach(name, [(spaced([take(word) for word in name.split()], 0), RATE)])
+    return tutor._editor.current()
+
+
+def outcome(lexicon, text, grammar=None, alone=False):
+    """Each part lasts 0.4 s. "-" is a pause, "?" is the speaker's other speech, and "cup?" is a refused word."""
+    parts = [(name, 0.4 * at, 0.4 * at + 0.4) for at, name in enumerate(text.split())]
+    segment = SimpleNamespace(window=(0, parts[-1][2] + 0.3), is_cut_short=False, foreground=np.ones(1))
+    scored = SimpleNamespace(hypothesis=SimpleNamespace(first=SimpleNamespace(start=0, stop=1)))
+    heard = [
+        Heard(name.strip("?"), start, end, 0.3 if "?" in name else 0.9, 0.6, scored, segment)
+        for name, start, end in parts
+        if name not in "-?"
+    ]
+    filler, language = (
+        [(start, end) for name, start, end in parts if name == "?"],
+        grammar and Language(lexicon, None, grammar),
+    )
+    words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, language, alone)
+    return " ".join(each.word for each in words), round(held_from / 0.4, 3), round(held_until - parts[-1][2], 3)
+
+
+NOW = math.inf, math.inf
+ORDERS = "(bring | drop) cup [please]"
+
+
+@pytest.mark.parametrize(
+    ("said", "grammar", "expected"),
+    [
+        ("bring cup? ? drop", None, ("bring drop", *NOW)),
+        ("cup ball", None, ("cup ball", 1, 0.85)),
+        ("cup drop?", None, ("cup", 1, 0.85)),
+        ("ball cup drop bring cup", None, ("ball cup drop bring cup", *NOW)),
+        ("drop bring cup please cup", ORDERS, ("bring cup please", *NOW)),
+        ("bring cup please drop", ORDERS, ("bring cup please", 3, 2.0)),
+        ("bring - - cup", ORDERS, ("bring cup", 0, 2.0)),
+        ("bring - - - - - - cup", ORDERS, ("", *NOW)),
+        ("bring please cup", ORDERS, ("", *NOW)),
+        ("cup cup? cup", "cup+", ("", *NOW)),
+        ("bring cup please? drop", ORDERS, ("", 3, 2.0)),
+        ("bring cup - please? - drop", ORDERS, ("bring cup", 5, 2.0)),
+    ],
+)
+def test_what_is_given_and_what_waits(lexicon, said, grammar, expected):
+    assert outcome(lexicon, said, grammar) == expected
+
+
+@pytest.mark.parametrize(
+    ("said", "given"),
+    [
+        ("drop drop drop", "drop drop drop"),
+        ("? drop", ""),
+        ("drop ?", ""),
+        ("please drop", ""),
+        ("please? drop", ""),
+        ("? drop bring cup", ""),
+        ("bring ? cup", ""),
+        ("? - drop - please", "drop"),
+    ],
+)
+def test_an_action_s_sentence_must_have_no_other_speech_joined_on(lexicon, said, given):
+    assert outcome(lexicon, said, "drop | bring cup", alone=True)[0] == given
+    assert outcome(lexicon, said, "drop | bring cup")[0]

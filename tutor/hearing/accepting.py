@@ -1,0 +1,101 @@
+"""Accept: from each hypothesis to the chance that its word was said."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learning.arrays import Array
+from ..learning.decoding.confidence import SECOND, Setting, shipped_verdict
+from ..learning.decoding.context import Context, Speech
+from ..learning.decoding.evidence import second_evidence
+from ..vocabulary.lexicon import Lexicon
+from .decoding import Bin, Hypothesis
+
+
+@dataclass(frozen=True)
+class Accepting:
+    score_weight: float = 4.0
+    """In log odds for each nat a frame. The verdict weighs a word against all that is untaught, and not its rivals."""
+    ignored_slope: float = 6.0
+    """A word's log odds against the closest ignored sound, for each nat a frame that it leads by."""
+    ignored_tie: float = -1.0
+    """The same at a tie. A sound to ignore has one take, and so fits less well than a word does."""
+    carried_share: float = 1 / 3
+    most_carried: float = 4.0
+    """In log odds. Under a grammar a word gains that share of the others' odds: a long sentence is seldom chance."""
+    plausible: float = -6.0
+    """In the small network's log odds. The verifier hardly ever saves a word below this."""
+    plausible_in_a_string: float = 0.0
+    """The same, if the word is taken to be among other taught words."""
+    own_take: float = 0.95
+    """A sound this like one of a word's takes, by cosine, is that recording. No two real takes come so close."""
+
+
+ACCEPTING = Accepting()
+
+
+class Scored(NamedTuple):
+    hypothesis: Hypothesis
+    log_odds: float
+    """That the word was said, and neither something untaught nor a sound to ignore."""
+    scores: Array
+    """Those of its bin."""
+    ignored: bool
+    """Whether a sound to ignore explains it better."""
+
+
+def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = False) -> list[Scored]:
+    """The likeliest hypothesis of each bin. The bins are one reading, so that sure words bear out their neighbours.
+
+    They do so further if the reading is `expected`, as a sentence of the caller's grammar is.
+    """
+    chosen, context = in_context(lexicon, bins, cues)
+    odds = np.array([own.alone for own in context])
+    for at, hypothesis in enumerate(chosen if len(chosen) > 1 else ()):
+        verdict = SECOND if hypothesis.second else lexicon.generic.tuning.fitted_on
+        odds[at] = max(odds[at], context[at].log_odds(verdict))
+    if expected:
+        sure = np.clip(odds, 0, ACCEPTING.most_carried)
+        odds += np.minimum(ACCEPTING.carried_share * (sure.sum() - sure), ACCEPTING.most_carried)
+    scored = []
+    for hypothesis, own, (_, scores) in zip(chosen, odds, bins, strict=True):
+        margin = scores[hypothesis.word] - scores[len(lexicon.words) :].max(initial=-np.inf)
+        over_ignored = ACCEPTING.ignored_slope * margin + ACCEPTING.ignored_tie
+        scored.append(Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0)))
+    return scored
+
+
+def in_context(lexicon: Lexicon, bins: Sequence[Bin], cues: Array) -> tuple[list[Hypothesis], list[Context]]:
+    """The likeliest hypothesis of each bin, and what the others say of it."""
+    speech = Speech(cues, lexicon.generic.front_end.frame_seconds)
+    chosen, odds = [], []
+    for hypotheses, scores in bins:
+        each = [_log_odds(lexicon, hypothesis, speech.setting_of(hypothesis.first)) for hypothesis in hypotheses]
+        best = int(np.argmax(each + ACCEPTING.score_weight * scores[[hypothesis.word for hypothesis in hypotheses]]))
+        chosen.append(hypotheses[best])
+        odds.append((each[best], _log_odds(lexicon, hypotheses[best], "string")))
+    return chosen, speech.contexts([each.first for each in chosen], odds)
+
+
+def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
+    """Whether it is worth hearing again, by the verifier or with more of the sound."""
+    return (
+        _log_odds(lexicon, hypothesis, "embedded") >= ACCEPTING.plausible
+        or _log_odds(lexicon, hypothesis, "string") >= ACCEPTING.plausible_in_a_string
+    )
+
+
+def _log_odds(lexicon: Lexicon, hypothesis: Hypothesis, setting: Setting) -> float:
+    """The second verdict, if the verifier has heard it, weighs the first with the rest."""
+    odds = float(lexicon.verdict.log_odds(hypothesis.first.evidence, setting))
+    if not hypothesis.second:
+        return odds
+    second = float(
+        shipped_verdict(SECOND).log_odds(second_evidence(hypothesis.first, hypothesis.second, odds), setting)
+    )
+    # The verifier must not turn down a voice that only the small network has got to know.
+    return max(odds, second) if lexicon.words[hypothesis.word].second_lacks_examples else second

@@ -1,0 +1,126 @@
+"""Decode: token passing over both networks' frames, and then the rescoring of each word on the best path."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learning.arrays import Array
+from ..learning.decoding.bank import BLOCK
+from ..learning.decoding.evidence import Match, Teaching, examine
+from ..learning.decoding.token_passing import Arc, Search
+from ..learning.features.cues import power_of
+from ..learning.features.utterance import Stretch
+from ..learning.sound.activity import ACTIVITY, active, widened
+from ..vocabulary.lexicon import Lexicon
+from .networks import Network
+from .segment import SEGMENTING
+
+
+@dataclass(frozen=True)
+class Decoding:
+    verifier_share: float = 0.7
+    """Of each score. Its frames tell words apart better, and the small network's hold up better in noise."""
+    most_rivals: int = 3
+    """Hypotheses for one stretch. A likelihood alone favours a word's loud part, so the verdict chooses among them."""
+    rival_beam: float = 0.6
+    """In nats a frame. A word that trails the best by more is no rival."""
+
+
+DECODING = Decoding()
+
+
+class Hypothesis(NamedTuple):
+    """That a stretch of sound is one word."""
+
+    word: int
+    first: Match
+    second: Match | None
+    """On the verifier's frames."""
+
+
+class Bin(NamedTuple):
+    """One place in a reading, as in a confusion network: the words that may have been said there."""
+
+    hypotheses: list[Hypothesis]
+    """The best score first."""
+    scores: Array
+    """Of each word and then each ignored sound: its log-likelihood ratio, for each frame of the first hypothesis."""
+
+
+def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
+    """The best reading. What lies between its bins is silence or filler. An open network gives at least one."""
+    verified = stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None
+    arcs = best_path(lexicon, stretch, network, verified) if network.grammar else []
+    if not arcs and not network.closed:
+        return [rescored(lexicon, stretch, verified, network.rivals or range(len(lexicon.words)))]
+    reach, bins = round(SEGMENTING.margin / lexicon.generic.front_end.frame_seconds), []
+    for at, arc in enumerate(arcs):
+        start = stretch.at + max(arc.start - reach, arcs[at - 1].stop if at else 0)
+        stop = stretch.at + min(arc.stop + reach, arcs[at + 1].start if at + 1 < len(arcs) else len(stretch.frames))
+        words = network.rivals or ([arc.word] if arc.word < len(lexicon.words) else range(len(lexicon.words)))
+        bins.append(rescored(lexicon, stretch.part(start, stop), verified and verified.part(start, stop), words))
+    return bins
+
+
+def best_path(lexicon: Lexicon, stretch: Stretch, network: Network, verified: Stretch | None = None) -> list[Arc]:
+    """`verified` saves making the verifier's frames again."""
+    assert network.grammar
+    verified = verified or (stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None)
+    settings, step = lexicon.settings, lexicon.generic.front_end.frame_seconds
+    audible = widened(active(power_of(stretch.cues), step, ACTIVITY.audible_db), round(SEGMENTING.margin / step))
+    ceiling = np.where(audible[stretch.at :][: len(stretch.frames), None], np.inf, 0).astype(np.float32)
+
+    def log_ratios(side: Lexicon, frames: Array) -> Array:
+        return side.search_bank.against(side.closed_background if network.closed else side.filler).log_ratios(frames)
+
+    for beam in (settings.beam, np.inf):  # the beam may cut every way to an end
+        costs = lexicon.generic.tuning.word_cost, settings.duration_weight, beam
+        search = Search(lexicon.search_bank, network.grammar, *costs)
+        for at in range(0, len(stretch.frames), BLOCK):
+            block = slice(at, at + BLOCK)
+            ratios = log_ratios(lexicon, stretch.frames[block])
+            if verified:
+                ratios = _blended(ratios, log_ratios(lexicon.verified, verified.frames[block])[:, lexicon.partners])
+            search.feed(np.minimum(ratios, ceiling[block]))  # no word gains from silence or steady noise
+        score, arcs = search.best()
+        if score > -np.inf:
+            break
+    return arcs
+
+
+def word_scores(lexicon: Lexicon, frames: Array, verified: Array | None) -> tuple[Array, list[Array]]:
+    """Each entry's score for being the one word in the frames: by both networks together, and by each."""
+    each = [lexicon.search_bank.word_scores(frames)]
+    if verified is None:
+        return each[0], each
+    each.append(lexicon.verified.search_bank.word_scores(verified))
+    return _blended(*each), each
+
+
+def rescored(lexicon: Lexicon, stretch: Stretch, verified: Stretch | None, words: Sequence[int]) -> Bin:
+    scores, each = word_scores(lexicon, stretch.frames, verified.frames if verified else None)
+
+    def hypothesis(word: int) -> Hypothesis:
+        second = verified and _match(lexicon.verified, word, verified, each[1])
+        return Hypothesis(word, _match(lexicon, word, stretch, each[0]), second)
+
+    best, *others = np.array(words)[np.argsort(-scores[list(words)], kind="stable")][: DECODING.most_rivals].tolist()
+    first = hypothesis(best)
+    by_frame = np.maximum(scores, -1e9) / (first.first.stop - first.first.start)  # too few frames give minus infinity
+    close = (word for word in others if by_frame[word] > max(by_frame[best] - DECODING.rival_beam, -1e3))
+    return Bin([first, *map(hypothesis, close)], by_frame)
+
+
+def _match(lexicon: Lexicon, place: int, stretch: Stretch, scores: Array) -> Match:
+    word = lexicon.words[place]
+    ways = lexicon.ways[word.name]
+    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, ways)
+    return examine(lexicon.bank, place, taught, stretch, scores[: len(lexicon.words)])
+
+
+def _blended(first: Array, second: Array) -> Array:
+    return (1 - DECODING.verifier_share) * first + DECODING.verifier_share * second

@@ -1,0 +1,46 @@
+"""A word as it was heard, accepted or not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..results import Detection
+from .accepting import Scored
+from .segment import Segment, Span
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    word: str
+    start: float
+    end: float
+    confidence: float
+    threshold: float
+    scored: Scored
+    segment: Segment
+    """The one that was decoded. For speech that was brought to a usual pace, that is not the sound as it was said."""
+    steady: bool = False
+    """Whether it was found in a tone or steady noise, and so is no word."""
+
+    @property
+    def accepted(self) -> bool:
+        return self.confidence >= self.threshold
+
+    @property
+    def span(self) -> Span:
+        return self.start, self.end
+
+    @property
+    def is_foreground(self) -> bool:
+        match = self.scored.hypothesis.first
+        return bool(self.segment.foreground[match.start : match.stop].any())
+
+    @property
+    def detection(self) -> Detection:
+        return Detection(self.word, self.start, self.end, self.confidence)
+
+    def overlaps(self, span: Span) -> bool:
+        return self.start < span[1] and span[0] < self.end
+
+    def lies_in(self, span: Span) -> bool:
+        return span[0] <= (self.start + self.end) / 2 <= span[1]

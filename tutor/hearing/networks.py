@@ -1,0 +1,89 @@
+"""What the decoder may hear, from the words, grammar or examples that a caller gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..learning.decoding import grammar as grammars
+from ..learning.decoding.grammar import Grammar
+from ..learning.errors import TutorError
+from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.names import normal_form
+
+# In nats. A word outside the grammar must fit so much better before it is heard in place of one within.
+_STRAY_COST = 8.0
+
+
+class Network(NamedTuple):
+    grammar: Grammar | None
+    """Over the places of the search bank. With none, the speech is taken for one word."""
+    rivals: Sequence[int] = ()
+    """The words that may take the place of one on the best path, once that is rescored. None under a grammar."""
+    closed: bool = False
+    """Whether there is no filler, so that all speech is taken for a sentence of the grammar."""
+
+
+def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:
+    """The places in the lexicon of each way of the named words; of all words for None."""
+    if not lexicon.words:
+        raise TutorError("the vocabulary has no words yet; teach one first")
+    if names is None:
+        return list(range(len(lexicon.words)))
+    if isinstance(names, str) or not isinstance(names, Iterable) or not (chosen := list(names)):
+        raise TutorError(f"words must be a list of one or more taught words; got {names!r}")
+    return sorted({place for name in chosen for place in lexicon.ways[lexicon.named(name).name]})
+
+
+def one_word(lexicon: Lexicon, words: Iterable[str] | None = None) -> Network:
+    return Network(None, indices_of(lexicon, words))
+
+
+def free_loop(lexicon: Lexicon) -> Network:
+    """Any words, ignored sounds and filler, in any order."""
+    return Network(grammars.uniform_loop(range(len(lexicon.entries))), range(len(lexicon.words)))
+
+
+class Language:
+    """The sentences that a caller expects. It knows words by name, and so outlives changes to the vocabulary."""
+
+    def __init__(
+        self,
+        lexicon: Lexicon,
+        words: Iterable[str] | None = None,
+        grammar: str | None = None,
+        examples: Iterable[Sequence[str]] | None = None,
+    ) -> None:
+        self._places, self._names = lexicon.places, [word.name for word in lexicon.words]
+        self._is_loop = grammar is None and examples is None
+        allowed = [place for place in indices_of(lexicon, words) if not lexicon.words[place].way]
+        if grammar is not None:
+            if words is not None or examples is not None:
+                raise TutorError("a grammar says which words may be said; give it without words or examples")
+            if not isinstance(grammar, str):
+                kind = type(grammar).__name__
+                raise TutorError(f"a grammar must be text such as '(bring | drop) cup [please]'; got {kind}")
+            self._grammar = grammars.parse(grammar, lambda name: lexicon.places.get(normal_form(name)))
+        elif examples is None:
+            self._grammar = grammars.uniform_loop(allowed)
+        else:
+            if isinstance(examples, str) or not isinstance(examples, Iterable):
+                raise TutorError(f"examples must be a list of sentences; got {examples!r}")
+            split = [sentence.split() if isinstance(sentence, str) else sentence for sentence in examples]
+            said = [[lexicon.places[lexicon.named(name).name] for name in sentence] for sentence in split]
+            self._grammar = grammars.bigram(allowed, [[word for word in each if word in allowed] for each in said])
+
+    def accepts(self, words: Iterable[str]) -> bool:
+        return self._grammar.accepts([self._places.get(word, -1) for word in words])
+
+    def continues(self, words: Iterable[str]) -> bool:
+        return self._grammar.continues([self._places.get(word, -1) for word in words])
+
+    def network(self, lexicon: Lexicon, closed: bool = False) -> Network:
+        """An open one favours the sentences, and hears the other words too, so that they are not misheard."""
+        grammar = self._grammar.with_ways(lambda place: lexicon.ways.get(self._names[place], ()))
+        if closed:
+            return Network(grammar, [slot.word for slot in grammar.slots if self._is_loop], closed=True)
+        if self._is_loop:
+            return free_loop(lexicon)
+        return Network(grammar.amid(range(len(lexicon.entries)), -_STRAY_COST))

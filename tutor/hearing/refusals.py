@@ -1,0 +1,79 @@
+"""Says why a sound was refused, in terms that a tutor can act on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..learning.decoding.confidence import threshold_for
+from ..learning.decoding.surroundings import CLEAREST_DB
+from ..learning.sound.spectrum import RATE
+from ..results import Cause, Refusal
+from ..vocabulary.lexicon import Lexicon
+from .heard import Heard
+from .segment import SEGMENTING, Segment
+from .sentences import DOUBTED, SAME_VOICE
+
+
+@dataclass(frozen=True)
+class Diagnosing:
+    """These only name a cause. They refuse nothing."""
+
+    quiet_peak: float = 0.003
+    """Of full scale. Below this, 16 bits leave a word's weak sounds no room."""
+    clipped_share: float = 0.04
+    """Of the samples, within a fifth of the peak. Clean speech has a tenth as many there."""
+    noisy_db: float = 12.0
+    """The word over the sound around it. Misses climb from here down."""
+    close_margin: float = 0.3
+    """Over the next word, in nats a frame."""
+    uneven_fit: float = 0.3
+    """From a word's best third to its worst, as cosines."""
+
+
+DIAGNOSING = Diagnosing()
+
+
+def refusal_of(lexicon: Lexicon, heard: Heard) -> Refusal:
+    rivals = [at for at, word in enumerate(lexicon.words) if word.name != heard.word]
+    rival = max(rivals, key=heard.scored.scores.__getitem__, default=None)
+    cause = _cause(lexicon, heard, rival)
+    other = lexicon.words[rival].name if rival is not None and cause == "too-like-another" else None
+    return Refusal(heard.word, heard.start, heard.end, heard.confidence, heard.threshold, cause, other)
+
+
+def _cause(lexicon: Lexicon, heard: Heard, rival: int | None) -> Cause:
+    segment, (hypothesis, _, scores, ignored) = heard.segment, heard.scored
+    evidence, alike = hypothesis.first.evidence, lexicon.generic.tuning.alike
+    first, last = (round((at - segment.origin) * RATE) for at in (heard.start, heard.end))
+    sizes = np.abs(segment.samples[first:last] - segment.samples.mean())
+    beside = CLEAREST_DB * np.array([evidence.clear_before, evidence.clear_after]) < DIAGNOSING.noisy_db
+    own_voice = np.array([evidence.voice_before, evidence.voice_after]) > SAME_VOICE
+    margin = np.inf if rival is None else scores[hypothesis.word] - scores[rival]
+    signs: dict[Cause, object] = {
+        "outside-grammar": heard.accepted,
+        "too-quiet": np.ptp(segment.samples) / 2 < DIAGNOSING.quiet_peak,
+        "no-speech": heard.steady or segment.is_steady((heard.start, heard.end)),
+        "ignored": ignored and evidence.strongest_third > alike,
+        "strict": heard.confidence >= threshold_for(0.5),
+        "clipped": (sizes > 0.8 * sizes.max(initial=0)).sum() > DIAGNOSING.clipped_share * len(sizes),
+        "too-noisy": CLEAREST_DB * evidence.snr < DIAGNOSING.noisy_db or (beside.any() and not own_voice.any()),
+        "amid-speech": beside.any(),
+        "too-like-another": margin < DIAGNOSING.close_margin and evidence.whole_fit > alike,
+        "only-part": evidence.strongest_third > max(alike, evidence.weakest_third + DIAGNOSING.uneven_fit),
+    }
+    return next((cause for cause, shown in signs.items() if shown), "like-nothing")
+
+
+def near_misses(lexicon: Lexicon, segment: Segment, heard: Sequence[Heard], given: Sequence[Heard]) -> list[Refusal]:
+    """The refused words that came near, and the closest word to each short sound that stood between pauses."""
+    near = [each for each in heard if each not in given and each.confidence >= DOUBTED]
+    for sound in segment.sounds:
+        within = [each for each in heard if each.overlaps(sound)]
+        short = sound[1] - sound[0] < lexicon.seconds.max() + SEGMENTING.phrase_pause
+        if short and within and not any(each in near or each.accepted for each in within):
+            near.append(max(within, key=lambda each: each.confidence))
+    refusals = (refusal_of(lexicon, each) for each in sorted(near, key=lambda each: each.start))
+    return [refusal for refusal in refusals if refusal.cause != "no-speech"]

@@ -1,0 +1,78 @@
+"""Finds a grammar's sentences among the words that were heard, and the speaker's other speech around them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..learning.features.cues import voice_of
+from ..learning.sound.endpoints import sounds_in
+from .heard import Heard
+from .networks import Language
+from .segment import SEGMENTING, Segment, Span
+
+# Speech is the same person's from this cosine between the voices. One speaker's syllables pass it 19 times in 20.
+SAME_VOICE = 0.3
+_SYLLABLE_SECONDS = 0.12
+# A refused word from this confidence up is too likely to be passed over.
+DOUBTED = 0.1
+
+
+def parse(language: Language, heard: Sequence[Heard], filler: Sequence[Span]) -> tuple[list[list[Heard]], float]:
+    """The longest sentences, from the left; and when the last words begin, if more could go on from them.
+
+    A sentence with a refused word in it is dropped whole, since what is left of it would be another command.
+    """
+    sure = [each.span for each in heard if each.accepted]
+    words = [each for each in heard if is_spoken(each, filler) and any(_adjoins(each.span, span) for span in sure)]
+    sentences, unfinished, at = [], math.inf, 0
+    while at < len(words):
+        longest = 0
+        for stop in range(at + 1, len(words) + 1):
+            names = [each.word for each in words[at:stop]]
+            longest = stop if language.accepts(names) else longest
+            if not language.continues(names):
+                break
+            if stop == len(words) and all(each.accepted for each in words[at:]):
+                unfinished = min(unfinished, words[at].start)
+            elif stop < len(words) and words[stop].start - words[stop - 1].end > SEGMENTING.sentence_pause:
+                break
+        if longest and all(each.accepted for each in words[at:longest]):
+            sentences.append(words[at:longest])
+        at = max(longest, at + 1)
+    return sentences, unfinished
+
+
+def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
+    """What the speaker of the accepted words said besides. A radio behind them is none of it."""
+    unexplained, words = segment.foreground.copy(), np.zeros(len(segment.cues), bool)
+    for each in (each for each in heard if each.accepted):
+        start, stop, edge = segment.frame_at(each.start), segment.frame_at(each.end), _SYLLABLE_SECONDS / 2
+        words[start:stop] = True
+        unexplained[segment.frame_at(each.start - edge) : segment.frame_at(each.end + edge)] = False
+    voice = voice_of(segment.cues[words])
+    return [
+        (segment.seconds_at(start), segment.seconds_at(stop))
+        for start, stop in sounds_in(unexplained, _SYLLABLE_SECONDS / segment.step)
+        if unexplained[start:stop].sum() * segment.step >= _SYLLABLE_SECONDS - 1e-9
+        and voice_of(segment.cues[start:stop]) @ voice > SAME_VOICE
+    ]
+
+
+def is_spoken(heard: Heard, filler: Sequence[Span]) -> bool:
+    """Whether the speaker said something there, be it that word or not. A short word may leave no filler."""
+    return heard.accepted or (heard.confidence >= DOUBTED and heard.is_foreground) or any(map(heard.overlaps, filler))
+
+
+def standing_alone(sentences: list[list[Heard]], heard: Sequence[Heard], filler: Sequence[Span]) -> list[list[Heard]]:
+    """Those that were said in one breath with nothing but other sentences: "no stop" is not "stop"."""
+    kept = {each for sentence in sentences for each in sentence}
+    others = [*filler, *(each.span for each in heard if each not in kept and is_spoken(each, filler))]
+    clean = [s for s in sentences if not any(_adjoins(other, (s[0].start, s[-1].end)) for other in others)]
+    return clean if len(clean) == len(sentences) else standing_alone(clean, heard, filler)
+
+
+def _adjoins(one: Span, other: Span) -> bool:
+    return max(one[0], other[0]) - min(one[1], other[1]) < SEGMENTING.pause
