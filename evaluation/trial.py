@@ -98,9 +98,10 @@ class Trial:
             return
         networks = [self._network(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
         for number, (_, place) in enumerate(tests):
+            stretch = frames_at(place).stretch()
+            verified = stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None
             yield tuple(
-                lexicon.words[arc.word].name
-                for arc in best_path(lexicon, frames_at(place).stretch(), networks[number % 2])
+                lexicon.words[arc.word].name for arc in best_path(lexicon, stretch, networks[number % 2], verified)
             )
 
     def _network(self, lexicon: Lexicon, other_half: list[Words]) -> Network:

@@ -104,14 +104,15 @@ class Search:
     """A search that is fed frames as they come. Scores are log-likelihood ratios to the bank's background."""
 
     def __init__(
-        self, bank: Bank, grammar: Grammar, word_cost: float, duration_weight: float = 0.0, beam: float = np.inf
+        self, bank: Bank, grammar: Grammar, costs: float | Array, duration_weight: float = 0.0, beam: float = np.inf
     ) -> None:
         self._finals, self._weights = grammar.finals, (float(duration_weight), float(beam))
         self._words = bank.first, bank.core, bank.arrivals, bank.durations
         slot_words, slot_targets, link_first, link_nodes, link_logs = grammar.arrays
         slot_tokens = np.concatenate([[0], np.cumsum(np.diff(bank.first)[slot_words])])
         self._slots = slot_words, slot_targets, slot_tokens
-        self._links = link_first, link_nodes, link_logs - word_cost
+        slot_costs = np.broadcast_to(costs, len(bank.models))[slot_words]
+        self._links = link_first, link_nodes, link_logs - np.repeat(slot_costs, np.diff(link_first))
         self._scores, self._marks = np.full(slot_tokens[-1], -np.inf), np.zeros((slot_tokens[-1], 3), np.int64)
         self._tops = np.full(len(slot_words), -np.inf)
         self.node_scores, self._node_records = np.full(grammar.nodes, -np.inf), np.full(grammar.nodes, -1)

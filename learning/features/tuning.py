@@ -21,6 +21,8 @@ class Tuning:
     """The same where all is taken to be taught words."""
     word_cost: float
     """Per word on a path, or short words would fill every gap."""
+    state_reward: float
+    """Per state of a word in a sentence that is expected: one that was taught alone fits less well among others."""
     margin_target: float
     """The lead per frame that margin training asks of a take."""
     margin_stiffness: float
@@ -46,6 +48,7 @@ EMBEDDING = Tuning(
     filler_cost=2.5,
     closed_cost=6.0,
     word_cost=2.0,
+    state_reward=0.6,
     margin_target=4.0,
     margin_stiffness=0.25,
     crowding_cost=2.0,
@@ -64,6 +67,7 @@ CEPSTRAL = Tuning(
     filler_cost=2.0,
     closed_cost=4.0,
     word_cost=6.0,
+    state_reward=0.0,
     margin_target=2.0,
     margin_stiffness=0.5,
     crowding_cost=1.0,

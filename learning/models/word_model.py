@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ import numpy as np
 from ..arrays import Array, unit_length
 from .gaussians import Mixtures
 from .recursions import Topology, log, viterbi
+
+_OPTIONAL_IN_STRINGS = 1
 
 
 def allowed_moves(states: int, skips: int) -> Array:
@@ -52,6 +54,17 @@ class WordModel:
         for k in range(min(len(arrivals), self.states)):
             arrivals[k, k:] = self.moves[: self.states - k, k]
         return log(arrivals)
+
+    @cached_property
+    def for_strings(self) -> WordModel:
+        """Without the offsets, which are measured on sounds said alone and mislead within a string.
+
+        Its faint edges are needed too: where words are expected, a word's loud part alone fits too often.
+        """
+        mixtures = replace(self.mixtures, weights=self.mixtures.within_states(self.mixtures.weights))
+        lead, tail = min(self.lead, _OPTIONAL_IN_STRINGS), min(self.tail, _OPTIONAL_IN_STRINGS)
+        longer = (self.states - lead - tail) / (self.states - self.lead - self.tail)
+        return WordModel(mixtures, self.moves, lead, tail, (self.duration[0] * longer, self.duration[1] * longer))
 
     def transitions(self) -> Array:
         """(states + 2)²: the word's own transitions, with a first and last row for the background left empty."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.decoding.bank import BLOCK
+from ..learning.decoding.bank import BLOCK, Bank
 from ..learning.decoding.evidence import Match, Teaching, examine
 from ..learning.decoding.token_passing import Arc, Search
 from ..learning.features.cues import power_of
@@ -66,30 +66,30 @@ def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
     return bins
 
 
-def best_path(lexicon: Lexicon, stretch: Stretch, network: Network, verified: Stretch | None = None) -> list[Arc]:
-    """`verified` saves making the verifier's frames again."""
+def best_path(lexicon: Lexicon, stretch: Stretch, network: Network, verified: Stretch | None) -> list[Arc]:
     assert network.grammar
-    verified = verified or (stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None)
-    settings, step = lexicon.settings, lexicon.generic.front_end.frame_seconds
+    settings, tuning, step = lexicon.settings, lexicon.generic.tuning, lexicon.generic.front_end.frame_seconds
+    expected = network.closed or not network.rivals
     audible = widened(active(power_of(stretch.cues), step, ACTIVITY.audible_db), round(SEGMENTING.margin / step))
-    ceiling = np.where(audible[stretch.at :][: len(stretch.frames), None], np.inf, 0).astype(np.float32)
+    # No word gains from silence or steady noise, even by passing two states a frame for their reward.
+    ceiling = np.where(audible[stretch.at :, None], np.inf, -2 * (reward := expected * tuning.state_reward))
 
-    def log_ratios(side: Lexicon, frames: Array) -> Array:
-        return side.search_bank.against(side.closed_background if network.closed else side.filler).log_ratios(frames)
+    def bank_of(side: Lexicon) -> Bank:
+        bank = side.string_bank if expected else side.search_bank
+        return bank.against(side.closed_background if network.closed else side.filler)
 
     for beam in (settings.beam, np.inf):  # the beam may cut every way to an end
-        costs = lexicon.generic.tuning.word_cost, settings.duration_weight, beam
-        search = Search(lexicon.search_bank, network.grammar, *costs)
+        costs = tuning.word_cost - reward * np.diff((bank := bank_of(lexicon)).first)
+        search = Search(bank, network.grammar, costs, settings.duration_weight, beam)
         for at in range(0, len(stretch.frames), BLOCK):
-            block = slice(at, at + BLOCK)
-            ratios = log_ratios(lexicon, stretch.frames[block])
+            ratios = bank.log_ratios(stretch.frames[at : at + BLOCK])
             if verified:
-                ratios = _blended(ratios, log_ratios(lexicon.verified, verified.frames[block])[:, lexicon.partners])
-            search.feed(np.minimum(ratios, ceiling[block]))  # no word gains from silence or steady noise
-        score, arcs = search.best()
-        if score > -np.inf:
+                second = bank_of(lexicon.verified).log_ratios(verified.frames[at : at + BLOCK])
+                ratios = _blended(ratios, second[:, lexicon.partners])
+            search.feed(np.minimum(ratios, ceiling[at : at + len(ratios)], dtype=np.float32))
+        if (best := search.best())[0] > -np.inf:
             break
-    return arcs
+    return best[1]
 
 
 def word_scores(lexicon: Lexicon, frames: Array, verified: Array | None) -> tuple[Array, list[Array]]:

@@ -101,6 +101,11 @@ class Lexicon:
         )
 
     @cached_property
+    def string_bank(self) -> Bank:
+        """The same, for a search that expects sentences."""
+        return Bank([model.for_strings for model in self.search_bank.models], self.background)
+
+    @cached_property
     def partners(self) -> Array:
         """For each state of `search_bank`, that at the same place in the model on the verifier's frames."""
         first, second = self.search_bank, self.verified.search_bank
