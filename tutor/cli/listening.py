@@ -72,7 +72,7 @@ def _sound(
         elif str(source) == "-":
             stated, chunks = piped(cast(io.BufferedReader, sys.stdin.buffer), PcmDecoder.of(coding, channels))
             if stated is None and rate is None:
-                say(f"Standard input has no header, so it is taken to be at {RATE} Hz. If it is not, give --rate.")
+                chunks = _with_rate_told(chunks)
             rate = next(each for each in (stated, rate, RATE) if each is not None)
             chunks = _timed(chunks, rate)
         else:
@@ -91,6 +91,11 @@ def _watched(microphone: Microphone) -> Iterator[Array]:
             reported = microphone.overflows
             say(f"Some sound was lost because the machine fell behind ({reported} so far).")
         yield chunk
+
+
+def _with_rate_told(chunks: Iterator[Array]) -> Iterator[Array]:
+    say(f"Standard input has no header, so it is taken to be at {RATE} Hz. If it is not, give --rate.")
+    yield from chunks
 
 
 def _timed(chunks: Iterator[Array], rate: int) -> Iterator[Array]:

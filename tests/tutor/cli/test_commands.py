@@ -112,6 +112,13 @@ def test_listening_to_a_file_and_to_odd_pieces_of_standard_input(vocab, tmp_path
     assert piped == expected and process.returncode == 0
 
 
+@pytest.mark.parametrize(("flags", "told"), [([], True), (["--rate", "16000"], False)])
+def test_the_rate_that_is_assumed_of_raw_samples_is_told(vocab, flags, told):
+    finished = run("listen", "-", "--vocab", vocab, *flags, input="\0" * 3200)
+
+    assert finished.returncode == 0 and ("16000 Hz. If it is not, give --rate" in finished.stderr) == told
+
+
 def test_the_api_needs_neither_qt_nor_portaudio():
     code = """
 import sys
