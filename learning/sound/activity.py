@@ -68,11 +68,16 @@ def widened(values: Array, reach: int) -> Array:
     return greatest
 
 
-def active(power: Array, frame_seconds: float, within_db: float) -> Array:
-    """Which frames rise out of the noise and come within so much of the peaks around them. A click does neither."""
+def active(power: Array, frame_seconds: float, within_db: float, surely: bool = False) -> Array:
+    """Which frames rise out of the noise and come within so much of the peaks around them. A click does neither.
+
+    A clip that is cut close has no pause to show its noise. So its quietest speech counts, and with that the crests of
+    a very loud noise, unless only what is `surely` no noise is asked for.
+    """
     smooth = running_median(power.astype(float), 5)
     peaks = widened(smooth, round(ACTIVITY.noise_seconds / frame_seconds))
     recorded = smooth[smooth > 0]
-    # A clip that is cut close has no pause to show its noise, and its quietest speech must not pass for that.
-    noise = np.minimum(_noise_ceiling(recorded) if len(recorded) else 0, peaks / ACTIVITY.noise_swell)
+    noise = np.minimum(
+        _noise_ceiling(recorded) if len(recorded) else 0, np.inf if surely else peaks / ACTIVITY.noise_swell
+    )
     return np.asarray(smooth > np.maximum(peaks * 10 ** (-within_db / 10), noise))

@@ -120,11 +120,11 @@ def with_false_starts(lexicon: Lexicon, segment: Segment, heard: list[Heard]) ->
             continue
         first, last, alike = *map(segment.frame_at, said[-1].span), lexicon.generic.tuning.alike
         tries = [(a, b) for a, b in pieces if segment.frame_at(start) < b <= first]
-        fired = [(segment.frame_at(each.start), segment.frame_at(each.end)) for each in said[:-1] if each.accepted]
-        if tries and max(b - a for a, b in tries + fired) < RETRYING.shortest * (segment.frame_at(end) - first):
+        if tries and max(b - a for a, b in tries) < RETRYING.shortest * (segment.frame_at(end) - first):
             opening, ending = (tries[-1][1], (first + last) // 2), (last - (last - first) // 3, last)
-            opens = len(fired) == len(tries) or all(_found(segment, each, opening) > alike for each in tries)
-            if opens and all(_found(segment, ending, each) < alike for each in tries):
+            fired = any(each.accepted for each in said[:-1])
+            opens = fired or all(_found(segment, each, opening) > alike for each in tries)
+            if opens and _found(segment, ending, (tries[0][0], first)) < alike:
                 heard = [replace(h, start=start) if h is said[-1] else h for h in heard if h not in said[:-1]]
     return heard
 

@@ -92,13 +92,13 @@ class Segmenter:
         """Where the next window may start.
 
         The spotter lags, and a word that is drawn out may not be proposed at all. So the end of every utterance is
-        decoded, as far back as the slowest word could reach.
+        decoded, as far back as the slowest word could reach. In noise a word begins well before it is loud enough.
         """
         start = now = self._frames * self._step
         if self._utterance is not None:
             slowest = min(REACH_SECONDS + 2 * self._lexicon.seconds.max(initial=0), SEGMENTING.longest)
             proposed = self._proposed[0] - REACH_SECONDS if self._proposed else now
-            start = max(self._utterance - 2 * SEGMENTING.margin, self._paused, min(now - slowest, proposed))
+            start = max(self._utterance - 4 * SEGMENTING.margin, self._paused, min(now - slowest, proposed))
         return max(0.0, min(start, self._proposed[0] - SEGMENTING.margin if self._proposed else now))
 
     @property

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..learning.features.cues import voice_of
+from ..learning.features.cues import power_of, voice_of
+from ..learning.sound.activity import ACTIVITY, active, widened
 from ..learning.sound.endpoints import sounds_in
 from .heard import Heard
 from .networks import Language
@@ -47,11 +48,11 @@ def parse(language: Language, heard: Sequence[Heard], filler: Sequence[Span]) ->
 
 def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
     """What the speaker of the accepted words said besides. A radio behind them is none of it."""
-    unexplained, words = segment.foreground.copy(), np.zeros(len(segment.cues), bool)
+    unexplained = active(power_of(segment.cues), segment.step, ACTIVITY.foreground_db, surely=True)
+    words = np.zeros(len(segment.cues), bool)
     for each in (each for each in heard if each.accepted):
-        start, stop, edge = segment.frame_at(each.start), segment.frame_at(each.end), _SYLLABLE_SECONDS / 2
-        words[start:stop] = True
-        unexplained[segment.frame_at(each.start - edge) : segment.frame_at(each.end + edge)] = False
+        words[segment.frame_at(each.start) : segment.frame_at(each.end)] = True
+    unexplained &= ~widened(words, round(_SYLLABLE_SECONDS / 2 / segment.step))
     voice = voice_of(segment.cues[words])
     return [
         (segment.seconds_at(start), segment.seconds_at(stop))

@@ -204,3 +204,13 @@ def test_a_listener_tells_of_each_near_miss_once_and_keeps_its_sound(home):
     assert 1.4 < untaught.start < untaught.end < 1.6 + len(parts[0]) / RATE
     assert home.recognize(listener.sound_of(stray)).word == "close"
     assert listener.near_misses() == []
+
+
+@real_speech
+def test_a_wake_word_does_not_wait_for_the_words_that_follow_it(home):
+    listener, sound = home.listener(RATE, words=["options"]), in_one_breath(*map(said, ["options", *WORDS[1:6]]))
+
+    ends = range(1600, len(sound), 1600)
+    (delay,) = [at / RATE - found.end for at in ends for found in listener.feed(sound[at - 1600 : at])]
+
+    assert delay < 1

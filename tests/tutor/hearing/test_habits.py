@@ -27,9 +27,10 @@ def listened(tutor, sound, **options):
     return streamed(tutor.listener(RATE, **options), sound)
 
 
-def heard_every_way(tutor, sound):
-    written = words_of(tutor.transcribe((sound, RATE), sensitivity=0.5))
-    return [tutor.recognize((sound, RATE)).word], words_of(listened(tutor, sound)), written
+def heard_every_way(tutor, sound, sensitivity=0.5):
+    closest = tutor.recognize((sound, RATE), sensitivity=sensitivity)
+    written = tutor.transcribe((sound, RATE), sensitivity=sensitivity)
+    return [closest.word], words_of(listened(tutor, sound, sensitivity=sensitivity)), words_of(written)
 
 
 def first_heard_at(tutor, sound):
@@ -92,10 +93,10 @@ def test_only_a_word_that_begins_a_phrase_waits_for_it(robot):
     assert delay("move") < 1.1
 
 
-@pytest.mark.parametrize("words", [["close"], ["close", "stop", "cancel"], ["right"]])
+@pytest.mark.parametrize("words", [["close"], ["close", "options"], ["close", "stop", "cancel"], ["right"]])
 def test_part_of_a_phrase_does_not_pass_for_being_slow_or_halting(robot, words):
     for sound in (phrase(words, 3, 0.3), manners.hurried(phrase(words, 3), 0.5)):
-        assert set(PHRASES).isdisjoint(word for heard in heard_every_way(robot, sound)[:2] for word in heard)
+        assert set(PHRASES).isdisjoint(word for heard in heard_every_way(robot, sound) for word in heard)
 
 
 @pytest.mark.parametrize(
@@ -111,8 +112,10 @@ def test_part_of_a_phrase_does_not_pass_for_being_slow_or_halting(robot, words):
 def test_a_lingering_word_is_heard_once(home, manner):
     heard = [heard_every_way(home, spaced([manner(word)])) for word in WORDS]
 
-    assert np.sum([[found == [word] for found in ways] for word, ways in zip(WORDS, heard, strict=True)], 0).min() >= 6
-    assert all(found in ([word], [], [None]) for word, ways in zip(WORDS, heard, strict=True) for found in ways[:2])
+    right = np.sum([[found == [word] for found in ways] for word, ways in zip(WORDS, heard, strict=True)], 0)
+    # `transcribe` also refuses a word whose long start might have been another word.
+    assert right[:2].min() >= 8 and right[2] >= 6
+    assert all(found in ([word], [], [None]) for word, ways in zip(WORDS, heard, strict=True) for found in ways)
 
 
 def test_a_held_word_comes_once_across_a_flush_and_under_a_grammar(home):
@@ -160,7 +163,7 @@ def test_the_teacher_s_own_talk_is_seldom_recognised_as_a_word(home):
     others = sorted({path.name for path in (SPEECH / "commands").iterdir() if path.is_dir()} - set(WORDS))
     talk = [phrase(np.random.default_rng(seed).choice(others, 6), 4, 0.05) for seed in range(20)]
 
-    assert sum(home.recognize((sound, RATE)).word is not None for sound in talk) <= 5
+    assert sum(home.recognize((sound, RATE)).word is not None for sound in talk) <= 2
 
 
 def test_drawled_talk_raises_no_alarm(home):
@@ -171,16 +174,17 @@ def test_drawled_talk_raises_no_alarm(home):
     assert listened(home, spaced([manners.hurried(piece, 0.5) for piece in talk[:40]], 1)) == []
 
 
-@pytest.mark.parametrize(("decibels", "least"), [(5, 9), (0, 4)])
-def test_a_word_is_heard_beside_a_machine(home, decibels, least):
+@pytest.mark.parametrize(("decibels", "sensitivity"), [(5, 0.5), (0, 0.9)])
+def test_a_word_is_heard_beside_a_machine(home, decibels, sensitivity):
+    """One that is as loud as the voice leaves half of the words near the usual threshold."""
     machine, rng = samples(next((SPEECH / "noise").iterdir())), np.random.default_rng(decibels)
     heard = []
     for word in WORDS:
         sound = np.pad(said(word, 3), (2 * RATE, RATE))
         sound = sounds.mixed(sound, sounds.stretch_of(machine, len(sound), rng), decibels)
-        recognised, spotted, _ = heard_every_way(home, sound)
-        heard.append([recognised == [word], spotted == [word]])
-        assert {*recognised, *spotted} <= {word, None}
+        answers = heard_every_way(home, sound, sensitivity)
+        heard.append([found == [word] for found in answers])
+        assert all(found in ([word], [], [None]) for found in answers)
 
-    assert np.sum(heard, axis=0).min() >= least
+    assert np.sum(heard, axis=0).min() >= (9 if decibels else 7)
     assert listened(home, machine[: 30 * RATE]) == []

@@ -100,7 +100,7 @@ def test_fluent_strings_are_heard_by_the_listener_and_not_refused():
 
     listened = [words_of(streamed(tutor.listener(RATE), sound)) for sound in strings]
 
-    assert score([text.split() for _, text in lines], listened)["wer"] < 40
+    assert score([text.split() for _, text in lines], listened)["wer"] < 10
     assert np.mean([bool(tutor.transcribe((sound, RATE), sensitivity=0.5)) for sound in strings]) > 0.85
 
 

@@ -20,9 +20,8 @@ def test_one_detection_for_each_word_said(front_end, rate):
     for word in set(SAID):
         tutor.teach(word, DEMO[word])
 
-    # Three very different voices taught, which leaves RASTA-PLP no surer of its own takes than of an untaught word.
-    sensitivity, sound = (0.5, talk(rate)) if front_end == "embedding" else (0.95, talk(rate, ()))
-    found = streamed(tutor.listener(rate, sensitivity=sensitivity), sound)
+    sound = talk(rate) if front_end == "embedding" else talk(rate, ())
+    found = streamed(tutor.listener(rate), sound)
 
     assert words_of(found) == SAID
     last = len(sound) / rate - 0.2

@@ -35,7 +35,7 @@ def test_an_utterance_ends_a_pause_after_its_last_sound_and_not_at_a_shorter_gap
     found = windows(no_words.lexicon, bursts([(1, 1.3), (1.5, 1.8), (3, 3.4)], 5, noise))
 
     assert [end for _, end in found] == pytest.approx([1.8 + SEGMENTING.pause, 3.4 + SEGMENTING.pause], abs=0.03)
-    assert all(0 < onset - start < 0.5 for (start, _), onset in zip(found, (1, 3), strict=True))
+    assert all(0 < onset - start < 1 for (start, _), onset in zip(found, (1, 3), strict=True))
 
 
 @pytest.mark.parametrize("noise", [0, 0.05])

@@ -2,11 +2,28 @@
 
 import json
 
+import numpy as np
 import pytest
 import soundfile
+import soxr
 
-from support import DEMO, RATE, assert_refused, heard, hissy, run, spaced, streamed, take, words_of
+from support import (
+    DEMO,
+    RATE,
+    assert_refused,
+    command,
+    heard,
+    hissy,
+    real_speech,
+    run,
+    samples,
+    spaced,
+    streamed,
+    take,
+    words_of,
+)
 from wordtutor import Tutor, TutorError, export_recordings, import_recordings
+from wordtutor.simulation.manners import hurried
 
 
 def test_it_takes_the_place_of_the_caller_s_at_every_door_and_in_a_running_listener(vocab):
@@ -78,3 +95,16 @@ def test_the_commands_set_it_and_say_why_a_word_was_refused(vocab, tmp_path):
     assert (refused["refusal"]["word"], refused["refusal"]["cause"], found["word"]) == ("cup", "strict", "ball")
     assert_refused(run("sensitivity", "mug", 1, "--vocab", vocab), "'mug' has not been taught")
     assert json.loads(run("sensitivity", "cup", "--reset", "--json", "--vocab", vocab).stdout)["sensitivity"] is None
+
+
+@real_speech
+def test_a_shouted_word_is_heard_once_it_is_made_eager():
+    tutor = Tutor()
+    for word in ("stop", "close", "cancel"):
+        tutor.teach(word, [command(word, "s15", number) for number in range(3)])
+    higher = soxr.resample(hurried(samples(command("stop", "s15", 3)), 1 / 1.5), 1.5 * RATE, RATE)
+    brighter = higher[1:] - 0.7 * higher[:-1]
+
+    tutor.set_sensitivity("stop", 0.95)
+
+    assert words_of(streamed(tutor.listener(RATE), spaced([np.clip(3 * brighter / brighter.max(), -1, 1)]))) == ["stop"]

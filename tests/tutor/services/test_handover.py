@@ -80,6 +80,14 @@ def test_a_fluent_command_arrives_whole(port, sent_on):
 
 
 @real_speech
+@pytest.mark.parametrize("level", [0, 3e-4])
+def test_quiet_around_a_command_does_not_change_its_transcript(port, level):
+    quiet = chunks_of(np.random.default_rng(0).normal(0, level, 2 * RATE))
+
+    assert asyncio.run(transcribed(port, [*quiet, *said("s12", 4, "open", "left"), *quiet])) == "open left"
+
+
+@real_speech
 def test_two_satellites_are_never_joined(port):
     async def both_at_once():
         sounds = said("s12", 3, "direction", "open", "left"), said("s20", 3, "direction", "close", "right")
