@@ -11,7 +11,23 @@ import threading
 import pytest
 import soundfile
 
-from support import COMMAND, RATE, ROOT, assert_refused, heard, python, run, spaced, spoken, take
+from support import (
+    COMMAND,
+    DIGITS,
+    RATE,
+    ROOT,
+    SPEECH,
+    assert_refused,
+    digit,
+    heard,
+    python,
+    real_speech,
+    run,
+    samples,
+    spaced,
+    spoken,
+    take,
+)
 from wordtutor import Tutor
 
 
@@ -66,6 +82,20 @@ def test_teaching_hands_free_and_then_listening(room, say, tmp_path):
 
     assert not Tutor.open(vocab).report("please").left_out
     assert Tutor.open(vocab).takes("please")[0][1] in (44100, 48000)
+
+
+@real_speech
+def test_a_natural_digit_string_comes_whole_from_words_that_other_people_taught(room, say, tmp_path):
+    with Tutor.open(tmp_path / "v") as tutor:
+        for word in DIGITS:
+            tutor.teach(word, [digit(word, who, 10) for who in ("george", "jackson", "lucas", "nicolas", "theo")])
+    name, text = (SPEECH / "connected/transcripts.tsv").read_text().splitlines()[0].split("\t")
+    listen = [*COMMAND, "listen", "--vocab", tmp_path / "v", "--grammar", f"({' | '.join(DIGITS)})+"]
+
+    with started(room, listen, "Listening") as listening:
+        say(samples(SPEECH / "connected" / name))
+
+        assert [json.loads(read_until(listening, "word"))["word"] for _ in text.split()] == text.split()
 
 
 @pytest.mark.parametrize("fate", [signal.SIGSTOP, signal.SIGKILL], ids=["stalls", "dies"])
