@@ -16,6 +16,7 @@ import soxr
 
 from wordtutor import demo_takes
 from wordtutor.demo import HEARD
+from wordtutor.simulation.manners import trimmed
 
 ROOT = Path(__file__).resolve().parents[1]
 SPEECH = Path(os.environ.get("WORDTUTOR_SPEECH") or ROOT.parent / "shared" / "speech")
@@ -62,6 +63,19 @@ def spaced(parts, gap=0.6, rate=RATE):
     """The parts with silence around each."""
     silence = np.zeros(round(gap * rate), np.float32)
     return np.concatenate([silence, *(piece for part in parts for piece in (part, silence))])
+
+
+def fluently(text, number=0):
+    """The demo's takes, joined up."""
+    return spaced([trimmed(take(word, number)) for word in text.split()], 0.05)
+
+
+def in_one_breath(text, number=3, speaker="s15"):
+    """Real takes of the Arabic commands, joined up. "-" is a pause of a second."""
+    parts = [
+        np.zeros(RATE) if word == "-" else trimmed(samples(command(word, speaker, number))) for word in text.split()
+    ]
+    return np.pad(spaced([part / (20 * part.std() or 1) for part in parts], 0.05), RATE // 2)
 
 
 def streamed(listener, sound, chunk=1600):

@@ -35,6 +35,7 @@ from .teaching.pipeline import STAGES
 from .teaching.screening import matching
 from .teaching.takes import Take, new_takes
 from .verifier.files import Choice
+from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.locations import as_path
 from .vocabulary.names import clean_name
@@ -54,6 +55,7 @@ class Forgotten:
     _ways: tuple[Word, ...]
     _recordings: tuple[Recording, ...]
     _fingerprint: str
+    _groups: tuple[str, ...] = ()
 
 
 @fork_safe
@@ -248,6 +250,23 @@ class Tutor:
         words = self._editor.current().by_name
         return {name: word.sensitivity for name, word in words.items() if word.sensitivity is not None}
 
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        """The words of each, for `{group}` in a grammar."""
+        return {group: list(words) for group, words in self._editor.current().members.items()}
+
+    def set_group(self, group: str, words: Iterable[str] | None) -> None:
+        """Make a group of taught words, or replace its words. None takes the group away."""
+        if isinstance(words, str) or not isinstance(words, Iterable | None):
+            raise TutorError(f"a group's words must be a list of taught words; got {words!r}")
+        name, names = clean_group(group), None if words is None else list(words)
+        self._editor.change(lambda lexicon, _: lexicon.with_group(name, names))
+
+    def add_to_group(self, group: str, word: str) -> None:
+        """The group is made if it is missing. What other programs add meanwhile stays."""
+        name = clean_group(group)
+        self._editor.change(lambda lexicon, _: lexicon.joined(name, word))
+
     def forget(self, word: str) -> Forgotten:
         return self._forget(lambda lexicon: lexicon.ways_of(word))
 
@@ -257,14 +276,15 @@ class Tutor:
         def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
             ways = chosen(lexicon)
             recordings = tuple(self._editor.database.whole_recordings(ways[0].takes))
-            forgotten.append(Forgotten(tuple(ways), recordings, lexicon.generic.fingerprint))
+            groups = tuple(group for group, keys in lexicon.groups.items() if ways[0].key in keys)
+            forgotten.append(Forgotten(tuple(ways), recordings, lexicon.generic.fingerprint, groups))
             return lexicon.without(ways)
 
         self._editor.change(edit)
         return forgotten[-1]
 
     def restore(self, forgotten: Forgotten) -> None:
-        """Put back a forgotten word exactly as it was, at the end of `words`; or likewise a sound to ignore."""
+        """Put back a forgotten word as it was, at the end of `words` and its groups; or likewise a sound to ignore."""
         if not isinstance(forgotten, Forgotten):
             raise TutorError(f"restore takes what forget returned; got {type(forgotten).__name__}")
         name, generic = forgotten._ways[0].name, self._editor.current().generic
@@ -274,7 +294,10 @@ class Tutor:
         def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
             if name in lexicon.by_name:
                 raise TutorError(f"cannot restore {name!r}: there is a word of that name again")
-            return lexicon.with_words(way.moved(next(unused_keys), name) for way in forgotten._ways)
+            lexicon = lexicon.with_words(way.moved(next(unused_keys), name) for way in forgotten._ways)
+            for group in (group for group in forgotten._groups if group in lexicon.groups):
+                lexicon = lexicon.joined(group, name)
+            return lexicon
 
         self._editor.change(edit, forgotten._recordings)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -18,7 +19,9 @@ from .results import ImportReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.lessons import Saved
 from .vocabulary.folders import IGNORED_FOLDER, audio_files, recordings_in
-from .vocabulary.names import folder_for
+from .vocabulary.groups import clean_group
+from .vocabulary.lexicon import Lexicon
+from .vocabulary.names import clean_name, folder_for
 from .vocabulary.take_keys import NOWHERE, Span, span_of
 
 # Hidden, so that `recordings_in` does not take a whole sentence for the word.
@@ -27,6 +30,8 @@ _SENTENCES = ".sentences"
 _KEPT = ".kept"
 # Holds the word's own sensitivity, as text.
 _SENSITIVITY = ".sensitivity"
+# Beside the words' folders: the words of each group.
+_GROUPS = ".groups.json"
 
 
 def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
@@ -56,6 +61,9 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             if word.sensitivity is not None:
                 (root / name / _SENSITIVITY).write_text(f"{word.sensitivity}\n")
         write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
+        if lexicon.groups:
+            root.mkdir(parents=True, exist_ok=True)
+            (root / _GROUPS).write_text(json.dumps(lexicon.members, ensure_ascii=False, indent=1), "utf-8")
     except UnicodeEncodeError as error:
         raise TutorError(
             f"cannot export {error.object!r}: file names here are in {error.encoding}; run with PYTHONUTF8=1"
@@ -105,8 +113,31 @@ def import_recordings(
             ignoring.from_saved(editor, list(_saved(audio_files(root / IGNORED_FOLDER))))
     except TutorError as error:
         problems[IGNORED_FOLDER] = str(error)
+    try:
+        if (root / _GROUPS).exists():
+            _join_groups(tutor, root / _GROUPS)
+    except TutorError as error:
+        problems[_GROUPS] = str(error)
     unchanged = tuple(word for word in words if word not in (*problems, *(report.word for report in taught)))
     return ImportReport(tuple(taught), unchanged, len(editor.current().ignored) - known, problems)
+
+
+def _join_groups(tutor: Tutor, path: Path) -> None:
+    """A group keeps the words that it has, and one that was not taught is left out."""
+    try:
+        saved = {
+            clean_group(group): list(map(clean_name, words)) for group, words in json.loads(path.read_bytes()).items()
+        }
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise TutorError(f"{path} should hold a JSON object with a list of words for each group: {error}") from error
+
+    def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
+        for group, words in saved.items():
+            taught = (word for word in words if word in lexicon.by_name)
+            lexicon = lexicon.with_group(group, [*lexicon.members.get(group, ()), *taught])
+        return lexicon
+
+    tutor._editor.change(edit)
 
 
 def _saved_sensitivity(path: Path) -> float:

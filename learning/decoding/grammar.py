@@ -99,9 +99,13 @@ def bigram(words: Sequence[int], sentences: Sequence[Sequence[int]]) -> Grammar:
     return Grammar(slots, dict(enumerate(logs[:, 0].tolist())))
 
 
-def parse(text: str, index_of: Callable[[str], int | None]) -> Grammar:
+Lookup = Callable[[str, bool], tuple[int, bool]]
+"""From a name, and whether it was quoted, to its word, and whether that may come any number of times. It may raise."""
+
+
+def parse(text: str, lookup: Lookup) -> Grammar:
     """Words, `"quoted phrases"`, `a | b`, `(groups)`, `[optional parts]`, `repeats+` and `optional repeats*`."""
-    return _Parser(text, index_of).grammar()
+    return _Parser(text, lookup).grammar()
 
 
 @dataclass
@@ -114,8 +118,8 @@ class _Part:
 
 
 class _Parser:
-    def __init__(self, text: str, index_of: Callable[[str], int | None]) -> None:
-        self._text, self._index_of = text, index_of
+    def __init__(self, text: str, lookup: Lookup) -> None:
+        self._text, self._lookup = text, lookup
         self._tokens = [*((found[0], found.start()) for found in _TOKEN.finditer(text)), ("", len(text))]
         self._at = 0
         self._slots: list[Slot] = []
@@ -190,9 +194,11 @@ class _Parser:
         if token in ("", "|", ")", "]", "+", "*"):
             raise self._error(f"expected a word but found {repr(token) if token else 'the end'}")
         name = re.sub(r"\\(.)", r"\1", token[1:-1]) if token.startswith('"') else token
-        if (word := self._index_of(name)) is None:
-            raise self._error(f"{name!r} has not been taught (put a name with spaces in double quotes)")
+        try:
+            word, starred = self._lookup(name, token.startswith('"'))
+        except TutorError as error:
+            raise self._error(str(error)) from None
         self._at += 1
         slot = len(self._slots)
-        self._slots.append(Slot(word, {}, slot + 1))
-        return _Part({slot}, {slot})
+        self._slots.append(Slot(word, {slot + 1: 0.0} if starred else {}, slot + 1))
+        return _Part({slot}, {slot}, starred)

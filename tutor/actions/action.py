@@ -78,7 +78,9 @@ def quoted(name: str) -> str:
 
 def _parsed(grammar: str) -> tuple[grammars.Grammar, list[str]]:
     places: dict[str, int] = {}
-    return grammars.parse(grammar, lambda name: places.setdefault(normal_form(name), len(places))), list(places)
+    return grammars.parse(grammar, lambda name, _: (places.setdefault(normal_form(name), len(places)), False)), list(
+        places
+    )
 
 
 def _checked(field: str, value: object) -> object:

@@ -22,6 +22,7 @@ from ..lesson import SENTENCE_PAUSE_SECONDS, Lesson
 from ..results import TeachReport
 from ..teaching.feedback import spelling_advice
 from ..vocabulary.folders import recordings_in
+from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
 from .common import (
     PATH,
@@ -242,6 +243,33 @@ def sensitivity(word: str | None, value: float | None, reset: bool, vocab: Path,
             print_json({"word": name, "sensitivity": own})
         else:
             click.echo(f"{name}: {'none of its own' if own is None else f'{own:g}'}")
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.argument("words", nargs=-1)
+@click.option("--add", is_flag=True, help="Add WORDS to those that it has.")
+@click.option("--remove", is_flag=True, help="Take WORDS out of it; with none, take the group away.")
+@vocab_option
+@json_option
+def group(name: str | None, words: tuple[str, ...], add: bool, remove: bool, vocab: Path, as_json: bool) -> None:
+    """Make NAME a group of taught WORDS, for {NAME} in a grammar. With no WORDS, show it."""
+    if (add and (remove or not words)) or (remove and name is None):
+        raise click.UsageError("give --add with a group and some words, or --remove with a group")
+    tutor, name = existing(vocab), name if name is None else clean_group(name)
+    if name is not None:
+        known, given = tutor.groups.get(name), [tutor.report(word).word for word in words]
+        if known is None and (remove or not words):
+            raise TutorError(f"there is no group {name!r}")
+        if remove:
+            tutor.set_group(name, [word for word in known or () if word not in given] if words else None)
+        elif words:
+            tutor.set_group(name, [*(known or ()), *given] if add else given)
+    for each, members in tutor.groups.items():
+        if as_json and name in (None, each):
+            print_json({"group": each, "words": members})
+        elif name in (None, each):
+            click.echo(f"{each}: {', '.join(members)}")
 
 
 @click.command("import")

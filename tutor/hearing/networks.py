@@ -9,10 +9,10 @@ from ..learning.decoding import grammar as grammars
 from ..learning.decoding.grammar import Grammar
 from ..learning.errors import TutorError
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.names import normal_form
+from ..vocabulary.templates import Template, Term, parsed
 
 # In nats. A word outside the grammar must fit so much better before it is heard in place of one within.
-_STRAY_COST = 8.0
+STRAY_COST = 8.0
 
 
 class Network(NamedTuple):
@@ -45,7 +45,7 @@ def free_loop(lexicon: Lexicon) -> Network:
 
 
 class Language:
-    """The sentences that a caller expects. It knows words by name, and so outlives changes to the vocabulary."""
+    """The sentences that a caller expects. It knows words and groups by name, and so can follow the vocabulary."""
 
     def __init__(
         self,
@@ -54,36 +54,35 @@ class Language:
         grammar: str | None = None,
         examples: Iterable[Sequence[str]] | None = None,
     ) -> None:
-        self._places, self._names = lexicon.places, [word.name for word in lexicon.words]
-        self._is_loop = grammar is None and examples is None
+        self._is_loop, terms = grammar is None and examples is None, [Term(word.name) for word in lexicon.words]
         allowed = [place for place in indices_of(lexicon, words) if not lexicon.words[place].way]
         if grammar is not None:
             if words is not None or examples is not None:
                 raise TutorError("a grammar says which words may be said; give it without words or examples")
-            if not isinstance(grammar, str):
-                kind = type(grammar).__name__
-                raise TutorError(f"a grammar must be text such as '(bring | drop) cup [please]'; got {kind}")
-            self._grammar = grammars.parse(grammar, lambda name: lexicon.places.get(normal_form(name)))
+            self._template = parsed(grammar, lexicon)
         elif examples is None:
-            self._grammar = grammars.uniform_loop(allowed)
+            self._template = Template(grammars.uniform_loop(allowed), terms)
         else:
             if isinstance(examples, str) or not isinstance(examples, Iterable):
                 raise TutorError(f"examples must be a list of sentences; got {examples!r}")
             split = [sentence.split() if isinstance(sentence, str) else sentence for sentence in examples]
             said = [[lexicon.places[lexicon.named(name).name] for name in sentence] for sentence in split]
-            self._grammar = grammars.bigram(allowed, [[word for word in each if word in allowed] for each in said])
+            known = [[word for word in each if word in allowed] for each in said]
+            self._template = Template(grammars.bigram(allowed, known), terms)
+        self._lexicon, self._grammar = lexicon, self._template.over(lexicon)
 
     def accepts(self, words: Iterable[str]) -> bool:
-        return self._grammar.accepts([self._places.get(word, -1) for word in words])
+        return self._grammar.accepts([self._lexicon.places.get(word, -1) for word in words])
 
     def continues(self, words: Iterable[str]) -> bool:
-        return self._grammar.continues([self._places.get(word, -1) for word in words])
+        return self._grammar.continues([self._lexicon.places.get(word, -1) for word in words])
 
     def network(self, lexicon: Lexicon, closed: bool = False) -> Network:
         """An open one favours the sentences, and hears the other words too, so that they are not misheard."""
-        grammar = self._grammar.with_ways(lambda place: lexicon.ways.get(self._names[place], ()))
+        if lexicon is not self._lexicon:
+            self._lexicon, self._grammar = lexicon, self._template.over(lexicon)
         if closed:
-            return Network(grammar, [slot.word for slot in grammar.slots if self._is_loop], closed=True)
+            return Network(self._grammar, [slot.word for slot in self._grammar.slots if self._is_loop], closed=True)
         if self._is_loop:
             return free_loop(lexicon)
-        return Network(grammar.amid(range(len(lexicon.entries)), -_STRAY_COST))
+        return Network(self._grammar.amid(range(len(lexicon.entries)), -STRAY_COST))

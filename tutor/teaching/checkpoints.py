@@ -7,9 +7,12 @@ from dataclasses import replace
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from ..vocabulary.groups import Groups
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import digest_of
 from ..vocabulary.word import Word
+
+_Keys = tuple[int, ...] | None
 
 
 class Checkpoint:
@@ -20,6 +23,8 @@ class Checkpoint:
         self._first: dict[int, Word | None] = {}
         self._last: dict[int, Word | None] = {}
         """By key: each changed word before the first change, and after the last. None is no word."""
+        self._groups: dict[str, tuple[_Keys, _Keys]] = {}
+        """The same pair for each changed group."""
         self._recordings: dict[str, Recording] = {}
         """Those that the file may no longer hold."""
 
@@ -38,10 +43,13 @@ def note_change(held: Iterable[Checkpoint], before: Lexicon, after: Lexicon, dro
         for key in changed:
             checkpoint._first.setdefault(key, old.get(key))
             checkpoint._last[key] = new.get(key)
+        for name in {**before.groups, **after.groups}:
+            if (pair := (before.groups.get(name), after.groups.get(name)))[0] != pair[1]:
+                checkpoint._groups[name] = checkpoint._groups.get(name, pair)[0], pair[1]
 
 
 def is_behind(checkpoint: Checkpoint) -> bool:
-    return bool(checkpoint._first)
+    return bool(checkpoint._first or checkpoint._groups)
 
 
 def kept_recordings(checkpoint: Checkpoint) -> list[Recording]:
@@ -64,7 +72,17 @@ def rolled_back(checkpoint: Checkpoint, lexicon: Lexicon) -> Lexicon:
     names = [word.name for word in kept if word.name and not word.way]
     if twice := [name for name in names if names.count(name) > 1]:
         raise TutorError(f"cannot undo that: another program has taught {twice[0]!r} since")
-    return replace(lexicon, entries=kept)
+    return replace(lexicon, entries=kept, groups=_groups_before(checkpoint, lexicon.groups))
+
+
+def _groups_before(checkpoint: Checkpoint, now: Groups) -> Groups:
+    groups: dict[str, _Keys] = dict(now)
+    for name, (first, last) in checkpoint._groups.items():
+        if now.get(name) == last:
+            groups[name] = first
+        elif first != last:
+            raise TutorError(f"cannot undo that: another program has changed the group {name!r} since")
+    return {name: keys for name, keys in groups.items() if keys is not None}
 
 
 def _as_taught(word: Word | None) -> object:

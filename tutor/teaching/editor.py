@@ -19,6 +19,7 @@ from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..verifier.files import Choice, VerifierSource
 from ..vocabulary.database import Database, Meta
+from ..vocabulary.groups import saved_groups
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.rows import Row, revision_after
 from ..vocabulary.take_keys import digest_of
@@ -140,6 +141,10 @@ class Editor:
             lexicon = replace(self._lexicon, entries=tuple(words[key] for key in keys if key not in outdated))
         except _UNREADABLE as error:
             raise self.database.damaged(f"a word's model cannot be read: {error}") from error
+        try:
+            lexicon = replace(lexicon, groups=saved_groups(self.database.meta().get("groups", "{}")))
+        except _UNREADABLE as error:
+            raise self.database.damaged(f"its groups cannot be read: {error}") from error
         # The words that lack only the verifier's model go first, since the others are trained against them.
         behind: list[int | Row] = [*_unverified(lexicon), *stale]
         reason = "for this release" if stale else "with the verifier"
@@ -236,10 +241,12 @@ class Editor:
         needed = {digest_of(take) for row in rows for take in row.takes}
         recordings = [recording for recording in recordings if recording.digest in needed]
         removed = [key for key in before.by_key if key not in after.by_key]
+        meta = {
+            **self._chosen_settings,
+            **({"groups": json.dumps(after.groups)} if after.groups != before.groups else {}),
+        }
         with self._reading:
-            if before is not self._lexicon or not self.database.commit(
-                revision, rows, removed, recordings, self._chosen_settings
-            ):
+            if before is not self._lexicon or not self.database.commit(revision, rows, removed, recordings, meta):
                 return False
             kept = {key: checksum for key, checksum in self._checksums.items() if key not in removed}
             self._checksums = kept | {row.key: row.checksum for row in rows}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..learning.features.frontend import VERIFIER
 from ..learning.features.verifier import partners
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
+from .groups import Groups
 from .names import clean_name
 from .word import Word
 
@@ -33,6 +34,7 @@ class Lexicon:
     """In the order they were first taught."""
     verifying: bool = False
     """Whether the verifier is in use."""
+    groups: Groups = field(default_factory=dict)
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
@@ -74,6 +76,12 @@ class Lexicon:
     @cached_property
     def by_key(self) -> dict[int, Word]:
         return {entry.key: entry for entry in self.entries}
+
+    @cached_property
+    def members(self) -> dict[str, list[str]]:
+        """The names of each group's words."""
+        names = {word.key: name for name, word in self.by_name.items()}
+        return {group: [names[key] for key in keys if key in names] for group, keys in self.groups.items()}
 
     @cached_property
     def background(self) -> Background:
@@ -152,6 +160,17 @@ class Lexicon:
     def with_words(self, changed: Iterable[Word]) -> Lexicon:
         """Each of `changed` replaces the entry with its key, or joins at the end."""
         return replace(self, entries=tuple((self.by_key | {word.key: word for word in changed}).values()))
+
+    def with_group(self, group: str, names: Iterable[str] | None) -> Lexicon:
+        """None takes the group away."""
+        if names is None:
+            return replace(self, groups={name: keys for name, keys in self.groups.items() if name != group})
+        return replace(self, groups={**self.groups, group: tuple({self.named(name).key: 0 for name in names})})
+
+    def joined(self, group: str, name: str) -> Lexicon:
+        """With the word at the end of the group, unless it is there already."""
+        keys = dict.fromkeys((*self.groups.get(group, ()), self.named(name).key))
+        return replace(self, groups={**self.groups, group: tuple(keys)})
 
     def without(self, gone: Iterable[Word]) -> Lexicon:
         keys = {word.key for word in gone}
