@@ -18,12 +18,13 @@ from ..learning.models.generic import shipped_generic
 from ..vocabulary.folders import audio_files, speech_in
 from .bridge import fitted_bridge
 from .context.build import fitted_weights
+from .context.sentence import sentence_weights
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
 from .synthetic import write_demo
 from .verifier.build import built_adapters, built_generic, built_memory, built_space
 
-STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "context", "demo")
+STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "context", "sentence", "demo")
 """In order: each reads what those before it wrote."""
 _VOICE_STEPS = 4000
 
@@ -85,6 +86,10 @@ class Steps:
     def context(self) -> None:
         weights = {name: each for one in FITTED for name, each in fitted_weights(one, self.speech, self.work).items()}
         (assets.FOLDER / "context.json").write_text(json.dumps(weights, indent=1) + "\n")
+
+    def sentence(self) -> None:
+        weights = {name: each for one in FITTED for name, each in sentence_weights(one, self.speech, self.work).items()}
+        (assets.FOLDER / "sentence.json").write_text(json.dumps(weights, indent=1) + "\n")
 
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")

@@ -8,6 +8,7 @@ from .audio.cutter import TakeCutter, split_takes
 from .audio.microphone import InputDevice, Microphone, input_devices
 from .audio.recording import Audio, read_audio
 from .audio.speaker import play_audio
+from .commands.listener import CommandListener
 from .demo import demo_takes
 from .exchange import export_recordings, import_recordings
 from .hearing.listener import Listener
@@ -17,7 +18,9 @@ from .lesson import Lesson
 from .results import (
     Advice,
     Candidate,
+    Command,
     Detection,
+    Doubt,
     Health,
     IgnoredSound,
     ImportReport,
@@ -41,8 +44,11 @@ __all__ = [
     "Cancelled",
     "Candidate",
     "Checkpoint",
+    "Command",
+    "CommandListener",
     "Deed",
     "Detection",
+    "Doubt",
     "Forgotten",
     "Health",
     "IgnoredSound",

@@ -15,17 +15,21 @@ from typing_extensions import Self
 
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
+from .commands import judging
+from .commands.intents import Intents, Templates
+from .commands.listener import PAUSE_SECONDS, WAKE_SECONDS, CommandListener
 from .hearing import recognition
 from .hearing.listener import Listener
 from .hearing.networks import Language, one_word
 from .hearing.recognizer import Recognizer
+from .hearing.segment import Segment
 from .learning.arrays import Array
 from .learning.errors import Cancelled, TutorError
 from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
-from .results import Detection, Health, IgnoredSound, Recognition, RoomReport, TeachReport
+from .results import Command, Detection, Health, IgnoredSound, Recognition, RoomReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.checkpoints import Checkpoint
 from .teaching.editor import Editor
@@ -380,6 +384,27 @@ class Tutor:
     ) -> Listener:
         """Spots taught words in a stream at `rate`. Words taught later are heard too."""
         return Listener(self._recognizer, rate, words, grammar, sensitivity)
+
+    def understand(self, audio: Audio, intents: Templates, *, sensitivity: float = 0.5) -> Command:
+        """The one command that a recording holds, or the reason why it is none."""
+        recognizer = self._recognizer(sensitivity)
+        checked = Intents.of(recognizer.lexicon, intents)
+        segment = Segment.of_clip(load(audio, TAKE_SECONDS).resampled(), recognizer.ears)
+        return judging.understand(recognizer, segment, checked)
+
+    def command_listener(
+        self,
+        rate: int,
+        intents: Templates,
+        *,
+        wake_word: str | None = None,
+        wake_seconds: float = WAKE_SECONDS,
+        always: Iterable[str] = (),
+        pause: float = PAUSE_SECONDS,
+        sensitivity: float = 0.5,
+    ) -> CommandListener:
+        """Hears whole commands in a stream at `rate`. Words that join a group later are heard too."""
+        return CommandListener(self._recognizer, rate, intents, wake_word, wake_seconds, always, pause, sensitivity)
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
         checked, lexicon, shelf = (

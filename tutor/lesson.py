@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from .api import Tutor
@@ -12,6 +12,7 @@ from .learning.arrays import Array
 from .learning.errors import TutorError
 from .learning.settings import checked_number
 from .results import TeachReport
+from .vocabulary.groups import clean_group
 from .vocabulary.names import clean_name
 
 SENTENCE_PAUSE_SECONDS = 0.8
@@ -32,8 +33,17 @@ class Lesson:
         *,
         sentences: bool = False,
         tell: Callable[[int, str], object] = lambda have, message: None,
+        group: str | None = None,
+        reserved: Iterable[str] = (),
     ) -> None:
-        """`tell` is given how many takes are in hand, and a message for the person who speaks."""
+        """`tell` is given how many takes are in hand, and a message for the person who speaks.
+
+        The word joins the `group`. A sound that holds one of the `reserved` words, such as "stop", is never a take.
+        """
+        if isinstance(reserved, str) or not isinstance(reserved, Iterable):
+            raise TutorError(f"reserved must be a list of taught words; got {reserved!r}")
+        self._group = None if group is None else clean_group(group)
+        self._reserved = set(map(clean_name, reserved)) - {clean_name(word)}
         self._tutor, self._sentences, self._tell, self._blocks = tutor, sentences, tell, Blocks(rate)
         self.word, self._wanted = clean_name(word), int(checked_number("takes", takes, 1, 50, whole=True))
         self._cutter = TakeCutter(rate, SENTENCE_PAUSE_SECONDS) if sentences else TakeCutter(rate)
@@ -68,8 +78,11 @@ class Lesson:
                 self._hear(block)
         return self._report[0] if self._report else None
 
-    def add(self, sound: _Sound) -> None:
-        """For a sound that is cut already. This learns nothing."""
+    def add(self, sound: _Sound) -> str | None:
+        """For a sound that is cut already. This learns nothing, and returns any reserved word that it holds."""
+        if word := self._reserved_in(sound):
+            self._tell(len(self.takes), f"(that was “{word}”, so it is no take)")
+            return word
         sounds, before = [*self._sounds, sound], self.takes
         if self._sentences:
             takes = [*before, sound] if self._is_speech(sound) else before
@@ -82,6 +95,13 @@ class Lesson:
             self._tell(len(takes), "(that replaces the sound before, which was something else)")
         else:
             self._tell(len(takes), f"{'sentence' if self._sentences else 'take'} {len(takes)}")
+        return None
+
+    def _reserved_in(self, sound: _Sound) -> str | None:
+        if not (taught := self._reserved & set(self._tutor.words)):
+            return None
+        listener = self._tutor.listener(sound[1], words=taught)
+        return next((found.word for found in listener.feed(sound[0]) + listener.flush()), None)
 
     def remove(self, take: _Sound) -> None:
         self._sounds, self.takes = ([each for each in some if each is not take] for some in (self._sounds, self.takes))
@@ -93,6 +113,8 @@ class Lesson:
                 raise TutorError(f"heard {len(self._sounds)} sounds, but no word twice")
             teach = self._tutor.teach_from_sentences if self._sentences else self._tutor.teach
             self._report.append(teach(self.word, self.takes))
+            if self._group:
+                self._tutor.add_to_group(self._group, self.word)
         return self._report[0]
 
     def _is_speech(self, sound: _Sound) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from .learning.arrays import Array
+
 
 class Candidate(NamedTuple):
     word: str
@@ -71,6 +73,51 @@ class Detection:
     end: float
     """Seconds from the start of the audio or stream."""
     confidence: float
+
+
+CommandCause = Literal[
+    "unknown-word", "unsure-slot", "unsure-word", "extra-speech", "incomplete", "no-command", "no-speech", "asleep"
+]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """The one slot that kept a command from being understood."""
+
+    intent: str
+    """The one that it nearly was."""
+    slots: dict[str, str]
+    """The others, which were heard."""
+    slot: str
+    group: str
+    rivals: tuple[str, ...]
+    """The group's words that it could have been, the closest first. None of them, for an unknown word."""
+    start: float
+    end: float
+    sound: tuple[Array, int] = field(compare=False, repr=False)
+    """Of that stretch, to be played or taught."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """An utterance from pause to pause."""
+
+    intent: str | None
+    """None if it was not understood."""
+    slots: dict[str, str]
+    words: tuple[str, ...]
+    start: float
+    end: float
+    """Seconds from the start of the audio or stream."""
+    confidence: float
+    """That of its least sure word; 0 if it was not understood."""
+    sound: tuple[Array, int] = field(compare=False, repr=False)
+    cause: CommandCause | None = None
+    reason: str | None = None
+    """The cause in plain words."""
+    doubt: Doubt | None = None
+    other_sound: tuple[Array, int] | None = field(default=None, compare=False, repr=False)
+    """The longest stretch that stood for `...`; or, if it was not understood, that was no taught word."""
 
 
 @dataclass(frozen=True)
@@ -188,6 +235,14 @@ def described(found: Detection) -> dict[str, Any]:
 def described_refusal(refusal: Refusal) -> dict[str, Any]:
     rounded = {"confidence": round(refusal.confidence, 4), "threshold": round(refusal.threshold, 4)}
     return vars(refusal) | rounded | {"message": refusal.message}
+
+
+def described_command(command: Command) -> dict[str, Any]:
+    def soundless(found: Command | Doubt) -> dict[str, Any]:
+        return {name: value for name, value in vars(found).items() if not name.endswith("sound")}
+
+    doubt = command.doubt and soundless(command.doubt)
+    return soundless(command) | {"confidence": round(command.confidence, 4), "doubt": doubt}
 
 
 def report_as_json(report: TeachReport) -> dict[str, Any]:

@@ -38,9 +38,13 @@ def _line(words: list[Marked], rival: str) -> dict[str, float]:
     return dict(zip((*Context._fields, "bias"), weights, strict=True))
 
 
+def strings_file(front_end: str, speech: Path, work: Path) -> Path:
+    return kept_file(work, front_end, "strings", lambda: material.gathered(speech, shipped_generic(front_end)))
+
+
 def trials_of(front_end: str, speech: Path, work: Path) -> list[Marked]:
     def run() -> list[Marked]:
-        frames = kept_file(work, front_end, "strings", lambda: material.gathered(speech, shipped_generic(front_end)))
+        frames = strings_file(front_end, speech, work)
         jobs = (delayed(_homes)(frames, front_end, first) for first in range(0, HOMES, _HOMES_A_JOB))
         return list(itertools.chain(*Parallel(-1)(jobs)))
 

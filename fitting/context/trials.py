@@ -14,6 +14,7 @@ from ...learning.decoding.confidence import SECOND
 from ...learning.decoding.context import Context
 from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
+from ...simulation.sounds import Random
 from ...teaching import pipeline
 from ...vocabulary.lexicon import Lexicon
 from .material import Material, String
@@ -32,7 +33,19 @@ class Marked(NamedTuple):
 
 
 def marked_words(material: Material, generic: GenericModel, seed: int) -> list[Marked]:
-    rng, corpus = np.random.default_rng(seed), _CORPUS_TURNS[seed % len(_CORPUS_TURNS)]
+    rng = np.random.default_rng(seed)
+    lexicon, pools = taught_home(material, generic, seed, rng, _TAUGHT_SHARES[seed % len(_TAUGHT_SHARES)])
+    heard = *((pool, _STRINGS) for pool in pools), (material.talk, _TALK_RECORDINGS)
+    chosen = [strings[at] for strings, count in heard for at in rng.permutation(len(strings))[:count]]
+    sides = dict.fromkeys((lexicon, lexicon.quick))
+    return [marked for string in chosen for side in sides for marked in _marked(side, string)]
+
+
+def taught_home(
+    material: Material, generic: GenericModel, seed: int, rng: Random, share: float
+) -> tuple[Lexicon, list[list[String]]]:
+    """With that share of a corpus's words; and the strings of a teacher, and of a stranger."""
+    corpus = _CORPUS_TURNS[seed % len(_CORPUS_TURNS)]
     # Readers share few words, so their homes have one teacher and no stranger.
     stranger, *others = (material.corpora[corpus][at] for at in rng.permutation(len(material.corpora[corpus])))
     teachers = others[: 1 if corpus == "fluent" else rng.choice([1, 1, 3, 5])]
@@ -44,13 +57,9 @@ def marked_words(material: Material, generic: GenericModel, seed: int) -> list[M
         for number, take in enumerate(teacher.takes[word][:count])
     }
     lexicon = Lexicon(generic, Settings(), verifying=generic.front_end.verifiable)
-    for key, word in enumerate(words[: round(len(words) * _TAUGHT_SHARES[seed % len(_TAUGHT_SHARES)])]):
+    for key, word in enumerate(words[: round(len(words) * share)]):
         lexicon = pipeline.learn(lexicon, key, word, [k for k in takes if k.startswith(f"{word}/")], takes.__getitem__)
-    strangers = [] if corpus == "fluent" else stranger.strings
-    heard = (teachers[0].strings, _STRINGS), (strangers, _STRINGS), (material.talk, _TALK_RECORDINGS)
-    chosen = [strings[at] for strings, count in heard for at in rng.permutation(len(strings))[:count]]
-    sides = dict.fromkeys((lexicon, lexicon.quick))
-    return [marked for string in chosen for side in sides for marked in _marked(side, string)]
+    return lexicon, [teachers[0].strings, [] if corpus == "fluent" else stranger.strings]
 
 
 def _marked(lexicon: Lexicon, string: String) -> Iterator[Marked]:

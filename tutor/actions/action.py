@@ -9,15 +9,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import urlsplit
 
-from ..learning.decoding import grammar as grammars
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
-from ..vocabulary.names import clean_name, normal_form
+from ..vocabulary.names import clean_name
+from ..vocabulary.templates import Term, parsed, quoted
 from .keys import chords_in
 
 _DEEDS = ("keys", "run", "url", "play")
 _METHODS = ("POST", "GET", "PUT")
-PLACEHOLDERS = ("{word}", "{words}")
 
 
 class FieldError(TutorError):
@@ -39,6 +38,9 @@ class Action:
     method: str = "POST"
     play: str = ""
     timeout: float | None = None
+    always: bool = False
+    confirm: str = ""
+    """The word that must be said next."""
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -52,6 +54,9 @@ class Action:
                 raise FieldError(
                     given[-1] if given else "", f"an action needs one of {', '.join(names)}; this has {has}"
                 )
+        if self.always and self.confirm:
+            raise FieldError("confirm", "an action that is always heard cannot wait to be confirmed")
+        self._check_placeholders()
 
     @property
     def grammar(self) -> str:
@@ -60,27 +65,31 @@ class Action:
     @property
     def words(self) -> list[str]:
         """Those that must be taught."""
-        return self._parsed[1]
+        return [word for word in dict.fromkeys([*(term.word for term in self._terms), self.confirm]) if word]
 
-    def is_said_by(self, words: Sequence[str]) -> bool:
-        network, names = self._parsed
-        return set(words) <= set(names) and network.accepts([names.index(word) for word in words])
+    @property
+    def groups(self) -> list[str]:
+        """Those that must have words."""
+        return [group for group in dict.fromkeys(term.group for term in self._terms) if group]
+
+    @property
+    def slots(self) -> list[str]:
+        return [slot for slot in dict.fromkeys(term.slot for term in self._terms) if slot]
 
     @cached_property
-    def _parsed(self) -> tuple[grammars.Grammar, list[str]]:
-        return _parsed(self.grammar)
+    def _terms(self) -> list[Term]:
+        return parsed(self.grammar, any_speech=True).terms
 
-
-def quoted(name: str) -> str:
-    """As a grammar takes any name."""
-    return '"{}"'.format(name.replace("\\", "\\\\").replace('"', '\\"'))
-
-
-def _parsed(grammar: str) -> tuple[grammars.Grammar, list[str]]:
-    places: dict[str, int] = {}
-    return grammars.parse(grammar, lambda name, _: (places.setdefault(normal_form(name), len(places)), False)), list(
-        places
-    )
+    def _check_placeholders(self) -> None:
+        marks = [f"{{{name}}}" for name in ("word", "words", *self.slots)]
+        for at, part in enumerate(self.run):
+            # Within a longer argument, a name could end up in a shell's or another language's code.
+            if (held := [mark for mark in marks if mark in part]) and (not at or part not in marks):
+                raise FieldError("run", f"{held[0]} must be a whole argument; got {part!r}")
+        if self.run and self.run[0].lower().endswith((".bat", ".cmd")) and set(self.run) & set(marks):
+            raise FieldError("run", "a batch file's arguments pass through a shell, so it cannot be given a word")
+        if held := [mark for mark in marks if mark in urlsplit(self.url).netloc]:
+            raise FieldError("url", f"{held[0]} may stand in a web address's path or query, and not in its host")
 
 
 def _checked(field: str, value: object) -> object:
@@ -88,6 +97,10 @@ def _checked(field: str, value: object) -> object:
         return None if value is None else checked_number("timeout", value, 0.1, 3600)
     if field == "run":
         return _checked_program(value)
+    if field == "always":
+        if not isinstance(value, bool):
+            raise TutorError(f"always must be true or false, with no quotes; got {value!r}")
+        return value
     if not isinstance(value, str):
         raise TutorError(f"{field} must be text in quotes; got {value!r}")
     if field == "method":
@@ -97,12 +110,12 @@ def _checked(field: str, value: object) -> object:
     if not (text := value.strip()):
         return ""
     if field == "sentence":
-        _parsed(text)
+        parsed(text, any_speech=True)
     elif field == "keys":
         chords_in(text)
     elif field == "url":
         _check_address(text)
-    return clean_name(text) if field == "word" else text
+    return clean_name(text) if field in ("word", "confirm") else text
 
 
 def _check_address(url: str) -> None:
@@ -120,12 +133,6 @@ def _checked_program(value: object) -> tuple[str, ...]:
         value = _split(value)
     if not isinstance(value, list | tuple) or not all(isinstance(part, str) and "\0" not in part for part in value):
         raise TutorError(f'run must be a list of a program and its arguments, such as ["echo", "hi"]; got {value!r}')
-    for at, part in enumerate(value):
-        # Within a longer argument, a name could end up in a shell's or another language's code.
-        if any(mark in part for mark in PLACEHOLDERS) and (not at or part not in PLACEHOLDERS):
-            raise TutorError(f"{' and '.join(PLACEHOLDERS)} must each be a whole argument; got {part!r}")
-    if value and value[0].lower().endswith((".bat", ".cmd")) and set(value) & set(PLACEHOLDERS):
-        raise TutorError("a batch file's arguments pass through a shell, so it cannot be given a word")
     return tuple(value)
 
 

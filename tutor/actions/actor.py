@@ -5,32 +5,48 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ..api import Tutor
 from ..audio.blocks import Blocks
 from ..audio.speaker import play_audio
-from ..hearing.listener import Listener
+from ..commands.endpointing import Endpointing
+from ..commands.intents import Intents
+from ..commands.judging import Judgement
+from ..commands.listener import PAUSE_SECONDS
+from ..commands.stream import CommandStream, Event, Waking
+from ..hearing.segment import SEGMENTING
 from ..learning.errors import TutorError
-from ..results import Detection
+from ..results import Command
+from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.locations import as_path
+from ..vocabulary.templates import quoted
 from . import deeds, keys
-from .action import Action, quoted
+from .action import Action
 from .file import Actions
 
 # The room's echo and both devices' buffers.
 _DEAF_SECONDS = 0.6
 _MOST_UNFINISHED = 32
+# A key is pressed as soon as a lone word would be heard, and a sentence may be finished after a long think.
+_ENDPOINTING = Endpointing(SEGMENTING.pause, PAUSE_SECONDS, SEGMENTING.sentence_pause, SEGMENTING.sentence_pause)
+_CONFIRMING_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
 class Deed:
-    state: Literal["done", "failed", "awake", "asleep", "problem"]
+    state: Literal["done", "failed", "awake", "asleep", "asking", "cancelled", "unclear", "problem"]
     words: tuple[str, ...]
     """What was said; nothing for a problem with the file or the desktop."""
     message: str
+
+
+class _Order(NamedTuple):
+    action: Action
+    words: tuple[str, ...]
+    slots: dict[str, str]
 
 
 class Actor:
@@ -44,16 +60,19 @@ class Actor:
         tell: Callable[[Deed], object],
         *,
         sensitivity: float = 0.5,
+        why: bool = False,
     ) -> None:
-        """`tell` may be called from any thread."""
+        """`tell` may be called from any thread. With `why`, it is also told of taught words that made no command."""
         self._tutor, self._path, self._tell = tutor, as_path(path, "the actions").absolute(), tell
-        self._blocks, self.sensitivity = Blocks(rate), sensitivity
+        self._blocks, self.sensitivity, self._why = Blocks(rate), sensitivity, why
         self._stamp, self._actions = self._stamp_now(), Actions.read(self._path)
-        self._known: list[str] | None = None
-        self._usable: list[Action] = []
-        self._listener: Listener | None = None
-        self._seconds = self._began = self._deaf_until = 0.0
-        self._awake_until = -1.0
+        self._known: object = None
+        self._usable: dict[str, Action] = {}
+        """By the name of its intent."""
+        self._listener: CommandStream | None = None
+        self._seconds = self._deaf_until = 0.0
+        self._unconfirmed: list[_Order] = []
+        self._confirm_by = 0.0
         self._unfinished: list[threading.Thread] = []
         self._playing: set[threading.Thread] = set()
         self._last_press: threading.Thread | None = None
@@ -68,11 +87,14 @@ class Actor:
                 self._deaf_until = self._seconds + _DEAF_SECONDS
             if listener := self._listener:
                 listener.muted, listener.sensitivity = self._seconds < self._deaf_until, self.sensitivity
-                self._obey(listener.feed(block))
+                self._obey(listener.events(block))
+                if listener.judged_until > self._confirm_by:
+                    self._cancel()
 
     def finish(self) -> None:
         """At the end of the sound: acts on the words in hand, and waits a while for what is unfinished."""
-        self._obey(self._listener.flush() if self._listener else [])
+        self._obey(self._listener.last_events() if self._listener else [])
+        self._cancel()
         deadline = time.monotonic() + deeds.PATIENCE_SECONDS + 1
         for thread in self._unfinished:
             thread.join(max(0.0, deadline - time.monotonic()))
@@ -91,57 +113,81 @@ class Actor:
                 self._actions, self._known = Actions.read(self._path), None
             except TutorError as error:
                 self._tell(Deed("problem", (), f"{error}. The actions from before are still in use."))
-        if (known := self._tutor.words) != self._known:
+        lexicon = self._tutor._editor.current()
+        if (known := (lexicon.by_name.keys(), lexicon.members)) != self._known:
             self._known = known
-            self._listen_for(self._actions, set(known))
+            try:
+                self._listen_for(self._actions, lexicon)
+            except TutorError as error:
+                self._tell(Deed("problem", (), f"{error}. The actions from before are still in use."))
 
-    def _listen_for(self, actions: Actions, known: set[str]) -> None:
-        guard = [actions.wake_word] * bool(actions.wake_word)
-        if untaught := [
-            word for word in (*guard, *(w for each in actions.actions for w in each.words)) if word not in known
-        ]:
-            names = ", ".join(f"“{word}”" for word in dict.fromkeys(untaught))
-            self._tell(Deed("problem", (), f"Not taught yet, so their actions wait: {names}."))
-        self._usable = [action for action in actions.actions if known.issuperset((*guard, *action.words))]
-        if any(action.keys for action in self._usable) and (limit := keys.limits()):
+    def _listen_for(self, actions: Actions, lexicon: Lexicon) -> None:
+        def lacking(action: Action) -> list[str]:
+            words = [f"“{word}”" for word in (actions.wake_word, *action.words) if word and word not in lexicon.ways]
+            groups = (f"{{{group}}}" for group in action.groups if not lexicon.members.get(group))
+            return [*words, *(group for group in groups if group not in lexicon.ways)]
+
+        if untaught := dict.fromkeys(name for action in actions.actions for name in lacking(action)):
+            self._tell(Deed("problem", (), f"Not taught yet, so their actions wait: {', '.join(untaught)}."))
+        usable = {f"action {at}": action for at, action in enumerate(actions.actions, 1) if not lacking(action)}
+        if any(action.keys for action in usable.values()) and (limit := keys.limits()):
             self._tell(Deed("problem", (), f"{limit[0].upper()}{limit[1:]}."))
-        grammar = " | ".join([*(f"({action.grammar})" for action in self._usable), *map(quoted, guard)])
-        self._listener = None
-        if self._usable:
-            self._listener = Listener(self._tutor._recognizer, self._blocks.rate, grammar=grammar, alone=True)
-        self._began = self._seconds
+        if not usable:
+            self._listener, self._usable = None, {}
+            self._cancel()
+            return
+        templates = {name: action.grammar for name, action in usable.items()}
+        templates |= {f"confirming {each.confirm}": quoted(each.confirm) for each in usable.values() if each.confirm}
+        always = [name for name, action in usable.items() if action.always]
+        intents, self._usable = Intents.of(lexicon, templates, always, actions.wake_word or None), usable
+        recognizer, rate, seconds = self._tutor._recognizer, self._blocks.rate, actions.wake_seconds
+        self._listener = self._listener or CommandStream(recognizer, rate, intents, seconds, _ENDPOINTING, several=True)
+        self._listener.use(intents, seconds)
 
-    def _obey(self, heard: list[Detection]) -> None:
-        for said, actions in self._sentences_in(heard):
-            words = tuple(found.word for found in said)
-            if words == (self._actions.wake_word,):
-                self._awake_until = self._began + said[-1].end + self._actions.wake_seconds
-                self._tell(Deed("awake", words, f"Listening for {self._actions.wake_seconds:g} s."))
-            elif self._actions.wake_word and self._began + said[0].start > self._awake_until:
-                self._tell(Deed("asleep", words, f"Say “{self._actions.wake_word}” first."))
-                continue
-            for action in actions:
-                self._start(action, words)
+    def _obey(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Waking):
+                awake = f"Listening for {self._actions.wake_seconds:g} s."
+                self._tell(Deed("awake", (self._actions.wake_word,), awake))
+            elif not self._confirmed_by(event.command):
+                self._act_on(event)
 
-    def _sentences_in(self, heard: list[Detection]) -> Iterator[tuple[list[Detection], list[Action]]]:
-        """The listener gives whole sentences, one after another. The longest reading goes first."""
-        while heard:
-            words = [found.word for found in heard]
-            readings = (
-                (count, [action for action in self._usable if action.is_said_by(words[:count])])
-                for count in range(len(words), 0, -1)
-            )
-            count, actions = next((reading for reading in readings if reading[1]), (1, []))
-            yield heard[:count], actions
-            heard = heard[count:]
+    def _act_on(self, judgement: Judgement) -> None:
+        command = judgement.command
+        if command.cause == "asleep" or (self._why and command.words and not command.intent):
+            self._tell(Deed("asleep" if command.cause == "asleep" else "unclear", command.words, str(command.reason)))
+        for intent, slots in judgement.meanings:
+            if (action := self._usable.get(intent)) and not action.confirm:
+                self._start(_Order(action, command.words, slots))
+            elif action and self._listener:
+                self._unconfirmed.append(_Order(action, command.words, slots))
+                self._confirm_by = command.end + _CONFIRMING_SECONDS
+                self._listener.stay_awake(self._confirm_by)
+                self._tell(Deed("asking", command.words, f"Say “{action.confirm}” to confirm."))
 
-    def _start(self, action: Action, words: tuple[str, ...]) -> None:
+    def _confirmed_by(self, command: Command) -> bool:
+        """Only the very next thing that is said can confirm."""
+        in_time = command.intent and command.start <= self._confirm_by
+        confirmed = [order for order in self._unconfirmed if in_time and command.words == (order.action.confirm,)]
+        self._unconfirmed = [order for order in self._unconfirmed if order not in confirmed]
+        self._cancel()
+        for order in confirmed:
+            self._start(order)
+        return bool(confirmed)
+
+    def _cancel(self) -> None:
+        unconfirmed, self._unconfirmed = self._unconfirmed, []
+        for order in unconfirmed:
+            self._tell(Deed("cancelled", order.words, "It was not confirmed."))
+
+    def _start(self, order: _Order) -> None:
+        action, words, _ = order
         self._unfinished = [thread for thread in self._unfinished if thread.is_alive()]
         if len(self._unfinished) >= _MOST_UNFINISHED:
             self._tell(Deed("failed", words, f"{_MOST_UNFINISHED} earlier actions are still unfinished."))
             return
         after = self._last_press if action.keys else None  # presses keep their order
-        thread = threading.Thread(target=self._do, args=(action, words, after), name="wordtutor-action", daemon=True)
+        thread = threading.Thread(target=self._do, args=(order, after), name="wordtutor-action", daemon=True)
         self._last_press = thread if action.keys else self._last_press
         if action.play:
             self._playing.add(thread)
@@ -149,7 +195,8 @@ class Actor:
         self._unfinished.append(thread)
         thread.start()
 
-    def _do(self, action: Action, words: tuple[str, ...], after: threading.Thread | None) -> None:
+    def _do(self, order: _Order, after: threading.Thread | None) -> None:
+        action, words, _ = order
         late = Deed("problem", words, f"Its action has not finished after {deeds.PATIENCE_SECONDS:g} s, and goes on.")
         watch = threading.Timer(deeds.PATIENCE_SECONDS, self._tell, [late])
         watch.daemon = True
@@ -158,7 +205,7 @@ class Actor:
         try:
             if after:
                 after.join(deeds.PATIENCE_SECONDS)
-            deed = Deed("done", words, self._carried_out(action, words))
+            deed = Deed("done", words, self._carried_out(*order))
         except TutorError as error:
             deed = Deed("failed", words, f"{error}.")
         finally:
@@ -166,15 +213,15 @@ class Actor:
             self._playing.discard(threading.current_thread())
         self._tell(deed)
 
-    def _carried_out(self, action: Action, words: Sequence[str]) -> str:
+    def _carried_out(self, action: Action, words: Sequence[str], slots: dict[str, str]) -> str:
         if action.keys:
             keys.press(action.keys)
             return f"Pressed {action.keys}."
         if action.run:
-            deeds.run(action, words, self._path.parent)
+            deeds.run(action, words, slots, self._path.parent)
             return f"Ran {action.run[0]}."
         if action.url:
-            deeds.call(action, words)
+            deeds.call(action, words, slots)
             return "Called its web address."
         play_audio(self._path.parent / os.path.expanduser(action.play))  # noqa: PTH111  (pathlib's raises for ~nobody)
         return f"Played {action.play}."

@@ -5,12 +5,13 @@ from __future__ import annotations
 import http.client
 import json
 import os
+import re
 import subprocess
 import tempfile
 import urllib.error
 import urllib.parse
 import urllib.request
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..learning.errors import TutorError
@@ -20,9 +21,15 @@ PATIENCE_SECONDS = 10.0
 _LAST_BYTES = 300
 
 
-def run(action: Action, words: Sequence[str], folder: Path) -> None:
+def _placeholders(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> dict[str, Sequence[str]]:
+    """A slot that was not said is empty text, so that the arguments after it keep their places."""
+    filled: dict[str, Sequence[str]] = {f"{{{slot}}}": [slots.get(slot, "")] for slot in action.slots}
+    return filled | {"{word}": [" ".join(words)], "{words}": words}
+
+
+def run(action: Action, words: Sequence[str], slots: Mapping[str, str], folder: Path) -> None:
     """In the actions file's folder, and never through a shell."""
-    given = {"{word}": [" ".join(words)], "{words}": words}
+    given = _placeholders(action, words, slots)
     arguments = [each for part in action.run[1:] for each in given.get(part, [part])]
     program = os.path.expanduser(action.run[0])  # noqa: PTH111  (pathlib's would drop a leading ./)
     quiet = subprocess.DEVNULL
@@ -49,9 +56,14 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def call(action: Action, words: Sequence[str]) -> None:
-    parts, seconds = urllib.parse.urlsplit(action.url), action.timeout or PATIENCE_SECONDS
-    body = None if action.method == "GET" else json.dumps({"word": " ".join(words), "words": list(words)}).encode()
+def call(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> None:
+    given, seconds = _placeholders(action, words, slots), action.timeout or PATIENCE_SECONDS
+    marks = "|".join(map(re.escape, given))
+    parts = urllib.parse.urlsplit(
+        re.sub(marks, lambda mark: urllib.parse.quote(" ".join(given[mark[0]]), ""), action.url)
+    )
+    said = {"word": " ".join(words), "words": list(words), **({"slots": dict(slots)} if action.slots else {})}
+    body = None if action.method == "GET" else json.dumps(said).encode()
     path, query = (urllib.parse.quote(part, "%/:=&?+@,;~!$'()*") for part in (parts.path, parts.query))
     address = parts._replace(path=path, query=query).geturl()
     request = urllib.request.Request(address, body, {"Content-Type": "application/json"}, method=action.method)

@@ -11,7 +11,7 @@ from ..vocabulary.lexicon import Lexicon
 from .heard import Heard
 from .networks import Language
 from .segment import SEGMENTING, Segment, Span
-from .sentences import parse, standing_alone
+from .sentences import parse
 
 
 class Outcome(NamedTuple):
@@ -24,9 +24,9 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(
-    lexicon: Lexicon, segment: Segment, heard: list[Heard], filler: list[Span], language: Language | None, alone: bool
+    lexicon: Lexicon, segment: Segment, heard: list[Heard], filler: list[Span], language: Language | None
 ) -> Outcome:
-    """With a `language` only its sentences are given; and if `alone`, only those with no other speech joined on."""
+    """With a `language` only its sentences are given."""
     words, waiting = [each for each in heard if each.accepted], _phrase_start(lexicon, heard)
     if waiting is None and heard and segment.is_cut_short and heard[-1].end > segment.window[1] - SEGMENTING.margin:
         waiting = len(heard) - 1
@@ -37,7 +37,7 @@ def outcome_of(
         if (unfinished := min(unfinished, parse(language, heard[:waiting], filler)[1])) < math.inf:
             start, patience = min(start, unfinished), SEGMENTING.sentence_pause
         start = min([start, *(each[0].start for each in sentences if each[-1].start >= start)])
-        words = [word for each in (standing_alone(sentences, heard, filler) if alone else sentences) for word in each]
+        words = [word for each in sentences for word in each]
     if not 0 < segment.window[1] - start < SEGMENTING.longest - SEGMENTING.sentence_pause:
         return Outcome(words)
     return Outcome(words, start, heard[-1].end + patience)

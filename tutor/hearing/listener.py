@@ -5,17 +5,13 @@ from __future__ import annotations
 import collections
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ..audio.blocks import Blocks, Resampler
 from ..learning.arrays import Array
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.errors import TutorError
 from ..learning.forking import fork_safe
-from ..learning.settings import checked_number
 from ..learning.sound.spectrum import RATE
 from ..results import Detection, Refusal
 from .heard import Heard
@@ -23,9 +19,9 @@ from .holding import outcome_of
 from .networks import Language, free_loop, indices_of
 from .recognizer import Recognizer
 from .refusals import near_misses
-from .segment import SEGMENTING, Segment, Span
-from .segmenter import Segmenter
+from .segment import SEGMENTING, Span
 from .sentences import filler_in
+from .stream import Stream
 
 _MOST_NEAR_MISSES = 100
 
@@ -42,7 +38,7 @@ class _Held:
 
 
 @fork_safe
-class Listener:
+class Listener(Stream):
     """Made by `Tutor.listener`. Feed it from one thread at a time."""
 
     def __init__(
@@ -52,37 +48,21 @@ class Listener:
         words: Iterable[str] | None = None,
         grammar: str | None = None,
         sensitivity: float = 0.5,
-        alone: bool = False,
     ) -> None:
-        self._current, self._recognizer = current, current()
-        self._blocks, lexicon = Blocks(rate), self._recognizer.lexicon
-        self.sensitivity = sensitivity
-        self.muted = False
-        """While true, all that is fed counts as silence. Any thread may set it."""
-        self._block_is_muted = False
+        lexicon = current().lexicon
         if words is not None and grammar is not None:
             raise TutorError("a grammar says which words may be said; give it without words")
-        self._allowed = None if words is None else {lexicon.words[at].name for at in indices_of(lexicon, words)}
-        self._language, self._alone = None if grammar is None else Language(lexicon, grammar=grammar), alone
-        self._resampler, self._segmenter = Resampler(self._blocks.rate), Segmenter(lexicon, 0.0, self._allowed)
+        allowed = None if words is None else {lexicon.words[at].name for at in indices_of(lexicon, words)}
+        super().__init__(current, rate, sensitivity, allowed)
+        self._language = None if grammar is None else Language(lexicon, grammar=grammar)
         self._held, self._given_until = _Held(), 0.0
         self._refusals, self._refused_until = collections.deque[Refusal](maxlen=_MOST_NEAR_MISSES), 0.0
-
-    @property
-    def sensitivity(self) -> float:
-        """From 0, which misses more, to 1, which raises more false alarms. It may be changed while listening."""
-        return self._sensitivity
-
-    @sensitivity.setter
-    def sensitivity(self, value: float) -> None:
-        self._sensitivity = checked_number("sensitivity", value, 0, 1)
 
     def feed(self, samples: Any) -> list[Detection]:
         """The words that these samples complete, timed from the start of the stream."""
         detections: list[Detection] = []
-        for block in self._audible(samples):
-            self._follow(self._current())
-            for window in self._segmenter.feed(self._resampler.feed(block)):
+        for block in self._each_block(samples):
+            for window in self._segmenter.feed(block):
                 detections += self._decoded(window)
             if self._segmenter.open_since > self._held.until:
                 held, self._held = self._held, _Held()
@@ -91,8 +71,7 @@ class Listener:
 
     def flush(self) -> list[Detection]:
         """The words still in hand. Feeding may go on afterwards, and no word comes out twice."""
-        tail = self._resampler.held_back(self._blocks.remainder() * (not self._block_is_muted))
-        detections = self._decoded(window, tail) if (window := self._segmenter.undecoded) else []
+        detections = self._decoded(window, self._tail()) if (window := self._segmenter.undecoded) else []
         held, self._held = self._held, _Held(self._held.start, self._held.until)
         return detections + self._given(held.words, held.refusals)
 
@@ -107,34 +86,19 @@ class Listener:
         samples, origin = self._segmenter.sound_since(found.start - SEGMENTING.margin)
         return samples[: max(0, round((found.end + SEGMENTING.margin - origin) * RATE))].copy(), RATE
 
-    def _audible(self, samples: Any) -> list[Array]:
-        """Silence keeps the clock running. A block counts as muted if any of it was."""
-        muted, blocks = bool(self.muted), self._blocks.feed(samples)
-        silenced = len(blocks) if muted else int(self._block_is_muted)
-        self._block_is_muted = muted or (self._block_is_muted and not blocks)
-        return [block * (at >= silenced) for at, block in enumerate(blocks)]
-
-    def _follow(self, recognizer: Recognizer) -> None:
-        old, new, self._recognizer = self._recognizer.lexicon, recognizer.lexicon, recognizer
-        if new.generic is not old.generic:  # the file was replaced by one with other frames
-            self._segmenter = Segmenter(new, self._segmenter.samples / RATE, self._allowed)
-        elif new is not old:
-            self._segmenter.use(new)
-
     def _decoded(self, window: Span, tail: Array | None = None) -> list[Detection]:
         """Gives what is finished of the window and the speech in hand, and holds the rest. A `tail` ends the stream."""
         lexicon, start = self._recognizer.lexicon, min(window[0], self._held.start)
         # A command is not running talk, so it must not count against the next one.
-        samples, origin = self._segmenter.sound_since(max(start - REACH_SECONDS, self._given_until))
-        samples = samples if tail is None else np.concatenate([samples, tail], dtype=np.float32)
-        start, end = max(start, origin), min(window[1], origin + len(samples) / RATE)
-        if not lexicon.words or end - start < SEGMENTING.margin / 2:
+        segment = self._segment((start, window[1]), max(start - REACH_SECONDS, self._given_until), tail)
+        if not lexicon.words or not segment:
             return []
-        segment = Segment(samples, self._recognizer.ears, (start, end), origin)
-        network = self._language.network(lexicon) if self._language else free_loop(lexicon)
-        heard = replace(self._recognizer, sensitivity=self._sensitivity).hear(segment, network)
+        start, end = segment.window
+        heard = self._recognizer.hear(
+            segment, self._language.network(lexicon) if self._language else free_loop(lexicon)
+        )
         filler = filler_in(segment, heard)
-        words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, self._language, self._alone)
+        words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, self._language)
         refusals = near_misses(lexicon, segment, heard, words)
         waiting = [each for each in words if each.start >= held_from], [r for r in refusals if r.start >= held_from]
         begins = min([held_from, *(first for first, last in segment.sounds if last > held_from)])
@@ -149,4 +113,4 @@ class Listener:
             if (refusal.start + refusal.end) / 2 > self._refused_until:  # a flush has not told of it already
                 self._refusals.append(refusal)
                 self._refused_until = refusal.end
-        return [each.detection for each in words if self._allowed is None or each.word in self._allowed]
+        return [each.detection for each in words if self._wanted is None or each.word in self._wanted]

@@ -49,8 +49,8 @@ class Segmenter:
         self._lexicon = lexicon
         self._spotter.use(lexicon)
 
-    def feed(self, block: Array) -> list[Span]:
-        """The windows that a block of samples at 16 kHz closes."""
+    def feed(self, block: Array, urgent: Container[str] = ()) -> list[Span]:
+        """The windows that a block of samples at 16 kHz closes. An `urgent` word closes its window at once."""
         self._blocks.append(block.astype(np.float32))
         self.samples += len(block)
         self._rows, per_frame = np.concatenate([self._rows, self._spectrum.feed(block)]), self._front_end.rows_per_frame
@@ -64,20 +64,21 @@ class Segmenter:
                 windows.append(self._close())
                 self._utterance, self._paused = None, self._decoded - SEGMENTING.margin
         if sum(map(len, self._cues)) * self._step >= SEGMENTING.spotting_step - 1e-9:
-            windows += self._spotted()
+            windows += self._spotted(urgent)
         return windows
 
-    def _spotted(self) -> list[Span]:
+    def _spotted(self, urgent: Container[str]) -> list[Span]:
         cues, self._cues = np.concatenate(self._cues), []
         rows, self._rows = np.split(self._rows, [len(cues) * self._front_end.rows_per_frame])
-        for start, end in self._spotter.feed(rows, cues):
+        ended = False
+        for word, (start, end) in self._spotter.feed(rows, cues):
             if end > self._decoded - SEGMENTING.margin and (start + end) / 2 > self._paused:
                 first, last = self._proposed or (start, end)
-                self._proposed = min(first, start), max(last, end)
+                self._proposed, ended = (min(first, start), max(last, end)), ended or word in urgent
         if not self._proposed:
             return []
         (first, last), settled = self._proposed, self._spotter.settled
-        ended = settled - last > SEGMENTING.pause + SEGMENTING.margin / 2
+        ended |= settled - last > SEGMENTING.pause + SEGMENTING.margin / 2
         if ended or self._frames * self._step - first > SEGMENTING.longest - REACH_SECONDS:
             return [self._close()]
         return []

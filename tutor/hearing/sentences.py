@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..learning.arrays import Array
 from ..learning.features.cues import power_of, voice_of
 from ..learning.sound.activity import ACTIVITY, active, widened
 from ..learning.sound.endpoints import sounds_in
@@ -46,18 +47,24 @@ def parse(language: Language, heard: Sequence[Heard], filler: Sequence[Span]) ->
     return sentences, unfinished
 
 
+def foreground_of(segment: Segment) -> Array:
+    """Without the crests of a loud noise."""
+    return active(power_of(segment.cues), segment.step, ACTIVITY.foreground_db, surely=True)
+
+
 def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
     """What the speaker of the accepted words said besides. A radio behind them is none of it."""
-    unexplained = active(power_of(segment.cues), segment.step, ACTIVITY.foreground_db, surely=True)
-    words = np.zeros(len(segment.cues), bool)
+    unexplained, words = foreground_of(segment), np.zeros(len(segment.cues), bool)
     for each in (each for each in heard if each.accepted):
         words[segment.frame_at(each.start) : segment.frame_at(each.end)] = True
     unexplained &= ~widened(words, round(_SYLLABLE_SECONDS / 2 / segment.step))
-    voice = voice_of(segment.cues[words])
+    voice, power = voice_of(segment.cues[words]), power_of(segment.cues)
+    # A clipped syllable is all vowel, so a frame that is as loud as the words counts twice.
+    seconds = segment.step * unexplained * (1 + (power * words.sum() > power[words].sum()))
     return [
         (segment.seconds_at(start), segment.seconds_at(stop))
         for start, stop in sounds_in(unexplained, _SYLLABLE_SECONDS / segment.step)
-        if unexplained[start:stop].sum() * segment.step >= _SYLLABLE_SECONDS - 1e-9
+        if seconds[start:stop].sum() >= _SYLLABLE_SECONDS - 1e-9
         and voice_of(segment.cues[start:stop]) @ voice > SAME_VOICE
     ]
 
@@ -65,14 +72,6 @@ def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
 def is_spoken(heard: Heard, filler: Sequence[Span]) -> bool:
     """Whether the speaker said something there, be it that word or not. A short word may leave no filler."""
     return heard.accepted or (heard.confidence >= DOUBTED and heard.is_foreground) or any(map(heard.overlaps, filler))
-
-
-def standing_alone(sentences: list[list[Heard]], heard: Sequence[Heard], filler: Sequence[Span]) -> list[list[Heard]]:
-    """Those that were said in one breath with nothing but other sentences: "no stop" is not "stop"."""
-    kept = {each for sentence in sentences for each in sentence}
-    others = [*filler, *(each.span for each in heard if each not in kept and is_spoken(each, filler))]
-    clean = [s for s in sentences if not any(_adjoins(other, (s[0].start, s[-1].end)) for other in others)]
-    return clean if len(clean) == len(sentences) else standing_alone(clean, heard, filler)
 
 
 def _adjoins(one: Span, other: Span) -> bool:

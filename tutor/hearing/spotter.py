@@ -41,7 +41,7 @@ class Spotter:
             self._bank = lexicon.bank.against(lexicon.filler)
             self._search = Search(self._bank, uniform_loop(range(len(lexicon.words))), lexicon.generic.tuning.word_cost)
 
-    def feed(self, spectrum: Array, cues: Array) -> list[Span]:
+    def feed(self, spectrum: Array, cues: Array) -> list[tuple[str, Span]]:
         """The plausible words that have just ended."""
         frames = self._lexicon.generic.space(self._network.feed(self._level.feed(spectrum)))
         old = max(0, len(self._frames) - round((SEGMENTING.longest + REACH_SECONDS) / self._step))
@@ -61,7 +61,8 @@ class Spotter:
         new = [arc for arc in path if self._is_wanted(arc.word) and not self._was_judged(arc)]
         self._judged = set(path)
         spans = ((arc.word, self._search_start + arc.start, self._search_start + arc.stop) for arc in new)
-        return [(a * self._step, b * self._step) for word, a, b in spans if self._is_plausible(word, a, b)]
+        plausible = (span for span in spans if self._is_plausible(*span))
+        return [(self._lexicon.words[word].name, (a * self._step, b * self._step)) for word, a, b in plausible]
 
     def _was_judged(self, arc: Arc) -> bool:
         """A word's edges move by a frame or two as more is heard, and it need not be judged again for that."""

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from support import COMMAND, RATE, assert_refused, run, spaced, take
-from wordtutor import Action, Actions, Actor, Tutor
+from support import COMMAND, RATE, assert_refused, fluently, run, spaced, take
+from wordtutor import Action, Actions, Actor, Tutor, TutorError
 from wordtutor.actions import deeds
 
 NOTE = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]), file=open('notes', 'a'))"]
@@ -74,6 +74,73 @@ def test_a_sentence_goes_before_its_first_word(taught, path):
     acted(taught, path, np.concatenate([said("bring", "ball", "bring", gap=0.3), np.zeros(3 * RATE), said("cup")]))
 
     assert notes(path) == [["bring"], ["sentence", "bring", "ball"]]
+
+
+def test_slots_reach_a_program_and_an_address_as_text(vocab, path, server):
+    tutor, sentence, told = Tutor.open(vocab), "bring {things:what} [{manners}]", []
+    tutor.rename("cup", name := "a/b & {what}?")
+    program, address = [*NOTE, "{manners}", "{what}", "{other}"], server[0] + "/{what}?q={what}"
+    Actions((Action(sentence=sentence, run=program), Action(sentence=sentence, url=address))).write(path)
+    actor = Actor(tutor, RATE, path, told.append)
+    assert "{things}, {manners}" in told.pop().message
+
+    tutor.set_group("things", [name, "ball"])
+    tutor.set_group("manners", ["please"])
+    actor.feed(fluently("bring cup"))
+    actor.finish()
+
+    body = {"word": f"bring {name}", "words": ["bring", name], "slots": {"what": name}}
+    assert server[1] == [("/a%2Fb%20%26%20%7Bwhat%7D%3F?q=a%2Fb%20%26%20%7Bwhat%7D%3F", body)]
+    assert notes(path) == [["", name, "{other}"]]
+
+
+def test_an_action_that_is_always_heard_needs_no_wake_word_and_no_pause(taught, path):
+    Actions((Action(word="drop", run=[*NOTE, "{word}"], always=True), Action(word="cup", run=NOTE)), "please").write(
+        path
+    )
+
+    acted(taught, path, spaced([fluently("ball drop bring"), fluently("please cup drop")], 1))
+
+    assert notes(path) == [["drop"]] * 2
+
+
+@pytest.mark.parametrize(
+    ("words", "gap", "states"),
+    [
+        ("drop please", 1, "asking done"),
+        ("drop ball please", 1, "asking cancelled"),
+        ("drop please", 6, "asking cancelled"),
+        ("please drop", 1, "asking cancelled"),
+    ],
+)
+def test_an_action_waits_to_be_confirmed_by_the_next_thing_said(taught, path, words, gap, states):
+    Actions((Action(word="drop", run=NOTE, confirm="please"),)).write(path)
+
+    assert [deed.state for deed in acted(taught, path, said(*words.split(), gap=gap))] == states.split()
+
+
+def test_a_sentence_waits_for_a_missing_part_but_not_long_for_an_optional_one(taught, path):
+    Actions((Action(sentence="bring cup [please]", run=[*NOTE, "{words}"]),)).write(path)
+    actor = Actor(taught, RATE, path, (told := queue.Queue()).put, why=True)
+
+    actor.feed(np.concatenate([fluently("bring"), np.zeros(3 * RATE // 2), fluently("cup"), np.zeros(RATE)]))
+    assert told.get(timeout=60).words == ("bring", "cup")
+    actor.feed(spaced([fluently("bring cup ball")], 1))
+    assert told.get(timeout=60).state == "unclear" and notes(path) == [["bring", "cup"]]
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"run": ["sh", "-c", "echo {things}"]}, "whole argument"),
+        ({"url": "http://{things}.local/"}, "not in its host"),
+        ({"keys": "a", "always": True, "confirm": "yes"}, "cannot wait"),
+        ({"keys": "a", "always": "true"}, "true or false"),
+    ],
+)
+def test_what_would_be_unsafe_is_refused(fields, cause):
+    with pytest.raises(TutorError, match=cause):
+        Action(sentence="bring {things}", **fields)
 
 
 def test_a_wake_word_guards_the_actions_for_some_seconds(taught, path):

@@ -22,7 +22,7 @@ def lexicon():
     return tutor._editor.current()
 
 
-def outcome(lexicon, text, grammar=None, alone=False):
+def outcome(lexicon, text, grammar=None):
     """Each part lasts 0.4 s. "-" is a pause, "?" is the speaker's other speech, and "cup?" is a refused word."""
     parts = [(name, 0.4 * at, 0.4 * at + 0.4) for at, name in enumerate(text.split())]
     segment = SimpleNamespace(window=(0, parts[-1][2] + 0.3), is_cut_short=False, foreground=np.ones(1))
@@ -36,7 +36,7 @@ def outcome(lexicon, text, grammar=None, alone=False):
         [(start, end) for name, start, end in parts if name == "?"],
         grammar and Language(lexicon, None, grammar),
     )
-    words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, language, alone)
+    words, held_from, held_until = outcome_of(lexicon, segment, heard, filler, language)
     return " ".join(each.word for each in words), round(held_from / 0.4, 3), round(held_until - parts[-1][2], 3)
 
 
@@ -63,21 +63,3 @@ ORDERS = "(bring | drop) cup [please]"
 )
 def test_what_is_given_and_what_waits(lexicon, said, grammar, expected):
     assert outcome(lexicon, said, grammar) == expected
-
-
-@pytest.mark.parametrize(
-    ("said", "given"),
-    [
-        ("drop drop drop", "drop drop drop"),
-        ("? drop", ""),
-        ("drop ?", ""),
-        ("please drop", ""),
-        ("please? drop", ""),
-        ("? drop bring cup", ""),
-        ("bring ? cup", ""),
-        ("? - drop - please", "drop"),
-    ],
-)
-def test_an_action_s_sentence_must_have_no_other_speech_joined_on(lexicon, said, given):
-    assert outcome(lexicon, said, "drop | bring cup", alone=True)[0] == given
-    assert outcome(lexicon, said, "drop | bring cup")[0]

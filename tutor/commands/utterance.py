@@ -1,0 +1,59 @@
+"""What one speaker said from pause to pause, as words and stretches of other speech."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..hearing.heard import Heard
+from ..hearing.networks import Network
+from ..hearing.recognizer import Recognizer
+from ..hearing.segment import SEGMENTING, Segment, Span
+from ..hearing.sentences import filler_in, is_spoken
+from ..learning.arrays import Array
+from ..learning.decoding.confidence import logistic
+from ..learning.sound.spectrum import RATE
+from .endpointing import utterances_in
+from .weighing import log_odds_in_sentence
+
+
+class Said(NamedTuple):
+    start: float
+    end: float
+    heard: Heard | None = None
+    """None for speech that is no taught word."""
+
+    @property
+    def word(self) -> str | None:
+        return self.heard.word if self.heard else None
+
+    @property
+    def accepted(self) -> bool:
+        return bool(self.heard and self.heard.accepted)
+
+
+def said_in(recognizer: Recognizer, segment: Segment, network: Network) -> list[Said]:
+    """In order. What the decoder made of a radio or of noise is left out."""
+    heard = recognizer.hear(segment, network) if recognizer.lexicon.words else []
+    filler, sure = filler_in(segment, heard), [each.start for each in heard if each.accepted]
+    words = [
+        each
+        for each in heard
+        if not (each.steady or each.scored.ignored)
+        and (is_spoken(each, filler) or (sure and sure[0] < each.start < sure[-1]))
+    ]
+    if len(words) > 1:
+        odds = log_odds_in_sentence(recognizer.lexicon, [each.scored for each in words])
+        words = [replace(each, confidence=logistic(own)) for each, own in zip(words, odds, strict=True)]
+    if words:
+        others = filler_in(segment, [replace(each, threshold=0) for each in words])
+    else:
+        others = utterances_in(segment, [], SEGMENTING.pause)
+    within = (span for span in others if segment.window[0] < span[1] and span[0] < segment.window[1])
+    said = [*(Said(each.start, each.end, each) for each in words), *(Said(*span) for span in within)]
+    return sorted(said, key=lambda each: each.start)
+
+
+def sound_in(segment: Segment, span: Span, margin: float = SEGMENTING.margin) -> tuple[Array, int]:
+    first, last = (max(0, round((at - segment.origin) * RATE)) for at in (span[0] - margin, span[1] + margin))
+    return segment.samples[first:last].copy(), RATE
