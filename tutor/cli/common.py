@@ -70,6 +70,7 @@ channel_option = click.option(
 )
 only_option = click.option("--word", "words", multiple=True, help="Listen only for this word. May be repeated.")
 grammar_option = click.option("--grammar", help="Such as '(bring | drop) (cup | ball) [please]'.")
+intents_option = click.option("--intents", type=PATH, metavar="FILE", help="Hear the whole commands of this TOML file.")
 sensitivity_option = click.option(
     "--sensitivity",
     type=click.FloatRange(0, 1),

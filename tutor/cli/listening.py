@@ -22,10 +22,11 @@ from ..audio.files import AudioFile
 from ..audio.microphone import Microphone, required_devices
 from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
+from ..commands.file import IntentsFile
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.sound.spectrum import RATE
-from ..results import Refusal, described, described_refusal
+from ..results import Refusal, described, described_command, described_refusal
 from ..services import control_lines
 from ..services.robot_ear import RobotEar, Status
 from .common import (
@@ -34,6 +35,7 @@ from .common import (
     device_option,
     existing,
     grammar_option,
+    intents_option,
     json_option,
     only_option,
     print_json,
@@ -113,6 +115,7 @@ def _timed(chunks: Iterator[Array], rate: int) -> Iterator[Array]:
 @verifier_options
 @only_option
 @grammar_option
+@intents_option
 @sensitivity_option
 @click.option("--why", is_flag=True, help='Also print each near miss and its cause, as {"refusal": {...}}.')
 @click.option(
@@ -125,6 +128,7 @@ def listen(
     vocab: Path,
     words: tuple[str, ...],
     grammar: str | None,
+    intents: Path | None,
     sensitivity: float,
     why: bool,
     control: Path | None,
@@ -135,10 +139,15 @@ def listen(
     Listens to the microphone, or to SOURCE: an audio file, or - for standard input. A header there is obeyed;
     without one it is raw little-endian samples.
 
+    With --intents, it prints a line for each whole command instead, understood or not.
+
     With --control, another program can mute it, teach, ignore and forget: {"mute": true}, {"teach": "cup"}.
     """
     if str(sound["source"]) == str(control) == "-":
         raise TutorError("standard input cannot carry both the sound and the requests; give --control a named pipe")
+    if intents and (words or grammar):
+        raise click.UsageError("the intents say what may be said; give them without --word and --grammar")
+    file = IntentsFile(intents) if intents else None
     tutor = Tutor.open(vocab, verifier=verifier_choice()) if control else existing(vocab)
     requests, turn = control_lines.opened(control) if control else None, threading.Lock()
     options = {"words": words or None, "grammar": grammar, "sensitivity": sensitivity}
@@ -146,6 +155,9 @@ def listen(
         rate, chunks = stack.enter_context(_sound(**sound))
         ear = RobotEar(tutor, rate, lambda found, _: print_json(described(found)), _print_status, **options)
         ear.refused = _print_refusal if why else None
+        ear.commanded = lambda command, _: print_json(described_command(command))
+        if file:
+            file.checked(ear.set_intents)
         if requests:
             ear.tell("listening", "", "Listening.")
             stack.enter_context(control_lines.obeyed(requests, ear, turn))
@@ -184,9 +196,10 @@ def _print_status(status: Status) -> None:
     help="The TOML file. [default: $WORDTUTOR_ACTIONS, or the one that the window keeps]",
 )
 @click.option("--check", is_flag=True, help="Only read the file, and print each action as JSON.")
+@click.option("--why", is_flag=True, help="Also say why taught words made no command.")
 @sensitivity_option
 @json_option
-def act(vocab: Path, path: Path, check: bool, sensitivity: float, as_json: bool, **sound: Any) -> None:
+def act(vocab: Path, path: Path, check: bool, why: bool, sensitivity: float, as_json: bool, **sound: Any) -> None:
     """When a word or a sentence is said, press keys, run a program, call a web address or play a sound.
 
     Listens to the microphone, or to SOURCE, as `listen` does.
@@ -207,7 +220,7 @@ def act(vocab: Path, path: Path, check: bool, sensitivity: float, as_json: bool,
 
     tutor = existing(vocab)
     with _sound(**sound) as (rate, chunks), contextlib.suppress(KeyboardInterrupt):
-        actor = Actor(tutor, rate, path, tell, sensitivity=sensitivity)
+        actor = Actor(tutor, rate, path, tell, sensitivity=sensitivity, why=why)
         for chunk in chunks:
             actor.feed(chunk)
         actor.finish()

@@ -9,8 +9,17 @@ from pathlib import Path
 import click
 
 from ..api import Tutor
+from ..commands.file import IntentsFile
 from ..learning.errors import TutorError
-from .common import grammar_option, say, sensitivity_option, verifier_choice, verifier_options, vocab_option
+from .common import (
+    grammar_option,
+    intents_option,
+    say,
+    sensitivity_option,
+    verifier_choice,
+    verifier_options,
+    vocab_option,
+)
 
 
 @click.command()
@@ -39,6 +48,7 @@ from .common import grammar_option, say, sensitivity_option, verifier_choice, ve
     help="Announce the server on the local network, for Home Assistant to find.",
 )
 @grammar_option
+@intents_option
 @sensitivity_option
 def serve(
     vocab: Path,
@@ -49,9 +59,14 @@ def serve(
     max_connections: int,
     announced_as: str | None,
     grammar: str | None,
+    intents: Path | None,
     sensitivity: float,
 ) -> None:
-    """Serve wake words and speech-to-text over the Wyoming protocol. The grammar applies to speech-to-text."""
+    """Serve wake words and speech-to-text over the Wyoming protocol. A grammar or intents apply to the latter."""
+    if intents and grammar:
+        raise click.UsageError("give --grammar or --intents, not both")
+    file = IntentsFile(intents) if intents else None
+    templates = file.fields["intents"] if file else grammar and {"--grammar": grammar}
     try:
         from ..services import wyoming_server as server
     except ImportError as error:
@@ -60,9 +75,11 @@ def serve(
     tutor = Tutor.open(vocab, verifier=verifier_choice())
     if tutor.words:
         tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
+        if file:
+            file.checked(lambda fields: tutor.command_listener(16000, fields["intents"]))
     else:
         say(f"{vocab} has no words yet. They are served as soon as they are taught, or the file is replaced.")
-    options = server.Options(languages, grammar, sensitivity, max_connections, announced_as=announced_as)
+    options = server.Options(languages, templates or None, sensitivity, max_connections, announced_as=announced_as)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
 
@@ -80,9 +97,10 @@ class _WithRosArguments(click.Command):
 @vocab_option
 @verifier_options
 @grammar_option
+@intents_option
 @sensitivity_option
 @click.pass_context
-def ros(context: click.Context, vocab: Path, grammar: str | None, sensitivity: float) -> None:
+def ros(context: click.Context, vocab: Path, grammar: str | None, intents: Path | None, sensitivity: float) -> None:
     """Run a ROS 2 node that publishes the words it hears, and learns new ones on request.
 
     The options are the defaults of its parameters. docs/robots.md lists those and its topics.
@@ -94,5 +112,10 @@ def ros(context: click.Context, vocab: Path, grammar: str | None, sensitivity: f
             f"ros needs ROS 2's rclpy and std_msgs ({error}); install them, as with `sudo apt-get install "
             "ros-$ROS_DISTRO-ros-base`, run `source /opt/ros/$ROS_DISTRO/setup.bash`, and use the same Python as ROS"
         ) from error
-    defaults = {"vocab": str(vocab), "grammar": grammar or "", "sensitivity": sensitivity}
+    defaults = {
+        "vocab": str(vocab),
+        "grammar": grammar or "",
+        "intents": str(intents or ""),
+        "sensitivity": sensitivity,
+    }
     ros_node.run(context.meta["ros"], defaults, verifier_choice())

@@ -16,13 +16,23 @@ from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20
 # For each request: the types of its value, those in words, and the other fields that it may have.
-_REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, type]]] = {
+_REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] = {
     "mute": ((bool,), "true or false", {}),
-    "teach": ((str,), "a word", {"takes": int, "sentences": bool, "files": list}),
+    "teach": (
+        (str,),
+        "a word",
+        {"takes": (int,), "sentences": (bool,), "files": (list,), "into": (str,), "doubt": (bool,)},
+    ),
     "cancel": ((bool,), "true", {}),
     "forget": ((str,), "a word", {}),
     "ignore": ((bool, str), "true, for the last word heard, or an audio file", {}),
-    "sensitivity": ((float, int, type(None)), "a number from 0 to 1", {"word": str}),
+    "sensitivity": ((float, int, type(None)), "a number from 0 to 1", {"word": (str,)}),
+    "group": ((str,), "a group's name", {"words": (list, type(None))}),
+    "intents": (
+        (dict, type(None)),
+        "an object of templates by intent, or null",
+        {"always": (list,), "wake_word": (str, type(None)), "wake_seconds": (float, int), "pause": (float, int)},
+    ),
 }
 
 
@@ -76,8 +86,8 @@ def _parsed(line: bytes) -> tuple[str, dict[str, Any]]:
     if type(fields[name]) not in kinds or (name != "mute" and fields[name] is False) or fields[name] == "":
         raise TutorError(f"{name} takes {wanted}; got {json.dumps(fields[name])}")
     for extra in fields.keys() - {name}:
-        if type(fields[extra]) is not extras.get(extra):
-            allowed = ", ".join(f"{field} ({kind.__name__})" for field, kind in extras.items()) or "no other field"
+        if type(fields[extra]) not in extras.get(extra, ()):
+            allowed = ", ".join(f"{field} ({kinds[0].__name__})" for field, kinds in extras.items()) or "no other field"
             raise TutorError(f"{name} cannot have {json.dumps({extra: fields[extra]})}; it takes {allowed}")
     return name, fields
 
@@ -93,9 +103,16 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
         ear.set_sensitivity(value)
         ear.tell("set", "", f"The sensitivity is {value:g}.")
     elif name == "teach" and "files" in fields:
-        ear.teach_from(value, fields["files"], sentences)
+        ear.teach_from(value, fields["files"], sentences, fields.get("into"))
     elif name == "teach":
-        ear.teach(value, fields.get("takes", 3), sentences)
+        ear.teach(value, fields.get("takes", 3), sentences, fields.get("into"), fields.get("doubt", False))
+    elif name == "group":
+        if "words" not in fields:
+            raise TutorError("group needs words: a list, or null to take the group away")
+        ear.set_group(value, fields["words"])
+    elif name == "intents":
+        ear.set_intents({} if value is None else fields)
+        ear.tell("set", "", f"Listening for {'words' if value is None else 'commands'}.")
     elif name == "forget":
         ear.forget(value)
     elif name == "ignore":

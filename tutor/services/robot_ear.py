@@ -11,17 +11,21 @@ import numpy as np
 
 from ..api import Tutor
 from ..audio.recording import Audio
+from ..commands.listener import CommandListener
+from ..commands.stream import Event, Waking
+from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..lesson import Lesson
-from ..results import Detection, Refusal, TeachReport
+from ..results import Command, Detection, Doubt, Refusal, TeachReport
+from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
 
 # The room's echo of the robot's own voice, and the sound still on its way.
 _ECHO_SECONDS = 0.3
 
 Status = dict[str, Any]
-_Timed = TypeVar("_Timed", Detection, Refusal)
+_Timed = TypeVar("_Timed", Detection, Refusal, Command, Doubt)
 
 
 class RobotEar:
@@ -37,19 +41,42 @@ class RobotEar:
     ) -> None:
         """`heard` is also given how many seconds ago the word ended. `options` are those of `Tutor.listener`."""
         self.tutor, self._rate, self._heard, self._told = tutor, rate, heard, told
-        self._listener, self._grammar = tutor.listener(rate, **options), options.get("grammar")
+        self._options, self._intents = options, dict[str, Any]()
+        self._listener: Listener | CommandListener = tutor.listener(rate, **options)
+        self.commanded: Callable[[Command, float], None] = lambda command, seconds_ago: None
+        """Is given each command, in place of words, while there are intents."""
         self.refused: Callable[[Refusal], None] | None = None
         """Is given each near miss."""
         self._lesson: Lesson | None = None
         self._last: tuple[str, Audio] | None = None
+        self._doubt: Doubt | None = None
         self._seconds = self._listener_began = self._deaf_until = 0.0
 
-    def tune(self, tutor: Tutor, grammar: str | None, sensitivity: float) -> None:
-        """Raises TutorError, and changes nothing, if a new grammar or the sensitivity is wrong."""
-        if (tutor, grammar) != (self.tutor, self._grammar):
-            self._listener = tutor.listener(self._rate, grammar=grammar, sensitivity=sensitivity)
-            self.tutor, self._grammar, self._listener_began = tutor, grammar, self._seconds
+    def tune(
+        self, tutor: Tutor, grammar: str | None, sensitivity: float, intents: dict[str, Any] | None = None
+    ) -> None:
+        """Raises TutorError, and changes nothing, if any of it is wrong. `intents` are as for `set_intents`."""
+        options, intents = self._options | {"grammar": grammar}, self._intents if intents is None else intents
+        if (tutor, grammar, intents) != (self.tutor, self._options.get("grammar"), self._intents):
+            if intents:
+                self._listener = tutor.command_listener(self._rate, **intents, sensitivity=sensitivity)
+            else:
+                self._listener = tutor.listener(
+                    self._rate, words=options.get("words"), grammar=grammar, sensitivity=sensitivity
+                )
+            self.tutor, self._options, self._intents, self._listener_began = tutor, options, intents, self._seconds
         self.set_sensitivity(sensitivity)
+
+    def set_intents(self, intents: dict[str, Any]) -> None:
+        """The arguments of `Tutor.command_listener`, or none to go back to words. Raises as `tune` does."""
+        self.tune(self.tutor, self._options.get("grammar"), self._listener.sensitivity, intents)
+
+    def set_group(self, group: str, words: list[str] | None) -> None:
+        with self._request(""):
+            self.tutor.set_group(group, words)
+            self.tell(
+                "set", "", f"The group “{group}” is {'gone' if words is None else 'set'}.", groups=self.tutor.groups
+            )
 
     def set_sensitivity(self, sensitivity: float) -> None:
         self._listener.sensitivity = sensitivity
@@ -69,21 +96,44 @@ class RobotEar:
         for part, muted in ((samples[:deaf], True), (samples[deaf:], False)):
             if len(part):
                 self._seconds += len(part) / self._rate
-                self._listener.muted = muted or self._lesson is not None  # a word that is being taught is no command
-                self._pass_on(self._listener.feed(part))
+                self._hear(part, muted)
                 if self._lesson and not muted:
                     self._go_on_with(self._lesson, part)
 
-    def flush(self) -> None:
-        self._pass_on(self._listener.flush())
+    def _hear(self, samples: Array, muted: bool) -> None:
+        """A word that is being taught is no command."""
+        if isinstance(listener := self._listener, CommandListener):
+            listener.muted, listener.only_always = muted, self._lesson is not None
+            self._pass_on_commands(listener.events(samples))
+        else:
+            listener.muted = muted or self._lesson is not None
+            self._pass_on_words(listener, listener.feed(samples))
 
-    def _pass_on(self, detections: list[Detection]) -> None:
+    def flush(self) -> None:
+        if isinstance(listener := self._listener, CommandListener):
+            self._pass_on_commands(listener.last_events())
+        else:
+            self._pass_on_words(listener, listener.flush())
+
+    def _pass_on_words(self, listener: Listener, detections: list[Detection]) -> None:
         for found in detections:
-            self._last = found.word, self._listener.sound_of(found)
+            self._last = found.word, listener.sound_of(found)
             self._heard(timed := self._timed(found), self._seconds - timed.end)
-        for refusal in self._listener.near_misses():
+        for refusal in listener.near_misses():
             if self.refused:
                 self.refused(self._timed(refusal))
+
+    def _pass_on_commands(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Waking):
+                self.tell("awake", self._intents["wake_word"], "Listening for a command.")
+                continue
+            command = replace(
+                self._timed(event.command), doubt=event.command.doubt and self._timed(event.command.doubt)
+            )
+            self._last = (" ".join(command.words), command.sound) if command.intent else self._last
+            self._doubt = command.doubt or self._doubt
+            self.commanded(command, self._seconds - command.end)
 
     def _timed(self, found: _Timed) -> _Timed:
         """From the start of the sound, which an earlier listener may have heard."""
@@ -98,19 +148,37 @@ class RobotEar:
             else:
                 self._lesson = lesson
 
-    def teach(self, word: str, count: int, sentences: bool) -> None:
+    def teach(self, word: str, count: int, sentences: bool, group: str | None = None, doubted: bool = False) -> None:
+        """If `doubted`, the first take is the sound of the last slot that was in doubt, and that is the group."""
+
         def tell(have: int, message: str) -> None:
             self.tell("recording", name, message, have=have, wanted=count)
 
         with self._request(word):
-            name = clean_name(word)
+            name, doubt = clean_name(word), self._doubt if doubted else None
             if self._lesson:
                 raise TutorError(f"still learning {self._lesson.word!r}; cancel that first")
-            self._lesson = Lesson(self.tutor, name, self._rate, count, sentences=sentences, tell=tell)
+            if doubted and (sentences or not doubt):
+                raise TutorError("a doubt is no sentence" if doubt else "no command has had a slot in doubt yet")
+            reserved = self._listener.always_words if isinstance(self._listener, CommandListener) else []
+            group = group or (doubt.group if doubt else None)
+            lesson = Lesson(
+                self.tutor, name, self._rate, count, sentences=sentences, tell=tell, group=group, reserved=reserved
+            )
+            if doubt:
+                lesson.add(doubt.sound)
+            if lesson.over:
+                self._learned(lesson.learn())
+            else:
+                self._lesson = lesson
 
-    def teach_from(self, word: str, files: Sequence[str], sentences: bool) -> None:
+    def teach_from(self, word: str, files: Sequence[str], sentences: bool, group: str | None = None) -> None:
         with self._request(word):
-            self._learned((self.tutor.teach_from_sentences if sentences else self.tutor.teach)(word, files))
+            group = None if group is None else clean_group(group)
+            report = (self.tutor.teach_from_sentences if sentences else self.tutor.teach)(word, files)
+            if group:
+                self.tutor.add_to_group(group, word)
+            self._learned(report)
 
     def cancel(self) -> bool:
         """False if there was no lesson."""

@@ -9,6 +9,7 @@ import importlib
 import json
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -22,16 +23,18 @@ from std_msgs.msg import Bool, Empty, String
 from ..api import Tutor
 from ..audio.microphone import Microphone
 from ..audio.pcm import PcmDecoder
+from ..commands.file import IntentsFile
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
-from ..results import Detection, described
+from ..results import Command, Detection, described, described_command
 from ..verifier.files import Choice
+from . import control_lines
 from .robot_ear import RobotEar, Status
 from .ros_audio import BACKLOG, AudioTopic
 
 _FIXED = {"audio_topic": "", "rate": 16000, "channels": 1, "format": "s16", "channel": -1, "device": ""}
-_CHANGEABLE = ("vocab", "grammar", "sensitivity", "takes")
+_CHANGEABLE = ("vocab", "grammar", "intents", "sensitivity", "takes")
 _RETRY_SECONDS, _LOOK_SECONDS = 2.0, 0.1
 # Calls in a row without a fault. Parts of a compressed stream can pass for sound.
 _RECOVERED = 3
@@ -59,10 +62,11 @@ class WordNode(Node):  # type: ignore[misc]
         self._microphone = None if self._values["audio_topic"] else self._opened_microphone()
         rate = self._microphone.rate if self._microphone else self._values["rate"]
         self._ear = RobotEar(self._open(str(self._values["vocab"])), rate, self._heard, self._told)
+        self._ear.commanded = self._commanded
         self._words: list[str] | None = None
-        self._apply(self._values)
+        self._apply(self._values, True)
         self._publish = {
-            name: self.create_publisher(String, f"~/{name}", 50) for name in ("word", "detection", "status")
+            name: self.create_publisher(String, f"~/{name}", 50) for name in ("word", "detection", "command", "status")
         }
         self._publish["words"] = self.create_publisher(String, "~/words", _LATCHED)
         self._speech = self._hri_speech()
@@ -84,6 +88,7 @@ class WordNode(Node):  # type: ignore[misc]
         self._on(String, "~/teach", lambda message: ear.teach(message.data, self._values["takes"], False))
         self._on(String, "~/teach_from_sentences", lambda message: ear.teach(message.data, self._values["takes"], True))
         self._on(String, "~/forget", lambda message: ear.forget(message.data))
+        self._on(String, "~/request", lambda message: control_lines.obey(message.data.encode(), ear))
         self._on(Empty, "~/cancel", lambda _: ear.cancel())
         self._on(Empty, "~/wrong", lambda _: ear.ignore())
         self._on(Bool, "~/mute", lambda message: ear.mute(message.data))
@@ -126,16 +131,21 @@ class WordNode(Node):  # type: ignore[misc]
 
         return guarded
 
-    def _apply(self, values: dict[str, Any]) -> None:
+    def _apply(self, values: dict[str, Any], read_intents: bool) -> None:
         checked_number("takes", values["takes"], 1, 50, whole=True)
         same = values["vocab"] == self._values["vocab"]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
-        self._ear.tune(tutor, str(values["grammar"]) or None, values["sensitivity"])
+        tune = functools.partial(self._ear.tune, tutor, str(values["grammar"]) or None, values["sensitivity"])
+        if read_intents and values["intents"]:
+            IntentsFile(Path(str(values["intents"]))).checked(tune)
+        else:
+            tune({} if read_intents else None)
         self._values = values
 
     def _set(self, parameters: list[Any]) -> Any:
         try:
-            self._apply(self._values | {p.name: p.value for p in parameters if p.name in _CHANGEABLE})
+            changes = {p.name: p.value for p in parameters if p.name in _CHANGEABLE}
+            self._apply(self._values | changes, "intents" in changes)
         except TutorError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -169,11 +179,22 @@ class WordNode(Node):  # type: ignore[misc]
             self._publish["words"].publish(String(data=json.dumps(words)))
 
     def _heard(self, found: Detection, seconds_ago: float) -> None:
-        stamp = self.get_clock().now().nanoseconds / 1e9 - seconds_ago
         self._publish["word"].publish(String(data=found.word))
-        self._publish["detection"].publish(String(data=json.dumps(described(found) | {"stamp": round(stamp, 3)})))
+        self._publish_stamped("detection", described(found), seconds_ago)
+        self._publish_speech(found.word, found.confidence)
+
+    def _commanded(self, command: Command, seconds_ago: float) -> None:
+        self._publish_stamped("command", described_command(command), seconds_ago)
+        if command.intent:
+            self._publish_speech(" ".join(command.words), command.confidence)
+
+    def _publish_stamped(self, topic: str, fields: dict[str, Any], seconds_ago: float) -> None:
+        stamp = self.get_clock().now().nanoseconds / 1e9 - seconds_ago
+        self._publish[topic].publish(String(data=json.dumps(fields | {"stamp": round(stamp, 3)})))
+
+    def _publish_speech(self, text: str, confidence: float) -> None:
         if self._speech:
-            speech = self._speech.msg_type(incremental=found.word, final=found.word, confidence=float(found.confidence))
+            speech = self._speech.msg_type(incremental=text, final=text, confidence=float(confidence))
             speech.header.stamp = self.get_clock().now().to_msg()
             self._speech.publish(speech)
 

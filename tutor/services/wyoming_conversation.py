@@ -15,6 +15,7 @@ from wyoming.event import Event
 from ..api import Tutor
 from ..audio.pcm import PcmDecoder
 from ..audio.recording import TAKE_SECONDS, checked_rate
+from ..commands.intents import Templates
 from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
@@ -30,7 +31,7 @@ _RECENT_SECONDS = 2
 @dataclass(frozen=True)
 class Options:
     languages: Sequence[str] = ("en",)
-    grammar: str | None = None
+    intents: Templates | None = None
     sensitivity: float = 0.5
     most_connections: int = 8
     idle_seconds: float = 300.0
@@ -121,15 +122,21 @@ class Conversation:
             answers += self._wakings(self._listener.flush()) if heard and self._listener else []
             answers += [] if heard and self._woken else [wake.NotDetected().event()]
         if self._asked != "detect":
-            words = []
+            words: Sequence[str] = ()
             if heard and chunks and self._samples > heard[0] // 10 and self._tutor.words:
-                # Home Assistant acts on any text at all, so other talk must give none.
-                options, missed = self._options, [self._handover.missed_by(self._part)] if self._part else []
-                sound = np.concatenate([*missed, *chunks]), heard[0]
-                words = self._tutor.transcribe(sound, grammar=options.grammar, sensitivity=options.sensitivity)
-            answers.append(asr.Transcript(" ".join(found.word for found in words)).event())
+                missed = [self._handover.missed_by(self._part)] if self._part else []
+                words = self._transcript((np.concatenate([*missed, *chunks]), heard[0]))
+            answers.append(asr.Transcript(" ".join(words)).event())
         self._format, self._chunks, self._start_ms = None, [], 0
         return answers
+
+    def _transcript(self, sound: tuple[Array, int]) -> Sequence[str]:
+        """Home Assistant acts on any text at all, so whatever is not understood must give none."""
+        intents, sensitivity = self._options.intents, self._options.sensitivity
+        if not intents:
+            return [found.word for found in self._tutor.transcribe(sound, sensitivity=sensitivity)]
+        command = self._tutor.understand(sound, intents, sensitivity=sensitivity)
+        return command.words if command.intent else ()
 
     def _wakings(self, detections: list[Detection]) -> list[Event]:
         wanted = [found for found in detections if not self._wake_words or found.word in self._wake_words]

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import rclpy
@@ -14,16 +15,16 @@ from rclpy.parameter_client import AsyncParameterClient
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool, Empty, String, UInt8MultiArray
 
-from support import COMMAND, RATE, spaced, spoken, take
+from support import COMMAND, RATE, fluently, spaced, spoken, take
 
 source, vocab, *_ = sys.argv[1:]
 rclpy.init(args=[])
-node, got = rclpy.create_node("client"), {name: [] for name in ("word", "detection", "status", "words")}
+node, got = rclpy.create_node("client"), {name: [] for name in ("word", "detection", "command", "status", "words")}
 for name, messages in got.items():
     quality = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL) if name == "words" else 100
     node.create_subscription(String, f"/robot/ear/{name}", lambda m, into=messages: into.append(m.data), quality)
 kinds = {"teach": String, "teach_from_sentences": String, "forget": String, "cancel": Empty, "mute": Bool}
-kinds["wrong"] = Empty
+kinds |= {"wrong": Empty, "request": String}
 out = {name: node.create_publisher(kind, f"/robot/ear/{name}", 10) for name, kind in kinds.items()}
 audio = node.create_publisher(UInt8MultiArray, "/robot/pcm", 1000)
 parameters = AsyncParameterClient(node, "/robot/ear")
@@ -77,6 +78,18 @@ def heard(*words):
     got["word"].clear()
 
 
+def commands():
+    Path(file := f"{vocab}.toml").write_text('[intents]\nfetch = "bring {things:what}"')
+    assert "line 2" in set_parameter("intents", file).reason
+    out["request"].publish(String(data='{"group": "things", "words": ["cup", "ball"]}'))
+    status("set")
+    assert set_parameter("intents", file).successful
+    say(fluently("bring cup"), gap=1)
+    wait(lambda: got["command"], "the command")
+    assert json.loads(got["command"][0])["slots"] == {"what": "cup"} and not got["word"]
+    assert set_parameter("intents", "").successful
+
+
 def over_a_topic():
     for _ in range(2):  # and again after it has been mended
         audio.publish(UInt8MultiArray(data=(b"\xff\xfb\x90\x00" + bytes(413)) * 3))
@@ -107,6 +120,7 @@ def over_a_topic():
     assert set_parameter("grammar", "bring cup").successful and set_parameter("sensitivity", 0.55).successful
     say(take("ball"), take("bring"), take("cup"))
     heard("bring", "cup")
+    commands()
     assert set_parameter("grammar", "please").successful
     out["forget"].publish(String(data="please"))
     status("forgotten")

@@ -1,6 +1,7 @@
 """Muting, and a program that drives `wordtutor listen` by lines of JSON."""
 
 import contextlib
+import itertools
 import json
 import subprocess
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from support import COMMAND, DEMO, RATE, assert_refused, python, run, spaced, spoken, streamed, take, words_of
+from support import COMMAND, DEMO, RATE, assert_refused, fluently, python, run, spaced, spoken, streamed, take, words_of
 from wordtutor import Tutor
 
 
@@ -105,6 +106,33 @@ def test_a_program_mutes_teaches_ignores_and_forgets(vocab):
     assert Tutor.open(vocab).words[-1] == "كرة" and Tutor.open(vocab).sensitivities == {"drop": 0.1}
 
 
+def test_a_program_sets_intents_and_groups_and_teaches_into_a_group(vocab):
+    Tutor.open(vocab).forget("ball")
+    with listening(vocab) as robot:
+        intents = {"intents": {"fetch": "bring {things}", "halt": "drop"}, "always": ["halt"], "wake_word": "please"}
+        assert "character 7: there is no group 'things'" in robot.ask(intents)["message"]
+        assert robot.ask({"group": "things", "words": ["cup"]})["groups"] == {"things": ["cup"]}
+        assert robot.ask(intents)["state"] == "set"
+        assert robot.ask({"intents": {"fetch": "bring ("}})["state"] == "failed"
+        robot.say(fluently("please bring ball"))
+        assert robot.next()["status"]["state"] == "awake"
+        assert robot.next()["doubt"]["slot"] == "things"
+
+        assert robot.ask({"teach": "ball", "doubt": True})["have"] == 0 and robot.next()["status"]["have"] == 1
+        robot.say(take("drop"), take("ball", 1), take("ball", 2))
+        lines = list(itertools.takewhile(lambda line: "takes" not in line.get("status", {}), iter(robot.next, None)))
+        assert [line["intent"] for line in lines if "intent" in line] == ["halt"]
+        robot.say(fluently("please bring ball"))
+        assert robot.next()["status"]["state"] == "awake" and robot.next()["slots"] == {"things": "ball"}
+
+        assert robot.ask({"teach": "mug", "files": [str(DEMO["cup"][1])], "into": "more"})["state"] == "learned"
+        assert robot.ask({"intents": None})["state"] == "set"
+        robot.say(take("bring"))
+        assert robot.next()["word"] == "bring"
+    tutor = Tutor.open(vocab)
+    assert tutor.groups == {"things": ["cup", "ball"], "more": ["mug"]} and len(tutor.takes("ball")) == 3
+
+
 def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):
     with listening(tmp_path / "new.vocab") as robot:
         for request, cause in (
@@ -119,6 +147,9 @@ def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):
             ({"forget": "cup"}, "has not been taught"),
             ({"ignore": True}, "no word has been heard"),
             ({"cancel": True}, "no lesson"),
+            ({"group": "things"}, "needs words"),
+            ({"teach": "cup", "doubt": True}, "no command has had"),
+            ({"intents": {"a": 3}}, "must be text"),
             ({"sensitivity": 2}, "from 0 to 1"),
             ({"sensitivity": None}, "from 0 to 1"),
             ({"sensitivity": 0.9, "word": "cup"}, "has not been taught"),

@@ -16,7 +16,21 @@ from wyoming.client import AsyncTcpClient, AsyncUnixClient
 from wyoming.error import Error
 from wyoming.satellite import RunSatellite
 
-from support import DEMO, RATE, SPEECH, assert_refused, heard, real_speech, run, samples, serving, spaced, take
+from support import (
+    DEMO,
+    RATE,
+    SPEECH,
+    assert_refused,
+    fluently,
+    heard,
+    real_speech,
+    run,
+    samples,
+    serving,
+    spaced,
+    take,
+)
+from wordtutor import Tutor
 from wordtutor.audio.pcm import PcmDecoder
 from wordtutor.simulation import sounds
 
@@ -144,6 +158,18 @@ def test_talk_and_knocks_give_no_command(demo_file, grammar):
         texts = [asr.Transcript.from_event(event).text for event in exchange(int(address.split(":")[-1]), *requests)]
 
     assert texts == ["drop"] + [""] * 50
+
+
+def test_a_transcript_is_a_command_of_the_intents_or_nothing(vocab):
+    Tutor.open(vocab).set_group("things", ["cup"])
+    (file := vocab.with_name("intents.toml")).write_text('[intents]\nfetch = "bring {things}"')
+    with serving(vocab, "--port", "0", "--intents", file) as (address, _):
+        sounds = map(fluently, ("bring cup", "bring ball", "bring cup drop", "bring"))
+        requests = [message for sound in sounds for message in (asr.Transcribe(), *speech(sound))]
+
+        texts = [asr.Transcript.from_event(event).text for event in exchange(int(address.split(":")[-1]), *requests)]
+
+    assert texts == ["bring cup", "", "", ""]
 
 
 def test_a_real_satellite_is_woken_although_it_asks_for_an_unknown_word(demo_file):
