@@ -1,57 +1,66 @@
-"""A robot that hears something it does not know, asks about it, and learns the word from what it is told.
+"""A robot that is told to fetch a thing that it does not know, asks about it, and then knows it.
 
     python examples/curious_robot.py robot.vocab
 
-Say "this is a cup", and then tell it more: "give me the cup", "the cup is red". Press Ctrl+C to stop.
+It first has you teach it your words for "robot", "fetch", "stop" and "cup", in any language. Then say "robot, fetch"
+and the name of anything else. Press Ctrl+C to stop.
 """
 
 import contextlib
 import sys
-from collections.abc import Iterator
 
-from wordtutor import Audio, Microphone, TakeCutter, Tutor, TutorError, read_audio
+from wordtutor import CommandListener, Doubt, Lesson, Microphone, Tutor, TutorError
 
-MOST_SENTENCES = 6
-
-
-def things_said() -> Iterator[Audio]:
-    with Microphone() as microphone:
-        print("I am listening.", flush=True)
-        cutter = TakeCutter(microphone.rate, pause=0.8)
-        for chunk in microphone:
-            yield from cutter.feed(chunk)
+INTENTS = {"fetch": "fetch {things:what}", "halt": "stop"}
 
 
-def known_words(tutor: Tutor, sentence: Audio) -> list[str]:
-    samples, rate = read_audio(sentence)
-    listener = tutor.listener(rate)
-    return [found.word for found in listener.feed(samples) + listener.flush()]
+def say(text: str) -> None:
+    print(text, flush=True)
 
 
-def learn(tutor: Tutor, sentences: list[Audio], heard: Iterator[Audio]) -> None:
-    print("I don't know that. Tell me about it in two more sentences.", flush=True)
-    sentences += [next(heard), next(heard)]
-    word = input("How is the word written? ")
-    while True:
-        try:
-            report = tutor.teach_from_sentences(word, sentences)
-        except TutorError as error:
-            print(f"I am not sure: {error}.", flush=True)
-            if len(sentences) == MOST_SENTENCES:
+def learn_the_basics(tutor: Tutor, microphone: Microphone) -> None:
+    first_thing = [] if tutor.groups.get("things") else ["cup"]
+    for word in ("robot", "fetch", "stop", *first_thing):
+        if word not in tutor.words:
+            lesson = Lesson(tutor, word, microphone.rate, tell=lambda have, message: say(message))
+            while not lesson.feed(microphone.read()):
+                pass
+    for word in first_thing:
+        tutor.add_to_group("things", word)
+
+
+def ask_about(doubt: Doubt, tutor: Tutor, microphone: Microphone, ear: CommandListener) -> None:
+    name = input(f"I don't know {doubt.slot} to {doubt.intent}. How is it written?\n").strip()
+    microphone.read_waiting()  # the sound of the typing
+    lesson = Lesson(tutor, name, microphone.rate, group=doubt.group, reserved=ear.always_words)
+    lesson.add(doubt.sound)  # the command itself gave the first take
+    say(f"Say “{name}” twice more, with a pause after each.")
+    ear.only_always = True
+    try:
+        while not (report := lesson.feed(chunk := microphone.read())):
+            if ear.feed(chunk):
+                say("Stopping.")
                 return
-            sentences.append(next(heard))
-        else:
-            print(f"Now I know {report.word}.", *(advice.message for advice in report.warnings), flush=True)
-            return
+    finally:
+        ear.only_always = False
+    say(" ".join([f"Now I know {report.word}.", *(advice.message for advice in report.warnings)]))
 
 
 def main(vocabulary: str) -> None:
-    tutor, heard = Tutor.open(vocabulary), things_said()
-    for sentence in heard:
-        if words := known_words(tutor, sentence):
-            print(f"You said {' and '.join(words)}.", flush=True)
-        else:
-            learn(tutor, [sentence], heard)
+    with Tutor.open(vocabulary) as tutor, Microphone() as microphone:
+        learn_the_basics(tutor, microphone)
+        ear = tutor.command_listener(microphone.rate, INTENTS, wake_word="robot", always=["halt"])
+        say("I am listening.")
+        for command in (command for chunk in microphone for command in ear.feed(chunk)):
+            if command.intent:
+                say(f"Fetching the {command.slots['what']}." if command.intent == "fetch" else "Stopping.")
+            elif command.cause == "unknown-word" and command.doubt:
+                try:
+                    ask_about(command.doubt, tutor, microphone, ear)
+                except TutorError as error:
+                    say(f"I learned nothing: {error}.")
+            else:
+                say(f"Pardon? {command.reason}")
 
 
 if __name__ == "__main__":

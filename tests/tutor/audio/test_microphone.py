@@ -18,8 +18,10 @@ from support import (
     ROOT,
     SPEECH,
     assert_refused,
+    command,
     digit,
     heard,
+    in_one_breath,
     python,
     real_speech,
     run,
@@ -187,15 +189,21 @@ def test_sentences_are_asked_for_until_the_word_is_clear(room, say, tmp_path):
     assert max(stop - start for start, stop in Tutor.open(tmp_path / "v").report("lemon").spans) < 0.7
 
 
-def test_the_example_robot_asks_about_a_word_and_learns_it(room, say, vocab):
-    with started(room, [sys.executable, ROOT / "examples" / "curious_robot.py", vocab], "listening") as robot:
-        robot.stdin.write("window\n")
-        robot.stdin.flush()
-        for sound in (take("ball"), *map(spoken, ["That is my window", "Open a window now", "Every window was shut"])):
-            say(sound)
-        say(spoken("Clean this window first"))
+@real_speech
+def test_the_example_robot_learns_a_thing_that_it_was_told_to_fetch(room, say, tmp_path):
+    """In Arabic, from real takes."""
+    with Tutor.open(vocab := tmp_path / "v") as tutor:
+        for name, word in {"robot": "options", "fetch": "receive", "stop": "stop", "cup": "close"}.items():
+            tutor.teach(name, [command(word, "s15", number) for number in range(3)])
 
-        assert "ball" in read_until(robot, "You said")
-        read_until(robot, "don't know")
-        read_until(robot, "Now I know window")
-        assert "window" in read_until(robot, "You said")
+    with started(room, [sys.executable, ROOT / "examples" / "curious_robot.py", vocab], "listening") as robot:
+        say(in_one_breath("options receive direction", 3))
+        read_until(robot, "don't know what to fetch")
+        print("zorble", file=robot.stdin, flush=True)
+        read_until(robot, "twice more")
+        say(*(samples(command("direction", "s15", number)) for number in range(2)))
+        read_until(robot, "Now I know zorble")
+        say(in_one_breath("options receive direction", 4))
+
+        assert read_until(robot, "Fetching") == "Fetching the zorble.\n"
+    assert Tutor.open(vocab).groups == {"things": ["cup", "zorble"]}
