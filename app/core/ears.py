@@ -33,10 +33,7 @@ class TakeEar:
         pause: float,
         heard: Callable[[Sound], None],
         ended: Callable[[], None],
-        waits: bool = False,
     ) -> None:
-        """One that `waits` does not take a long silence for a fault."""
-        self._waits = waits
         self._session, self._pause, self._heard, self._ended = session, pause, heard, ended
         self._cutter: TakeCutter | None = None
         self._cutting, self._waited, self._over = threading.Lock(), 0, False
@@ -56,7 +53,7 @@ class TakeEar:
 
     def _pass_on(self, takes: list[Sound]) -> None:
         self._waited = 0 if takes else self._waited + 1
-        if self._waited == _PATIENCE_CHUNKS and not (self._over or self._waits):
+        if self._waited == _PATIENCE_CHUNKS and not self._over:
             self._session.noticed(_SILENCE)
         for take in takes:
             self._session.withdrawn(_SILENCE.topic)

@@ -35,6 +35,7 @@ class Recording:
         self.cards: list[Card] = []
         self.passed_over, self.in_doubt = 0, False
         self.listening, self.cancelled = True, False
+        self._reserved: dict[str, Callable[[], None]] = {}
         self._ear = TakeEar(session, SENTENCE_PAUSE if sentences else WORD_PAUSE, self.add, self._ended)
 
     def prompt(self, subject: str = "") -> str:
@@ -47,6 +48,10 @@ class Recording:
         if self.sentences:
             return f"Say {counted(left, f'{more}sentence')} with {subject}{pauses}.{passed}"
         return f"Say {subject} {'once' if left == 1 and not more else counted(left, f'{more}time')}{pauses}.{passed}"
+
+    def reserve(self, word: str, heard: Callable[[], None]) -> None:
+        """That word is no take. Call this before the first sound."""
+        self._reserved[word] = heard
 
     def stop(self, cancelled: bool = False) -> None:
         self.cancelled |= cancelled
@@ -61,9 +66,11 @@ class Recording:
 
     def add(self, sound: Sound) -> None:
         def judge(tutor: Tutor) -> tuple[list[Sound], int, bool, bool]:
-            lesson = self._lesson or Lesson(tutor, self.word, sound[1], self.wanted, sentences=self.sentences)
-            self._lesson = lesson
-            lesson.add(sound)
+            lesson = self._lesson = self._lesson or Lesson(
+                tutor, self.word, sound[1], self.wanted, sentences=self.sentences, reserved=self._reserved
+            )
+            if word := lesson.add(sound):
+                self._session.worker.post(self._reserved[word])
             return lesson.takes, lesson.passed_over, lesson.in_doubt, lesson.over
 
         def failed(error: TutorError) -> None:
@@ -89,16 +96,29 @@ class Recording:
         self._changed()
 
 
-def learn_meant(session: Session, word: str, sounds: list[Sound], ended: Callable[[bool], None]) -> None:
-    """For a word that the tutor picked by its meaning, so that another way of saying it needs no question."""
+def learn_meant(
+    session: Session, word: str, sounds: list[Sound], ended: Callable[[bool], None], group: str | None = None
+) -> None:
+    """For a word that the tutor picked by its meaning, so that another way of saying it needs no question.
+
+    `ended` is told whether any of the sounds was used.
+    """
+    used = False
 
     def teach(tutor: Tutor) -> Notice:
-        if len(tutor.teach(word, sounds).ways) > 1:
-            tutor.keep_ways(word)
-        return Notice(f"Learned {quoted(word)}.")
+        nonlocal used
+        known = tutor.report(word).takes if word in tutor.words else 0
+        if len((report := tutor.teach(word, sounds)).ways) > 1:
+            report = tutor.keep_ways(word)
+        if group:
+            tutor.add_to_group(group, word)
+        used = not set(range(known, report.takes)) <= set(report.left_out)
+        warnings = [advice.message for advice in report.warnings if advice.take is None or advice.take >= known]
+        outcome = f"Learned {quoted(word)}." if used else f"That is saved under {quoted(word)}, but not used."
+        return Notice(" ".join([outcome, *dict.fromkeys(warnings)]), is_problem=bool(warnings) or not used)
 
     def failed(error: TutorError) -> None:
         session.report(error)
         ended(False)
 
-    session.change(Step(f"learning {quoted(word)}"), teach, lambda: ended(True), failed)
+    session.change(Step(f"learning {quoted(word)}"), teach, lambda: ended(used), failed)

@@ -19,7 +19,7 @@ from .wording import Notice, as_sentence, quoted, tidied
 
 MICROPHONE = "microphone"
 """The topic of notices that end when it works again."""
-_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound]]
+_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound], dict[str, list[str]]]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Session:
         self.reports: dict[str, TeachReport] = {}
         """By word, in the order taught."""
         self.ignored: list[IgnoredSound] = []
+        self.groups: dict[str, list[str]] = {}
         self.health: dict[str, Health] = {}
         self.microphones: list[InputDevice] | None = None
         self.microphone_problem = ""
@@ -124,7 +125,7 @@ class Session:
         def opened(tutor: Tutor) -> None:
             self.sound.stop_listening()
             self.tutor, self.history, self.reports, self.health = tutor, History(), {}, {}
-            self.ignored = []
+            self.ignored, self.groups = [], {}
             self.opened()
             self.words_changed()
             self.refresh()
@@ -205,13 +206,14 @@ class Session:
 
         def read(tutor: Tutor) -> _Contents:
             words = tutor.words
-            return {word: tutor.report(word) for word in words}, list(map(tutor.adaptations, words)), tutor.ignored
+            reports = {word: tutor.report(word) for word in words}
+            return reports, list(map(tutor.adaptations, words)), tutor.ignored, tutor.groups
 
         def show(found: _Contents) -> None:
-            if found != (self.reports, self._adaptations, self.ignored):
+            if found != (self.reports, self._adaptations, self.ignored, self.groups):
                 unchanged = [word for word in found[0] if found[0][word] == self.reports.get(word)]
                 self.health = {word: self.health[word] for word in unchanged if word in self.health}
-                self.reports, self._adaptations, self.ignored = found
+                self.reports, self._adaptations, self.ignored, self.groups = found
                 self.words_changed()
                 self._check(self.reports, sorted(self.reports, key=lambda word: word not in self.health))
 

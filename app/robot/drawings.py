@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -119,4 +120,16 @@ def flower(painter: QPainter) -> None:
     _disc(painter, 0, -58, 6.5)
 
 
-THINGS = {"cup": cup, "ball": ball, "flower": flower}
+def _parcel(painter: QPainter, name: str) -> None:
+    _ink(painter, _YELLOW)
+    painter.drawRoundedRect(QRectF(-40, -42, 80, 42), 6, 6)
+    font = painter.font()
+    font.setPixelSize(17)
+    painter.setFont(font)
+    text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 74)
+    painter.drawText(QRectF(-40, -42, 80, 42), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def thing(painter: QPainter, name: str) -> None:
+    """One of the tutor's own is a parcel with its name on it."""
+    {"cup": cup, "ball": ball, "flower": flower}.get(name, functools.partial(_parcel, name=name))(painter)

@@ -5,15 +5,17 @@ from __future__ import annotations
 import functools
 from pathlib import Path
 
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtWidgets import QGridLayout, QInputDialog
 
 from ..core.session import Session
+from ..core.wording import NO_WORD
 from ..kit.parts import Page, button, label, restyle, small_button, strip
+from .mind import MEANINGS
 from .stage import Stage
-from .state import MEANINGS, Robot
+from .state import Robot
 
 _SIGNS = {"left": "← ", "right": "→ ", "up": "↑ ", "down": "↓ ", "two": "2  ", "three": "3  "}
-_CHIPS_ACROSS = 7
+_CHIPS_ACROSS = 8
 
 
 class RobotPage(Page):
@@ -22,6 +24,9 @@ class RobotPage(Page):
         self._robot = robot
         self.speech, self.stage = label(role="speech"), Stage(robot, robot.pick)
         self.never_mind = small_button("Never mind", "Never mind", robot.never_mind)
+        self.play = small_button("▶ Play it", "Play that sound", robot.play_question)
+        self.no_word = small_button(NO_WORD, NO_WORD, robot.ignore_question)
+        self.wrong = small_button("That was wrong", "That was wrong", robot.was_wrong)
         self.listen = button("", robot.toggle, "primary")
         self.listen.setCheckable(True)
         self.chips = {meaning: button("", functools.partial(robot.pick, meaning)) for meaning in MEANINGS}
@@ -31,8 +36,9 @@ class RobotPage(Page):
             chip.setAccessibleName(f"Teach the word for {meaning}")
             grid.addWidget(chip, *divmod(at, _CHIPS_ACROSS))
             grid.setColumnStretch(at % _CHIPS_ACROSS, 1)
+        grid.addWidget(button("+ a thing", self._ask_for_a_thing), *divmod(len(self.chips), _CHIPS_ACROSS))
         grid.addWidget(self.listen, 1, _CHIPS_ACROSS - 2, 1, 2)
-        self._bubble = strip(self.speech, "bubble", self.never_mind)
+        self._bubble = strip(self.speech, "bubble", self.play, self.no_word, self.never_mind, self.wrong)
         self.fill(self._bubble, self.stage, grid).setStretchFactor(self.stage, 1)
         self.setAcceptDrops(True)
         session.sound.heard.subscribe(self.stage.hear)
@@ -53,10 +59,17 @@ class RobotPage(Page):
     def space_pressed(self) -> None:
         self.listen.click()
 
+    def _ask_for_a_thing(self) -> None:
+        name, chosen = QInputDialog.getText(self, "A thing of your own", "What is it called?")
+        if chosen:
+            self._robot.pick_new_thing(name)
+
     def _refresh(self) -> None:
         robot = self._robot
         self.speech.setText(robot.speech)
-        self.never_mind.setVisible(robot.question is not None and not robot.recording)
+        for answer in (self.play, self.no_word, self.never_mind):
+            answer.setVisible(robot.question is not None and not robot.recording)
+        self.wrong.setVisible(robot.obeyed is not None)
         self.listen.setChecked(busy := robot.listening or robot.recording is not None)
         self.listen.setText("Stop listening" if busy else "Listen")
         self.listen.setEnabled(busy or not self.session.microphone_problem)

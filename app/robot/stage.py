@@ -44,6 +44,7 @@ class Stage(QWidget):
         self._frames = QTimer(self, interval=33)
         self._frames.timeout.connect(self._advance)
         robot.moved.subscribe(self._coming.append)
+        robot.interrupted.subscribe(self._coming.clear)
 
     def showEvent(self, event: object) -> None:
         self._frames.start()
@@ -61,7 +62,7 @@ class Stage(QWidget):
     def _advance(self) -> None:
         if self._coming and self._progress == 1:
             self._before, self._scene, self._began = self._scene, self._coming.popleft(), time.monotonic()
-            across, down = self._scene.robot
+            self._robot.shown, (across, down) = self._scene, self._scene.robot
             self.setAccessibleDescription(f"The robot is in column {across + 1} and row {down + 1}")
         self._level *= 0.88
         self.update()
@@ -91,7 +92,7 @@ class Stage(QWidget):
                 painter.save()
                 painter.translate(place)
                 drawings.shadow(painter, 24 if name else 36)
-                (drawings.THINGS[name] if name else self._draw_robot)(painter)
+                drawings.thing(painter, name) if name else self._draw_robot(painter)
                 painter.restore()
 
     def _draw_room(self, painter: QPainter) -> None:
@@ -134,4 +135,4 @@ class Stage(QWidget):
         if scene.carried:
             painter.translate(50, -38)
             painter.scale(0.75, 0.75)
-            drawings.THINGS[scene.carried](painter)
+            drawings.thing(painter, scene.carried)

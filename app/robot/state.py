@@ -2,44 +2,56 @@
 
 from __future__ import annotations
 
-import time
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-import wordtutor
+from wordtutor import Command, Tutor
 
-from ..core.ears import GETTING_READY, STRING_PAUSE, TakeEar
+from ..core.ears import GETTING_READY
 from ..core.events import Event
+from ..core.history import Step
 from ..core.recording import TAKES_AT_A_TIME, Recording, learn_meant
 from ..core.session import Session
 from ..core.sound import Sound
-from ..core.wording import listed, quoted
-from .mind import Understood, orders_in, understood
-from .world import DIRECTIONS, NUMBERS, THINGS, TRICKS, Order, Scene, obeying
+from ..core.wording import Notice, listed, quoted, tidied
+from . import ear
+from .mind import GROUP, MEANINGS, STOP, order_of
+from .world import DIRECTIONS, NUMBERS, THINGS, TRICKS, Scene, furnished, halted, obeying
 
-MEANINGS = (*DIRECTIONS, *TRICKS, *NUMBERS, *THINGS)
 _HELLO = "Hello! I know no words yet. Pick a move or a thing, and teach me your own word for it, in any language."
-_TO_TRY = {"fetch": "with a thing"} | dict.fromkeys(NUMBERS, "with a direction")
-# An order may be finished after a pause this long: "left … three".
-_PATIENCE_SECONDS = 4.0
+_TO_TRY = {"fetch": "with a thing", STOP: "while I move"} | dict.fromkeys(NUMBERS, "with a direction")
+# Anything longer is people talking among themselves.
+_LONGEST_ORDER_SECONDS = 3.0
+
+
+class Question(NamedTuple):
+    sound: Sound
+    command: Command
+    """The one that the sound is a part of."""
+    about_a_word: bool = True
+    """False if the sound is several words, so that no one meaning can be its answer."""
 
 
 class Robot:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self.scene = Scene()
+        self.scene = self.shown = Scene()
+        """Where its orders will have brought it, and how far the stage has got."""
         self.listening = False
         self.recording: Recording | None = None
-        self.question: Understood | None = None
-        """What it has asked about."""
+        self.question: Question | None = None
+        self.obeyed: tuple[Command, Scene] | None = None
+        """The last command, and the room before it."""
         self.changed: Event[[]] = Event()
         self.moved: Event[[Scene]] = Event()
-        self._said, self._learning, self._wanted = "", False, False
-        self._waiting: list[str] = []
-        self._last_order: Order | None = None
-        self._heard_at, self._turn = 0.0, object()
+        self.interrupted: Event[[]] = Event()
+        """The scenes that are yet to be shown are off."""
+        self._said, self._learning, self._wanted, self._turn = "", False, False, object()
         session.sound.became_ready.subscribe(self.changed)
         session.sound.failed.subscribe(lambda _: self.rest())
         session.opened.subscribe(self.rest)
+        session.words_changed.subscribe(self._furnish)
 
     @property
     def speech(self) -> str:
@@ -50,13 +62,21 @@ class Robot:
             return GETTING_READY
         if self._said:
             return self._said
-        if not set(MEANINGS) & set(session.reports):
+        if not {*MEANINGS, *self.scene.things} & set(session.reports):
             return f"{_HELLO} {session.microphone_problem}".strip()
         return "Tell me what to do!" if self.listening else "Press Listen and tell me what to do, or teach me more."
 
     def _say(self, text: str) -> None:
         self._said = text
         self.changed()
+
+    def _furnish(self) -> None:
+        if (scene := furnished(self.scene, self._session.groups.get(GROUP, ()))) != self.scene:
+            self._show(scene)
+
+    def _show(self, scene: Scene) -> None:
+        self.scene = scene
+        self.moved(scene)
 
     def toggle(self) -> None:
         if self.listening or self.recording:
@@ -66,7 +86,7 @@ class Robot:
             self._listen()
 
     def rest(self) -> None:
-        self._wanted, self.question = False, None
+        self._wanted, self.question, self.obeyed = False, None, None
         if self.recording:
             self.recording.stop(cancelled=True)
         elif self.listening:
@@ -81,53 +101,85 @@ class Robot:
 
         if self._wanted and not self.recording and not self._session.microphone_problem:
             self._turn = turn = object()
-            TakeEar(self._session, STRING_PAUSE, self.hear, ended, waits=True)
+            ear.listen(self._session, self._respond, ended)
             self.listening = True
         self.changed()
 
     def hear(self, audio: Sound | Path) -> None:
-        def understand(tutor: wordtutor.Tutor) -> Understood:
-            return understood(tutor, wordtutor.read_audio(audio), sensitivity)
+        sensitivity = self._session.sensitivity
+        self._session.with_tutor(lambda tutor: ear.understood(tutor, audio, sensitivity), self._respond)
 
-        if not (self.recording or self._learning):
-            sensitivity = self._session.sensitivity
-            self._session.with_tutor(understand, self._respond)
-
-    def _respond(self, heard: Understood) -> None:
-        if self.recording or self._learning:
+    def _respond(self, command: Command) -> None:
+        if (order := order_of(command)) and order.move == STOP:
+            self._stop()
+        elif self.recording or self._learning:
             return
-        if heard.unknown:
-            self.question = heard
-            known = f"I heard {listed(heard.words)}, and a word" if heard.words else "That is a word"
+        elif order:
+            self._furnish()
+            self.question, self.obeyed = None, (command, self.scene)
+            for scene in obeying(self.scene, order) if order.thing in ("", *self.scene.things) else ():
+                self._show(scene)
+            said = quoted(" ".join(command.words))
+            self._say(f"{said}… Oops, a wall!" if self.scene.gesture == "bump" else f"{said}. Right away!")
+        elif command.end - command.start < _LONGEST_ORDER_SECONDS and command.cause != "no-speech":
+            self._ask_about(command)
+
+    def _ask_about(self, command: Command) -> None:
+        self.obeyed, doubt = None, command.doubt
+        sound = doubt.sound if doubt else command.other_sound
+        self.question = Question(sound, command) if sound else None
+        if doubt and doubt.rivals:
+            self._say(f"Was that {listed(doubt.rivals, 'or')}? Pick it.")
+        elif sound:
+            known = f"I heard {listed(command.words)}, and a word" if command.words else "That is a word"
             self._say(f"{known} that I don't know. What does it mean? Pick it below.")
-        elif heard.words:
-            self.question = None
-            self._obey(heard.words)
+        elif command.words == ("fetch",):
+            self._say("Fetch what? Say it with a thing.")
+        elif len(command.words) == 1 and command.words[0] in NUMBERS:
+            self._say(f"{quoted(command.words[0])} steps which way? Say it with a direction.")
+        elif command.words:
+            self._say(f"I heard {quoted(' '.join(command.words))}, but it is nothing that I can do.")
+
+    def _stop(self) -> None:
+        self.interrupted()
+        self.obeyed = None
+        self._show(furnished(halted(self.shown), self._session.groups.get(GROUP, ())))
+        self._say("Stopped.")
+
+    def was_wrong(self) -> None:
+        """It goes back, and asks what the last command was."""
+        if self.obeyed:
+            (command, before), self.obeyed = self.obeyed, None
+            self.interrupted()
+            self._show(replace(before, gesture=""))
+            self.question = Question(command.sound, command, len(command.words) == 1)
+            self._say(
+                "Sorry! What did you say? Pick it below." if self.question.about_a_word else "Sorry! Say it again."
+            )
+
+    def play_question(self) -> None:
+        if self.question:
+            self._session.sound.play(self.question.sound)
+
+    def ignore_question(self) -> None:
+        def ignore(tutor: Tutor) -> Notice:
+            tutor.ignore(sound)
+            return Notice("I will ignore that sound.")
+
+        if self.question:
+            sound = self.question.sound
+            self._session.change(Step("ignoring a sound"), ignore, self.never_mind)
 
     def never_mind(self) -> None:
         self.question = None
         self._say("")
 
-    def _obey(self, words: tuple[str, ...]) -> None:
-        soon, self._heard_at = time.monotonic() - self._heard_at < _PATIENCE_SECONDS, time.monotonic()
-        orders, self._waiting = orders_in([*self._waiting * soon, *words])
-        last, said = self._last_order, quoted(" ".join(words))
-        if soon and last and last.move in DIRECTIONS and last.times == 1 and not orders and words[-1] in NUMBERS:
-            orders, self._waiting = [Order(last.move, NUMBERS[words[-1]] - 1)], []
-        self._last_order = orders[-1] if orders and words[-1] not in NUMBERS else None
-        for order in orders:
-            self._act(order)
-        if self._waiting:
-            self._say("Fetch what?" if self._waiting == ["fetch"] else f"{said} steps which way?")
-        elif not orders:
-            self._say(f"I know {said}, but it is nothing that I can do.")
-        else:
-            self._say(f"{said}… Oops, a wall!" if self.scene.gesture == "bump" else f"{said}. Right away!")
-
-    def _act(self, order: Order) -> None:
-        for scene in obeying(self.scene, order):
-            self.scene = scene
-            self.moved(scene)
+    def pick_new_thing(self, name: str) -> None:
+        name = self._session.spelling_of(tidied(name))
+        if name in MEANINGS and name not in THINGS:
+            self._say(f"{quoted(name)} is something that I do. Give the thing another name.")
+        elif name:
+            self.pick(name)
 
     def pick(self, meaning: str) -> None:
         """To teach it, or as the answer to a question."""
@@ -135,11 +187,13 @@ class Robot:
             return
         if self.recording:
             self.recording.stop(cancelled=True)
-        first, self._wanted = self.question and self.question.unknown, True
+        self.question = self.question if self.question and self.question.about_a_word else None
+        first, self._wanted, self.obeyed = self.question and self.question.sound, True, None
         if first and (meaning in self._session.reports or self._session.microphone_problem):
             self._learn(meaning, [first])
         elif not self._session.microphone_problem:
             self.recording = Recording(self._session, meaning, False, TAKES_AT_A_TIME, self.changed, self._recorded)
+            self.recording.reserve(STOP, self._stop)
             if first:
                 self.recording.add(first)
         self._say(self._session.microphone_problem)
@@ -156,14 +210,21 @@ class Robot:
 
     def _learn(self, meaning: str, sounds: list[Sound]) -> None:
         def ended(learned: bool) -> None:
-            self._learning, self._said, self._heard_at = False, "", 0.0
-            if learned and asked:
-                self._obey((*asked.words, meaning))
-            elif learned:
-                self.moved(Scene(self.scene.robot, self.scene.things, gesture="cheer"))
+            self._learning, self._said = False, "" if learned else f"I could not learn {quoted(meaning)} from that."
+            if learned:
+                self.moved(replace(self.scene, gesture="cheer"))
                 self._said = f"Got it! Now say your word for {quoted(meaning)} {_TO_TRY.get(meaning, 'and watch me')}."
+            if learned and asked:
+                self._session.refresh()  # a new thing must be in the room before it is fetched
+                sound, sensitivity = asked.command.sound, self._session.sensitivity
+                self._session.with_tutor(lambda tutor: ear.understood(tutor, sound, sensitivity), obey)
             self._listen()
+
+        def obey(command: Command) -> None:
+            if meaning in command.words and command.intent:
+                self._respond(command)
 
         asked, self.question, self._learning = self.question, None, True
         self._say("Let me think…")
-        learn_meant(self._session, meaning, sounds, ended)
+        is_thing = meaning not in (*DIRECTIONS, *TRICKS, STOP, *NUMBERS)
+        learn_meant(self._session, meaning, sounds, ended, GROUP if is_thing else None)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -15,7 +16,9 @@ DIRECTIONS: dict[str, Cell] = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), 
 TRICKS = ("fetch", "tidy", "dance")
 NUMBERS = {"two": 2, "three": 3}
 THINGS: dict[str, Cell] = {"cup": (1, 0), "ball": (7, 2), "flower": (6, 0)}
-_BY_THE_RUG = dict(zip(THINGS, ((3, 3), (5, 3), (2, 3)), strict=True))
+# Where the tutor's own things stand, and where each thing is brought. With more things than places, they share.
+_SPARE_PLACES = ((0, 2), (8, 0), (2, 1), (8, 3), (0, 0), (6, 2), (3, 0), (1, 3), (7, 1), (5, 0))
+_BY_THE_RUG = ((3, 3), (5, 3), (2, 3), (6, 3), (3, 2), (5, 2))
 
 
 class Order(NamedTuple):
@@ -31,6 +34,24 @@ class Scene:
     things: Mapping[str, Cell] = field(default_factory=THINGS.copy)
     carried: str = ""
     gesture: Literal["", "bump", "dance", "cheer"] = ""
+
+
+def _homes(things: Iterable[str]) -> dict[str, Cell]:
+    return THINGS | dict(
+        zip((thing for thing in things if thing not in THINGS), itertools.cycle(_SPARE_PLACES), strict=False)
+    )
+
+
+def furnished(scene: Scene, things: Iterable[str]) -> Scene:
+    """With these things besides its first three. Those that it has stay where they are."""
+    return replace(scene, things={thing: scene.things.get(thing, home) for thing, home in _homes(things).items()})
+
+
+def halted(scene: Scene) -> Scene:
+    """It puts down what it carries."""
+    return Scene(
+        scene.robot, {thing: scene.robot if thing == scene.carried else at for thing, at in scene.things.items()}
+    )
 
 
 def obeying(scene: Scene, order: Order) -> Iterator[Scene]:
@@ -49,7 +70,8 @@ def obeying(scene: Scene, order: Order) -> Iterator[Scene]:
         yield from (steps := _walk(scene, scene.things[order.thing]))
         yield replace(steps[-1], gesture="cheer")
     else:
-        goals = {order.thing: _BY_THE_RUG[order.thing]} if order.move == "fetch" else THINGS
+        by_the_rug = dict(zip(scene.things, itertools.cycle(_BY_THE_RUG), strict=False))
+        goals = {order.thing: by_the_rug[order.thing]} if order.move == "fetch" else _homes(scene.things)
         for thing in (thing for thing in goals if scene.things[thing] != goals[thing]):
             yield from (steps := _walk(scene, scene.things[thing]))
             yield from (steps := _walk(replace(steps[-1], carried=thing), goals[thing]))

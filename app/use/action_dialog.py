@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import shlex
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QWidget
 
 from wordtutor import Action, TutorError
 
-from ..core.wording import as_sentence
+from ..core.wording import as_sentence, quoted
 from ..kit import files
 from ..kit.parts import button, choice, column, label, row
 
@@ -21,7 +22,11 @@ _KINDS = {
         "Choose, or type keys such as ctrl+t",
         "right left space enter esc page_down alt+tab ctrl+z",
     ),
-    "run": ("Run a program", "A program and its arguments; {word} is what was said", ""),
+    "run": (
+        "Run a program",
+        "A program and its arguments; {word} is what was said, and a {group} of the sentence its word",
+        "",
+    ),
     "url": ("Call a web address", "http://…; it is sent what was said, as JSON", ""),
     "play": ("Play a sound", "An audio file", ""),
 }
@@ -29,7 +34,8 @@ _KINDS = {
 
 def described(action: Action) -> str:
     kind = _kind_of(action)
-    return f"{_KINDS[kind][0]}: {_target_of(action)}"
+    when = " (always heard)" if action.always else f" (after {quoted(action.confirm)})" if action.confirm else ""
+    return f"{_KINDS[kind][0]}: {_target_of(action)}{when}"
 
 
 def _kind_of(action: Action) -> str:
@@ -50,13 +56,20 @@ def _editable(name: str, choices: Iterable[str]) -> QComboBox:
 
 
 class ActionDialog(QDialog):
-    def __init__(self, parent: QWidget, words: Iterable[str], old: Action | None) -> None:
+    def __init__(self, parent: QWidget, words: Collection[str], groups: Iterable[str], old: Action | None) -> None:
         super().__init__(parent)
         self._timeout = old.timeout if old else None
+        self._phrases = {word for word in words if " " in word}
         self.action: Action | None = None
         self.setWindowTitle("When I say this, do that")
         self.said, self.target = _editable("What I say", words), _editable("The keys, program, address or sound", ())
         self.is_sentence = QCheckBox("It is a sentence with choices, such as: volume (up | down)")
+        self.group = choice("Put a group into the sentence", 16)
+        self.group.addItems(["Any word of a group…", *groups])
+        self.group.setVisible(self.group.count() > 1)
+        self.group.activated.connect(self._insert_group)
+        self.always = QCheckBox("Always hear it: with no wake word, and amid other speech")
+        self.confirm = _editable("The word that confirms it", words)
         self.kind, self.method = choice("What to do"), choice("How to call it", 4)
         for kind, (title, *_) in _KINDS.items():
             self.kind.addItem(title, kind)
@@ -67,8 +80,11 @@ class ActionDialog(QDialog):
         self.save.clicked.connect(self.accept)
         deed = row(self.kind, self.target, self.method, self._browse)
         deed.setStretchFactor(self.target, 1)
-        top = label("When I say", "heading"), self.said, self.is_sentence, label("do this", "heading")
-        self.setLayout(column(*top, deed, self.hint, None, row(None, cancel, self.save)))
+        said = row(self.said, self.group)
+        said.setStretchFactor(self.said, 1)
+        confirming = row(label("Wait until I confirm it with the word", wrap=False), self.confirm, None)
+        top = label("When I say", "heading"), said, self.is_sentence, label("do this", "heading")
+        self.setLayout(column(*top, deed, self.hint, self.always, confirming, None, row(None, cancel, self.save)))
         self.resize(2 * parent.width() // 3, 0)
         self.kind.setCurrentIndex(self.kind.findData(_kind_of(old) if old else "keys"))
         self._change_kind()
@@ -77,11 +93,22 @@ class ActionDialog(QDialog):
             self.is_sentence.setChecked(bool(old.sentence))
             self.target.setEditText(_target_of(old))
             self.method.setCurrentText(old.method)
+            self.always.setChecked(old.always)
+            self.confirm.setEditText(old.confirm)
         self.kind.currentIndexChanged.connect(self._change_kind)
         edits = self.said.editTextChanged, self.target.editTextChanged, self.method.currentTextChanged
-        for signal in (*edits, self.is_sentence.toggled):
+        for signal in (*edits, self.is_sentence.toggled, self.always.toggled, self.confirm.editTextChanged):
             signal.connect(self._check)
         self._check()
+
+    def _insert_group(self, at: int) -> None:
+        if at:
+            said = self.said.currentText().strip()
+            if not self.is_sentence.isChecked() and said in self._phrases:
+                said = json.dumps(said, ensure_ascii=False)
+            self.is_sentence.setChecked(True)
+            self.said.setEditText(f"{said} {{{self.group.itemText(at)}}}".strip())
+            self.group.setCurrentIndex(0)
 
     def _change_kind(self) -> None:
         kind = self.kind.currentData()
@@ -100,6 +127,7 @@ class ActionDialog(QDialog):
     def _check(self) -> None:
         kind, said, target = self.kind.currentData(), self.said.currentText(), self.target.currentText()
         fields: dict[str, Any] = {"sentence" if self.is_sentence.isChecked() else "word": said, kind: target}
+        fields |= {"always": self.always.isChecked(), "confirm": self.confirm.currentText()}
         self.action, hint = None, _KINDS[kind][1] if said.strip() else "Choose one of your words, or type a new one."
         if said.strip() and target.strip():
             try:

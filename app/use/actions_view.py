@@ -58,7 +58,7 @@ class ActionsView(QWidget):
         self._session.noticed(Notice(text, topic="actions"))
 
     def _edit(self, old: Action | None) -> None:
-        dialog = ActionDialog(self, self._session.reports, old)
+        dialog = ActionDialog(self, self._session.reports, self._session.groups, old)
         if dialog.exec() and dialog.action:
             self._acting.put([dialog.action], old)
         dialog.deleteLater()
@@ -70,6 +70,8 @@ class ActionsView(QWidget):
         if not acting.actions.actions:
             return acting.problem or "Make a word press keys, run a program, call a web address or play a sound."
         untaught = f"{counted(len(acting.untaught), 'word')} to teach, in any language." * bool(acting.untaught)
+        if not untaught and (empty := acting.empty_groups):
+            untaught = f"The group {quoted(empty[0])} has no words. Give it some under My words ▸ Groups."
         return acting.problem or self._session.microphone_problem or untaught or "All of their words are taught."
 
     def _refresh(self) -> None:

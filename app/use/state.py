@@ -58,6 +58,11 @@ class Acting:
         words = (self.actions.wake_word, *(word for action in self.actions.actions for word in action.words))
         return [word for word in dict.fromkeys(words) if word and word not in self._session.reports]
 
+    @property
+    def empty_groups(self) -> list[str]:
+        groups = (group for action in self.actions.actions for group in action.groups)
+        return [group for group in groups if not self._session.groups.get(group)]
+
     def read(self) -> None:
         """The file may be edited by hand at any time."""
         before = self.actions, self.problem
@@ -137,7 +142,9 @@ class Acting:
         session = self._session
         if not session.tutor:
             raise TutorError("no vocabulary is open yet")
-        actor = Actor(session.tutor, rate, self.path, lambda deed: session.worker.post(lambda: self._told(deed)))
+        actor = Actor(
+            session.tutor, rate, self.path, lambda deed: session.worker.post(lambda: self._told(deed)), why=True
+        )
 
         def hear(chunk: Samples | None) -> None:
             actor.sensitivity = session.sensitivity

@@ -16,6 +16,7 @@ from ..core.wording import counted, listed, searchable
 from ..kit.cards import Cards
 from ..kit.parts import Page, TextBox, button, column, elided, label, literal, panel, row, small_button, table
 from ..kit.theme import colours
+from .groups import Groups
 from .ignored_sounds import IgnoredSounds
 from .remedies import readiness, remedy_for
 
@@ -56,8 +57,11 @@ class WordsPage(Page):
         self.demo, empty = button("Try the demo words", open_demo), label("No words yet.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.ignored = small_button("", "Ignored sounds", lambda: IgnoredSounds(self, session).exec())
+        groups = button("&Groups…", lambda: Groups(self, session).exec())
         both = row(
-            column(row(self.search, button("&Check-up", check_up)), self.table, row(self.count, None, self.ignored)),
+            column(
+                row(self.search, groups, button("&Check-up", check_up)), self.table, row(self.count, None, self.ignored)
+            ),
             self._details,
         )
         both.setSpacing(16)

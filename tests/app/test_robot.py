@@ -1,41 +1,43 @@
 """The robot on the screen."""
 
-import numpy as np
 import pytest
 
-from support import RATE, command, real_speech, samples, spaced
+from support import DEMO, RATE, command, fluently, in_one_breath, real_speech, samples, spoken, take
 from window_user import plain
 from wordtutor import Tutor
-from wordtutor.app.robot.mind import orders_in, understood
-from wordtutor.app.robot.world import RUG, THINGS, Order, Scene, obeying
-from wordtutor.simulation.manners import trimmed
+from wordtutor.app.robot.ear import understood
+from wordtutor.app.robot.mind import order_of
+from wordtutor.app.robot.world import RUG, THINGS, Order, Scene, furnished, obeying
 
 
 def arabic(word, *numbers):
     return [samples(command(word, "s01", number)) for number in numbers]
 
 
-def in_one_breath(*words):
-    return np.concatenate([np.pad(trimmed(*arabic(word, 4)), (0, 800)) for word in words])
-
-
 def speech(user):
     return plain(user.window.robot_page.speech.text())
 
 
-@pytest.mark.parametrize(
-    ("words", "orders", "waiting"),
-    [
-        ("left three", [Order("left", 3)], []),
-        ("two up dance", [Order("up", 2), Order("dance")], []),
-        ("cup fetch", [Order("fetch", thing="cup")], []),
-        ("left please cup", [Order("left"), Order("visit", thing="cup")], []),
-        ("right fetch", [Order("right")], ["fetch"]),
-        ("fetch three", [], ["three"]),
-    ],
-)
-def test_words_make_orders_in_either_order(words, orders, waiting):
-    assert orders_in(words.split()) == (orders, waiting)
+@pytest.fixture
+def robot_vocab(vocab):
+    """The demo's words, by the robot's meanings."""
+    with Tutor.open(vocab) as tutor:
+        for word, meaning in {"bring": "fetch", "drop": "left", "please": "three"}.items():
+            tutor.rename(word, meaning)
+    return vocab
+
+
+def test_words_make_orders_in_either_order(robot_vocab):
+    tutor = Tutor.open(robot_vocab)
+    for said, order in {
+        "drop please": Order("left", 3),
+        "please drop": Order("left", 3),
+        "cup bring": Order("fetch", thing="cup"),
+        "ball": Order("visit", thing="ball"),
+        "drop bring": None,
+        "bring": None,
+    }.items():
+        assert order_of(understood(tutor, (fluently(said), RATE), 0.5)) == order
 
 
 def test_it_fetches_tidies_and_stops_at_a_wall():
@@ -47,16 +49,67 @@ def test_it_fetches_tidies_and_stops_at_a_wall():
     assert [(each.robot, each.gesture) for each in obeying(Scene(), Order("up", 3))] == [((4, 0), ""), ((4, 0), "bump")]
 
 
-@real_speech
-def test_a_new_word_beside_a_known_one_is_cut_out_and_long_talk_is_let_be():
-    tutor = Tutor()
-    tutor.teach("fetch", [(each, RATE) for each in arabic("receive", 0, 1, 2)])
+def test_the_tutor_s_own_things_get_places_and_are_tidied_too():
+    scene = furnished(Scene(), [f"thing {number}" for number in range(30)])
 
-    heard = understood(tutor, (spaced([in_one_breath("receive", "direction")], 0.25), RATE))
+    *_, fetched = obeying(scene, Order("fetch", thing="thing 29"))
 
-    assert heard.words == ("fetch",) and len(tutor.teach("cup", [heard.unknown]).ways) == 1
-    assert tutor.recognize((*arabic("direction", 0), RATE)).word == "cup"
-    assert understood(tutor, (in_one_breath(*["open", "seven", "zoom in"] * 3), RATE)) == ((), None)
+    assert fetched.things != scene.things == list(obeying(fetched, Order("tidy")))[-1].things
+    assert furnished(fetched, []).things == THINGS
+
+
+def test_it_learns_a_thing_of_the_tutor_s_own_in_passing_and_fetches_it(sit_down, robot_vocab):
+    def name_it(dialog):
+        user.type("<b>sock")
+        user.press("Return")
+
+    Tutor.open(robot_vocab).forget("ball")
+    user = sit_down(robot_vocab, page="Robot")
+    robot = user.window.robot
+
+    user.drop(user.window.robot_page, user.file_of(fluently("bring ball")))
+    assert "I heard “fetch”, and a word that I don't know" in speech(user) and user.button("Play that sound")
+    user.in_dialog(lambda: user.click("+ a thing", settle=False), name_it)
+    user.wait(lambda: "Right away" in speech(user))
+
+    assert Tutor.open(robot_vocab).groups == {"things": ["<b>sock"]} and robot.scene.things["<b>sock"][1] == RUG[1]
+
+
+def test_a_wrong_order_is_taken_back_and_learned_is_said_only_of_a_take_that_was_used(sit_down, robot_vocab):
+    user = sit_down(robot_vocab, page="Robot")
+    robot, page = user.window.robot, user.window.robot_page
+    user.drop(page, user.file_of(take("drop")))
+    assert robot.scene.robot == (3, 1)
+
+    user.click("That was wrong")
+    assert robot.scene.robot == (4, 1) and "What did you say?" in speech(user)
+    user.click("Teach the word for cup")
+    assert "not used" in user.notice and "Learned" not in user.notice and "could not learn" in speech(user)
+
+    user.drop(page, user.file_of(take("drop", 1)))
+    user.click("That was wrong")
+    user.click("Teach the word for right")
+    assert "Learned “right”" in user.notice and "left" in user.notice
+
+    user.drop(page, user.file_of(spoken("Window")))
+    user.click("None of my words")
+    assert len(Tutor.open(robot_vocab).ignored) == 1 and not robot.question
+
+
+def test_stop_halts_it_on_its_way_and_is_no_take_in_a_lesson(sit_down, robot_vocab, room):
+    with Tutor.open(robot_vocab) as tutor:
+        tutor.rename("left", "stop")
+    user = sit_down(robot_vocab, page="Robot")
+    robot = user.window.robot
+    user.click("Teach the word for up")
+    user.wait_until_heard()
+    for scene in [*obeying(robot.scene, Order("dance"))] * 200 + [*obeying(robot.scene, Order("right", 3))]:
+        robot._show(scene)
+
+    user.say(samples(DEMO["drop"][0]))
+    user.wait(lambda: robot.scene.robot == (4, 1))
+
+    assert robot.recording and not robot.recording.cards
 
 
 @real_speech
@@ -76,9 +129,8 @@ def test_on_first_launch_it_is_taught_in_arabic_obeys_and_asks_about_a_new_word(
     user.click("Teach the word for three")
     user.wait(lambda: "2 more times" in speech(user))
     user.say(*arabic("three", 1, 2))
-    user.wait(lambda: "which way" in speech(user) and robot.listening)
-    robot._waiting = []
-    user.say(in_one_breath("left", "three"), gap=0.8)
+    user.wait(lambda: "Got it" in speech(user) and robot.listening)
+    user.say(in_one_breath("left three", 4, "s01"), gap=0.8)
     user.wait(lambda: robot.scene.robot == (0, 1))
 
     assert user.saved == {"left": 3, "three": 3}

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSystemTrayIcon
 
 from support import heard, take
 from window_user import lines, texts
-from wordtutor import Action, Actions
+from wordtutor import Action, Actions, Tutor
 
 NOTE = [sys.executable, "-c", "import sys; print(sys.argv[1], file=open('notes', 'a'))", "{word}"]
 
@@ -37,6 +37,39 @@ def test_an_action_is_made_with_no_code_checked_as_it_is_typed_and_undone(user):
     assert saved_actions().actions == (Action(word="cup", run=NOTE),)
     user.press("Ctrl+Z")
     assert saved_actions().actions == () and lines(user.window.use_page.actions_view.table) == []
+
+
+def test_a_group_is_made_under_my_words_and_used_in_an_action(user):
+    def make_group(dialog):
+        for name in ("my things", "things"):
+            dialog.name.setFocus()
+            user.type(name)
+            user.press("Return")
+            assert ("no spaces" in dialog.hint.text()) == (" " in name)
+        for row in (0, 2, 3, 3):
+            dialog.words.setFocus()
+            dialog.words.setCurrentItem(dialog.words.topLevelItem(row))
+            user.press("Space")
+        assert lines(dialog.groups) == [["things", "2"]]
+        dialog.accept()
+
+    def fill_in(dialog):
+        dialog.said.setEditText("bring")
+        dialog.group.setFocus()
+        user.press("Down")
+        dialog.target.setEditText("right")
+        dialog.confirm.setEditText("please")
+        dialog.save.click()
+
+    user.press("Ctrl+3")
+    user.in_dialog(lambda: user.click("Groups…", settle=False), make_group)
+    user.press("Ctrl+5")
+    user.in_dialog(lambda: user.click("Add an action…"), fill_in)
+
+    assert Tutor.open(user.path).groups == {"things": ["ball", "cup"]}
+    assert saved_actions().actions == (Action(sentence="bring {things}", keys="right", confirm="please"),)
+    user.press(*["Ctrl+Z"] * 5)
+    assert Tutor.open(user.path).groups == {"things": []}
 
 
 def test_a_starter_set_asks_for_its_words(sit_down, room):

@@ -1,0 +1,103 @@
+"""Edits the groups of words that a command's slots choose from."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QTreeWidgetItem, QWidget
+from shiboken6 import isValid
+
+from wordtutor import Tutor, TutorError
+
+from ..core.history import Step
+from ..core.session import Session
+from ..core.wording import Notice, as_sentence, quoted, searchable, tidied
+from ..kit.parts import button, column, label, row, table
+
+_HINT = "Tick a group's words. In an action's sentence, {its name} then stands for any of them."
+
+
+class Groups(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self._session, self._wanted = session, ""
+        self.setWindowTitle("Groups of words")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.groups, self.words = table("Groups", "Group", "Words"), table("The group's words", "Its words")
+        self.groups.setColumnWidth(0, 170)
+        self.groups.currentItemChanged.connect(self._show_words)
+        self.words.itemChanged.connect(self._tick)
+        self.name, self.hint = QLineEdit(placeholderText="A new group's name"), label(_HINT, "muted")
+        self.name.setAccessibleName("A new group's name")
+        add, self.remove = button("Add", self._add), button("Remove the group", self._remove)
+        add.setDefault(True)
+        both = row(column(row(self.name, add), self.groups), self.words)
+        self.setLayout(column(both, self.hint, row(self.remove, None, button("Close", self.accept))))
+        self.resize(640, 440)
+        self.finished.connect(session.words_changed.subscribe(self._refresh))
+        self._refresh()
+
+    @property
+    def _chosen(self) -> str:
+        return item.text(0) if (item := self.groups.currentItem()) else ""
+
+    def _refresh(self) -> None:
+        groups, wanted = self._session.groups, self._wanted if self._wanted in self._session.groups else self._chosen
+        self._wanted = "" if wanted == self._wanted else self._wanted
+        self.groups.clear()
+        for group, words in groups.items():
+            item = QTreeWidgetItem(self.groups, [group, str(len(words))])
+            if group == wanted or not self.groups.currentItem():
+                self.groups.setCurrentItem(item)
+        self.remove.setEnabled(bool(groups))
+        self._show_words()
+
+    def _show_words(self) -> None:
+        """The rows stay while the words do, so that a tick leaves the list where it was."""
+        members, words = self._session.groups.get(self._chosen), sorted(self._session.reports, key=searchable)
+        self.words.blockSignals(True)
+        if words != [item.text(0) for item in self._rows()]:
+            self.words.clear()
+            self.words.addTopLevelItems([QTreeWidgetItem([word]) for word in words])
+        for item in self._rows():
+            item.setCheckState(0, Qt.CheckState.Checked if item.text(0) in (members or ()) else Qt.CheckState.Unchecked)
+        self.words.blockSignals(False)
+        self.words.setEnabled(members is not None)
+
+    def _rows(self) -> list[QTreeWidgetItem]:
+        return [item for at in range(self.words.topLevelItemCount()) if (item := self.words.topLevelItem(at))]
+
+    def _tick(self, item: QTreeWidgetItem) -> None:
+        group, word, joins = self._chosen, item.text(0), item.checkState(0) == Qt.CheckState.Checked
+
+        def job(tutor: Tutor) -> Notice:
+            tutor.set_group(group, [each for each in tutor.groups.get(group, ()) if each != word] + [word] * joins)
+            return Notice(f"{quoted(word)} is {'now' if joins else 'no longer'} one of {quoted(group)}.")
+
+        self._session.change(Step(f"changing the group {quoted(group)}"), job, failed=self._failed)
+
+    def _add(self) -> None:
+        def job(tutor: Tutor) -> Notice | None:
+            if group in tutor.groups:
+                return None
+            tutor.set_group(group, [])
+            return Notice(f"Added the group {quoted(group)}.")
+
+        self._wanted = group = tidied(self.name.text())
+        self.name.clear()
+        self.hint.setText(_HINT)
+        self._session.change(Step(f"adding the group {quoted(group)}"), job, failed=self._failed)
+
+    def _remove(self) -> None:
+        def job(tutor: Tutor) -> Notice:
+            tutor.set_group(group, None)
+            return Notice(f"Removed the group {quoted(group)}. Its words are still taught.")
+
+        group = self._chosen
+        self._session.change(Step(f"removing the group {quoted(group)}"), job, failed=self._failed)
+
+    def _failed(self, error: TutorError) -> None:
+        if isValid(self):  # it may have been closed meanwhile
+            self.hint.setText(as_sentence(error))
+            self._show_words()
+        else:
+            self._session.report(error)
