@@ -12,7 +12,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from acts import Acts
+from commands import Commands
 from habits import Habits
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
@@ -20,6 +20,7 @@ PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
 TASKS = [
+    *("intents", "safety", "behind", "passing", "load"),
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
     *("room", "din", "pace", "pauses", "halves", "near", "rhymes", "longer", "tones", "ways", "ignoring"),
@@ -27,7 +28,7 @@ TASKS = [
 ]
 
 
-class Scorer(Acts, Habits):
+class Scorer(Commands, Habits):
     pass
 
 
