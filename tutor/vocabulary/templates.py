@@ -7,12 +7,12 @@ import re
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from ..learning.decoding import grammar as grammars
 from ..learning.decoding.grammar import Grammar
 from ..learning.errors import TutorError
 from .groups import GROUP_NAME
 from .lexicon import Lexicon
 from .names import normal_form
+from .syntax import parse
 
 _GROUP = re.compile(rf"\{{({GROUP_NAME})(?::({GROUP_NAME}))?}}")
 _ELLIPSES = ("...", "…")
@@ -61,7 +61,7 @@ def parsed(text: object, lexicon: Lexicon | None = None, any_speech: bool = Fals
             raise TutorError(_lack(term, lexicon))
         return len(terms) - 1, term == ANY_SPEECH
 
-    return Template(grammars.parse(text, place_of), terms)
+    return Template(parse(text, place_of), terms)
 
 
 def quoted(name: str) -> str:

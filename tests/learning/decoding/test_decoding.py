@@ -11,6 +11,7 @@ from wordtutor import Tutor, TutorError
 from wordtutor.learning.decoding import grammar
 from wordtutor.learning.decoding.token_passing import Search
 from wordtutor.learning.features.utterance import Clip
+from wordtutor.vocabulary.syntax import parse
 
 LETTERS = {"a": 0, "b": 1, "c": 2}.get
 
@@ -33,7 +34,7 @@ expressions = st.recursive(
 @given(expressions)
 def test_a_grammar_accepts_what_the_same_regular_expression_does(text):
     parsed, pattern = (
-        grammar.parse(text, letter),
+        parse(text, letter),
         re.compile(text.replace(" ", "").replace("[", "(").replace("]", ")?")),
     )
 
@@ -46,7 +47,7 @@ def test_a_grammar_accepts_what_the_same_regular_expression_does(text):
 @given(st.text('ab ()[]|+*"\\\n\0é', max_size=14))
 def test_any_text_is_a_grammar_or_is_refused_with_its_position(text):
     try:
-        assert grammar.parse(text, letter).slots
+        assert parse(text, letter).slots
     except TutorError as error:
         assert 1 <= int(re.match(r"grammar, at character (\d+)", str(error))[1]) <= len(text) + 1
 
@@ -141,7 +142,7 @@ def test_a_partial_result_tells_of_the_word_that_is_under_way(sentence):
 
 @given(expressions)
 def test_a_grammar_amid_other_words_favours_just_its_own_sentences(text):
-    parsed = grammar.parse(text, letter)
+    parsed = parse(text, letter)
     amid = parsed.amid(range(3), -8.0)
     free = grammar.Grammar(tuple(slot for slot in amid.slots if slot.target), dict.fromkeys((0, *parsed.finals), 0.0))
 
@@ -200,7 +201,7 @@ def test_example_sentences_choose_between_words_that_sound_the_same(vocab):
 
 def test_the_duration_model_counts_frames_in_the_word_proper(sentence):
     bank, frames = sentence
-    only_please = grammar.parse("a", lambda *_: (4, False))
+    only_please = parse("a", lambda *_: (4, False))
     free, _ = decode(bank, only_please, frames, 0, 0, np.inf)
     model = bank.models[4]
     path = model.align(bank.background.log_ratios(model.mixtures, frames))[1]
