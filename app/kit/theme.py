@@ -78,6 +78,7 @@ QLineEdit {{
 QToolButton:focus, QLineEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
 QPushButton:focus, QPushButton[role=choice]:focus {{ border-color: {text}; }}
 QSlider, QCheckBox {{ min-height: 40px; }}
+QCheckBox::indicator:unchecked, QTreeWidget::indicator:unchecked {{ border: 1px solid {muted}; border-radius: 2px; }}
 QMenu::item {{ padding: 11px 20px; }}
 QMenuBar {{ background: {window}; border-bottom: 1px solid {line}; }}
 QMenuBar::item {{ padding: 9px 12px; background: transparent; }}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..hearing.recognizer import Recognizer
 from ..hearing.refusals import refusal_of
 from ..hearing.segment import SEGMENTING, Segment
-from ..hearing.sentences import DOUBTED
+from ..hearing.sentences import DOUBTED, SYLLABLE_SECONDS
 from ..learning.arrays import Array
 from ..results import Command, CommandCause, Doubt
 from ..vocabulary.templates import ANY_SPEECH
@@ -104,11 +104,13 @@ class Judge:
         return [at for at, (term, unknown) in enumerate(match.parts) if term != ANY_SPEECH and not unknown]
 
     def _passes(self, at: int, match: Match) -> bool:
-        heard, inner = self._said[at].heard, 0 < at < len(self._said) - 1 and not match.parts[at].term.group
-        odds = JUDGING.inner_odds if inner else 1
-        return bool(
-            heard and odds * heard.confidence * (1 - heard.threshold) >= heard.threshold * (1 - heard.confidence)
-        )
+        """A fixed word that was swallowed, as a fluent "and" is, has too few frames to judge it by."""
+        start, end, heard = self._said[at]
+        assert heard
+        if match.parts[at].term.group or not 0 < at < len(self._said) - 1:
+            return heard.accepted
+        odds, needed = JUDGING.inner_odds * heard.confidence, heard.threshold * (1 - heard.confidence)
+        return round(end - start, 3) <= SYLLABLE_SECONDS or odds * (1 - heard.threshold) >= needed
 
     def _confidence(self, at: int) -> float:
         return heard.confidence if (heard := self._said[at].heard) else 0.0

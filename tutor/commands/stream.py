@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..hearing.accepting import ACCEPTING
 from ..hearing.heard import Heard
 from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
+from ..hearing.sentences import DOUBTED
 from ..hearing.stream import Stream
 from ..learning.arrays import Array
 from ..learning.decoding.surroundings import REACH_SECONDS
@@ -175,7 +175,7 @@ class CommandStream(Stream):
             segment = self._segment(window, max(window[0] - REACH_SECONDS, self._judged_until), tail)
             assert segment
             spotted = (each for each in self._spotted if each.overlaps(span))
-            hopeful = any(each.accepted or each.scored.log_odds > ACCEPTING.plausible for each in spotted)
+            hopeful = any(each.confidence >= min(each.threshold, DOUBTED) for each in spotted)
             said = said_in(self._recognizer, segment, self._intents.network) if hopeful else [Said(*span)]
             self._readings[span] = _Reading(span, segment, *self._judged(segment, said))
         return self._readings[span]

@@ -17,7 +17,7 @@ from .segment import SEGMENTING, Segment, Span
 
 # Speech is the same person's from this cosine between the voices. One speaker's syllables pass it 19 times in 20.
 SAME_VOICE = 0.3
-_SYLLABLE_SECONDS = 0.12
+SYLLABLE_SECONDS = 0.12
 # A refused word from this confidence up is too likely to be passed over.
 DOUBTED = 0.1
 
@@ -57,14 +57,14 @@ def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
     unexplained, words = foreground_of(segment), np.zeros(len(segment.cues), bool)
     for each in (each for each in heard if each.accepted):
         words[segment.frame_at(each.start) : segment.frame_at(each.end)] = True
-    unexplained &= ~widened(words, round(_SYLLABLE_SECONDS / 2 / segment.step))
+    unexplained &= ~widened(words, round(SYLLABLE_SECONDS / 2 / segment.step))
     voice, power = voice_of(segment.cues[words]), power_of(segment.cues)
     # A clipped syllable is all vowel, so a frame that is as loud as the words counts twice.
     seconds = segment.step * unexplained * (1 + (power * words.sum() > power[words].sum()))
     return [
         (segment.seconds_at(start), segment.seconds_at(stop))
-        for start, stop in sounds_in(unexplained, _SYLLABLE_SECONDS / segment.step)
-        if seconds[start:stop].sum() >= _SYLLABLE_SECONDS - 1e-9
+        for start, stop in sounds_in(unexplained, SYLLABLE_SECONDS / segment.step)
+        if seconds[start:stop].sum() >= SYLLABLE_SECONDS - 1e-9
         and voice_of(segment.cues[start:stop]) @ voice > SAME_VOICE
     ]
 

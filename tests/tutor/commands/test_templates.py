@@ -51,13 +51,16 @@ def test_intents_match_what_the_same_regular_expressions_do(lexicon, texts):
 
 
 def judged(lexicon, intents, text):
-    """Each part lasts 0.4 s. "?" is other speech, "cup?" is refused, "cup~" nearly accepted, and "cup/ball" a tie."""
+    """Each part lasts 0.4 s, and "?" is other speech.
+
+    "cup?" is refused, "cup~" nearly accepted, "cup?!" swallowed, and "cup/ball" a tie.
+    """
     segment, said, at = Segment.of_clip(np.arange(5 * RATE, dtype=np.float32) / RATE, None), [], 0.4
     for part in text.split():
-        names, end = part.strip("?~").split("/"), at + 0.4
+        names, end = part.strip("?~!").split("/"), at + (0.1 if "!" in part else 0.4)
         scores = np.array([3.0 * (word.name in names) for word in lexicon.words])
         scored = SimpleNamespace(scores=scores, hypothesis=SimpleNamespace(word=lexicon.places.get(names[0])))
-        heard = Heard(names[0], at, end, {"?": 0.01, "~": 0.4}.get(part[-1], 0.9), 0.6, scored, segment)
+        heard = Heard(names[0], at, end, {"?": 0.01, "!": 0.01, "~": 0.4}.get(part[-1], 0.9), 0.6, scored, segment)
         said.append(Said(at, end, heard if names[0] else None))
         at = end
     return Judge(Intents.of(lexicon, intents), segment, said).judgement().command
@@ -72,6 +75,7 @@ INTENTS = {"fetch": "bring [please] {things:what} [drop {things}]", "drop": ["dr
         ("bring cup", "fetch", {"what": "cup"}),
         ("bring please ball drop cup", "fetch", {"what": "ball", "things": "cup"}),
         ("drop please~ cup", "drop", {}),
+        ("drop please?! cup", "drop", {}),
         ("drop ball", "drop", {}),
         ("drop ? bring cup? ball", "drop", {}),
         ("bring cup/drop", "fetch", {"what": "cup"}),
@@ -81,7 +85,7 @@ def test_what_is_understood(lexicon, text, intent, slots):
     command = judged(lexicon, INTENTS, text)
 
     assert (command.intent, command.slots, command.reason) == (intent, slots, None)
-    assert command.confidence == (0.4 if "~" in text else 0.9)
+    assert command.confidence == (0.4 if "~" in text else 0.01 if "!" in text else 0.9)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +100,7 @@ def test_what_is_understood(lexicon, text, intent, slots):
         ("?", "no-command"),
         ("bring cup~", "unknown-word"),
         ("bring drop", "unknown-word"),
+        ("bring ball?! drop cup", "unknown-word"),
         ("bring ball~ drop cup", "unknown-word"),
         ("bring cup/ball", "unsure-slot"),
         ("bring" + " ?" * 9, "no-command"),
