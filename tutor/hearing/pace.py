@@ -120,9 +120,11 @@ def with_false_starts(lexicon: Lexicon, segment: Segment, heard: list[Heard]) ->
             continue
         first, last, alike = *map(segment.frame_at, said[-1].span), lexicon.generic.tuning.alike
         tries = [(a, b) for a, b in pieces if segment.frame_at(start) < b <= first]
-        if tries and max(b - a for a, b in tries) < RETRYING.shortest * (segment.frame_at(end) - first):
+        # A word that fired on the tries spans a piece for each. One that was said in full is as long as the last.
+        fired = [(segment.frame_at(each.start), segment.frame_at(each.end)) for each in said[:-1] if each.accepted]
+        each_try = ((stop - at) / max(1, sum(a < stop and at < b for a, b in pieces)) for at, stop in fired)
+        if tries and max([*each_try, *(b - a for a, b in tries)]) < RETRYING.shortest * (segment.frame_at(end) - first):
             opening, ending = (tries[-1][1], (first + last) // 2), (last - (last - first) // 3, last)
-            fired = any(each.accepted for each in said[:-1])
             opens = fired or all(_found(segment, each, opening) > alike for each in tries)
             if opens and _found(segment, ending, (tries[0][0], first)) < alike:
                 heard = [replace(h, start=start) if h is said[-1] else h for h in heard if h not in said[:-1]]

@@ -155,6 +155,10 @@ def test_a_listener_gives_natural_strings_as_transcribe_does():
 
     for words in (live, written):
         assert np.mean([heard == text.split() for heard, (_, text) in zip(words, lines, strict=True)]) > 0.8
+    # A digit that is said twice is quicker the first time, and yet no false start.
+    table = map(str.split, (SPEECH / "connected/transcripts.tsv").read_text().splitlines())
+    for name, *said in (row for row in table if "three three" in " ".join(row)):
+        assert words_of(tutor.transcribe(SPEECH / "connected" / name)).count("three") == said.count("three")
 
 
 def drowned(sound):
