@@ -6,6 +6,8 @@ RUN_PACKAGES=(libportaudio2 libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libx
 TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git strace
     iproute2 binutils)
 VENV="${WORDTUTOR_VENV:-$ROOT/.venv}"
+# Containers often set this. Packages are installed uncompiled, so every start would then take five times as long.
+unset PYTHONDONTWRITEBYTECODE
 
 # Installs the Debian packages that are missing, or prints the line that would.
 system_packages() {
