@@ -30,9 +30,13 @@ def learn_the_basics(tutor: Tutor, microphone: Microphone) -> None:
 
 
 def ask_about(doubt: Doubt, tutor: Tutor, microphone: Microphone, ear: CommandListener) -> None:
+    def tell(have: int, message: str) -> None:
+        if have:
+            say(message)
+
     name = input(f"I don't know {doubt.slot} to {doubt.intent}. How is it written?\n").strip()
     microphone.read_waiting()  # the sound of the typing
-    lesson = Lesson(tutor, name, microphone.rate, group=doubt.group, reserved=ear.always_words)
+    lesson = Lesson(tutor, name, microphone.rate, tell=tell, group=doubt.group, reserved=ear.always_words)
     lesson.add(doubt.sound)  # the command itself gave the first take
     say(f"Say “{name}” twice more, with a pause after each.")
     ear.only_always = True

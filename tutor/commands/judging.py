@@ -120,8 +120,6 @@ class Judge:
         heard, lexicon = self._said[at].heard, self._intents.lexicon
         assert heard
         scores = heard.scored.scores
-        if len(scores) != len(lexicon.entries):  # the vocabulary has changed since it was heard
-            return
         close = (scores[: len(lexicon.words)] > scores[heard.scored.hypothesis.word] - JUDGING.close_margin).nonzero()[
             0
         ]

@@ -119,7 +119,7 @@ def test_a_program_sets_intents_and_groups_and_teaches_into_a_group(vocab):
         assert robot.next()["doubt"]["slot"] == "things"
 
         assert robot.ask({"teach": "ball", "doubt": True})["have"] == 0 and robot.next()["status"]["have"] == 1
-        robot.say(take("drop"), take("ball", 1), take("ball", 2))
+        robot.say(take("drop"), take("ball", 0), take("ball", 1))
         lines = list(itertools.takewhile(lambda line: "takes" not in line.get("status", {}), iter(robot.next, None)))
         assert [line["intent"] for line in lines if "intent" in line] == ["halt"]
         robot.say(fluently("please bring ball"))
