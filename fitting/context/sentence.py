@@ -12,8 +12,8 @@ from joblib import Parallel, delayed
 from sklearn.linear_model import LogisticRegression
 
 from ...commands.intents import Intents
-from ...commands.weighing import Standing, standings, verdict_of
-from ...hearing.accepting import score
+from ...commands.weighing import Standing, standings
+from ...hearing.accepting import score, verdict_of
 from ...hearing.recognizer import reading
 from ...learning.models.generic import GenericModel, shipped_generic
 from ...vocabulary.lexicon import Lexicon
@@ -84,4 +84,4 @@ def _marked(lexicon: Lexicon, string: String, template: list[list[str]], wrong: 
         if len(names) == len(template) and all(name in choices for name, choices in zip(names, template, strict=True)):
             for at, (word, standing) in enumerate(zip(words, standings(side, words), strict=True)):
                 if wrong in (None, at) and bool(word.hypothesis.second) == side.verifying:
-                    yield Marked(verdict_of(side, word), names[at] == string.said[at].word, standing)
+                    yield Marked(verdict_of(side, word.hypothesis), names[at] == string.said[at].word, standing)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hearing.accepting import in_context
+from ...hearing.accepting import in_context, verdict_of
 from ...hearing.networks import free_loop
 from ...hearing.recognizer import reading
-from ...learning.decoding.confidence import SECOND
 from ...learning.decoding.context import Context
 from ...learning.models.generic import GenericModel
 from ...learning.settings import Settings
@@ -68,5 +67,5 @@ def _marked(lexicon: Lexicon, string: String) -> Iterator[Marked]:
         name, middle = lexicon.words[hypothesis.word].name, (hypothesis.first.start + hypothesis.first.stop) / 2
         right = any(said.word == name and said.start <= middle <= said.end for said in string.said)
         if len(bins) > 1 and name not in string.text and bool(hypothesis.second) == lexicon.verifying:
-            verdict = SECOND if hypothesis.second else lexicon.generic.tuning.fitted_on
+            verdict = verdict_of(lexicon, hypothesis)
             yield Marked(verdict, "right" if right else "untaught" if string.said else "talk", context)

@@ -30,8 +30,8 @@ from .utterance import Said, said_in
 
 
 class Waking(NamedTuple):
-    start: float
     end: float
+    """Of the wake word."""
 
 
 Event = Judgement | Waking
@@ -185,7 +185,7 @@ class CommandStream(Stream):
         wakes = [at for at, each in enumerate(said) if each.accepted and each.word == self._intents.wake_word]
         if not wakes:
             return None, self._as_commands(segment, said)
-        waking, whole = Waking(said[wakes[0]].start, said[wakes[-1]].end), self._as_commands(segment, said)
+        waking, whole = Waking(said[wakes[-1]].end), self._as_commands(segment, said)
         if any(each.command.intent and self._intents.wake_word in each.command.words for each in whole):
             return waking, whole
         return waking, self._as_commands(segment, said[wakes[-1] + 1 :]) if said[wakes[-1] + 1 :] else []

@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import assets
-from ..hearing.accepting import Scored
-from ..learning.decoding.confidence import SECOND
+from ..hearing.accepting import Scored, verdict_of
 from ..vocabulary.lexicon import Lexicon
 
 # In log odds. Beyond this a word is simply sure, or simply wrong, and must not outweigh the rest.
@@ -43,15 +42,11 @@ def standings(lexicon: Lexicon, words: Sequence[Scored]) -> list[Standing]:
     return [Standing(*row) for row in np.stack([odds, others_odds, ratios, others_ratios, seconds], axis=1).tolist()]
 
 
-def verdict_of(lexicon: Lexicon, word: Scored) -> str:
-    return SECOND if word.hypothesis.second else lexicon.generic.tuning.fitted_on
-
-
 def log_odds_in_sentence(lexicon: Lexicon, words: Sequence[Scored]) -> list[float]:
     """No word is surer than both it and the rest are by themselves, or other talk would bear itself out."""
     odds = []
     for word, standing in zip(words, standings(lexicon, words), strict=True):
-        weights = _shipped_weights()[verdict_of(lexicon, word)]
+        weights = _shipped_weights()[verdict_of(lexicon, word.hypothesis)]
         among_others = weights["bias"] + sum(weights[name] * cue for name, cue in standing._asdict().items())
         odds.append(min(among_others, max(word.log_odds, standing.others_log_odds)))
     return odds

@@ -56,8 +56,7 @@ def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = F
     chosen, context = in_context(lexicon, bins, cues)
     odds = np.array([own.alone for own in context])
     for at, hypothesis in enumerate(chosen if len(chosen) > 1 else ()):
-        verdict = SECOND if hypothesis.second else lexicon.generic.tuning.fitted_on
-        odds[at] = max(odds[at], context[at].log_odds(verdict))
+        odds[at] = max(odds[at], context[at].log_odds(verdict_of(lexicon, hypothesis)))
     if expected:
         sure = np.clip(odds, 0, ACCEPTING.most_carried)
         odds += np.minimum(ACCEPTING.carried_share * (sure.sum() - sure), ACCEPTING.most_carried)
@@ -79,6 +78,11 @@ def in_context(lexicon: Lexicon, bins: Sequence[Bin], cues: Array) -> tuple[list
         chosen.append(hypotheses[best])
         odds.append((each[best], _log_odds(lexicon, hypotheses[best], "string")))
     return chosen, speech.contexts([each.first for each in chosen], odds)
+
+
+def verdict_of(lexicon: Lexicon, hypothesis: Hypothesis) -> str:
+    """The name of the one that gives its odds."""
+    return SECOND if hypothesis.second else lexicon.generic.tuning.fitted_on
 
 
 def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
