@@ -12,15 +12,15 @@ import argparse
 import functools
 from pathlib import Path
 
-from commands import Commands
 from habits import Habits
+from typed import Typed
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
 PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
 TASKS = [
-    *("intents", "safety", "behind", "passing", "load"),
+    *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins"),
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
     *("room", "din", "pace", "pauses", "halves", "near", "rhymes", "longer", "tones", "ways", "ignoring"),
@@ -28,7 +28,7 @@ TASKS = [
 ]
 
 
-class Scorer(Commands, Habits):
+class Scorer(Typed, Habits):
     pass
 
 
