@@ -20,13 +20,13 @@ class Graph:
         self._nodes: list[onnx.NodeProto] = []
         self._constants: list[onnx.TensorProto] = []
 
+    def constant(self, array: Array) -> str:
+        self._constants.append(numpy_helper.from_array(array, f"constant{len(self._constants)}"))
+        return str(self._constants[-1].name)
+
     def add(self, operation: str, *inputs: str | Array, name: str = "", **attributes: Any) -> str:
         """Returns the name of the node's output. An array among the inputs becomes a constant."""
-        names = []
-        for given in inputs:
-            if not isinstance(given, str):
-                self._constants.append(numpy_helper.from_array(given, f"constant{len(self._constants)}"))
-            names.append(given if isinstance(given, str) else self._constants[-1].name)
+        names = [given if isinstance(given, str) else self.constant(given) for given in inputs]
         self._nodes.append(helper.make_node(operation, names, [name or f"node{len(self._nodes)}"], **attributes))
         return str(self._nodes[-1].output[0])
 
