@@ -2,7 +2,8 @@
 # Set-up shared by run, run-tests and .ci/run. Source it with ROOT set to the checkout.
 
 RUN_PACKAGES=(libportaudio2 libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0
-    libxcb-image0 libxcb-render-util0 libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 fonts-dejavu-core)
+    libxcb-image0 libxcb-render-util0 libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 fonts-dejavu-core
+    espeak-ng)
 TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git strace
     iproute2 binutils)
 VENV="${WORDTUTOR_VENV:-$ROOT/.venv}"

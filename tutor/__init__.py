@@ -8,6 +8,7 @@ from .audio.cutter import TakeCutter, split_takes
 from .audio.microphone import InputDevice, Microphone, input_devices
 from .audio.recording import Audio, read_audio
 from .audio.speaker import play_audio
+from .audio.synthesiser import typing_languages
 from .commands.listener import CommandListener
 from .demo import demo_takes
 from .exchange import export_recordings, import_recordings
@@ -28,6 +29,7 @@ from .results import (
     Recognition,
     Refusal,
     RoomReport,
+    Spelling,
     TeachReport,
 )
 from .teaching.checkpoints import Checkpoint
@@ -62,6 +64,7 @@ __all__ = [
     "Refusal",
     "RoomReport",
     "Settings",
+    "Spelling",
     "TakeCutter",
     "TeachReport",
     "Tutor",
@@ -76,4 +79,5 @@ __all__ = [
     "read_audio",
     "recordings_in",
     "split_takes",
+    "typing_languages",
 ]

@@ -15,6 +15,7 @@ from typing_extensions import Self
 
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
+from .audio.synthesiser import ENGLISH, checked_language
 from .commands import judging
 from .commands.intents import Intents, Templates
 from .commands.listener import PAUSE_SECONDS, WAKE_SECONDS, CommandListener
@@ -29,7 +30,7 @@ from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
-from .results import Command, Detection, Health, IgnoredSound, Recognition, RoomReport, TeachReport
+from .results import Command, Detection, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.checkpoints import Checkpoint
 from .teaching.editor import Editor
@@ -37,6 +38,7 @@ from .teaching.feedback import sound_alikes
 from .teaching.health import health_of
 from .teaching.pipeline import STAGES
 from .teaching.screening import matching
+from .teaching.spelling import checked_spelling, pronounced
 from .teaching.takes import Take, new_takes
 from .verifier.files import Choice
 from .vocabulary.groups import clean_group
@@ -154,11 +156,61 @@ class Tutor:
         word: str,
         takes: Iterable[Audio],
         *,
+        language: str | None = None,
+        spelling: str | None = None,
         progress: Progress | None = None,
         cancel: threading.Event | None = None,
     ) -> TeachReport:
-        """Learn `word` from recordings of it said once each. A known word gains the takes and is relearned."""
-        return lessons.from_takes(self._editor, clean_name(word), takes, _StageReporter(progress, cancel))
+        """Learn `word` from recordings of it said once each. A known word gains the takes and is relearned.
+
+        With a `language` or a `spelling`, as for `teach_typed`, that counts too, as far as it fits the takes.
+        """
+        name = clean_name(word)
+        spelled = None if language is None and spelling is None else self._spelling(name, language, spelling)
+        return lessons.from_takes(self._editor, name, takes, _StageReporter(progress, cancel), spelled)
+
+    def teach_typed(
+        self,
+        word: str,
+        language: str | None = None,
+        spelling: str | None = None,
+        *,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
+    ) -> TeachReport:
+        """Learn `word` from its spelling, by default its name. A known word keeps its takes, and is respelled."""
+        name = clean_name(word)
+        spelled = self._spelling(name, language, spelling)
+        return lessons.from_takes(self._editor, name, None, _StageReporter(progress, cancel), spelled)
+
+    def pronounce(self, spelling: str, language: str | None = None) -> tuple[Array, int]:
+        """How the synthesiser says a spelling, as mono `(samples, rate)`."""
+        recording = pronounced(checked_spelling(spelling, self.language if language is None else language))[0]
+        return recording.samples, recording.rate
+
+    def _spelling(self, name: str, language: str | None, text: str | None) -> Spelling:
+        """What is not given stays as the word has it."""
+        old = self.spellings.get(name) or Spelling(name, self.language)
+        return checked_spelling(old.text if text is None else text, old.language if language is None else language)
+
+    @property
+    def spellings(self) -> dict[str, Spelling]:
+        """Of the words that have one."""
+        return {name: word.spelling for name, word in self._editor.current().by_name.items() if word.spelling}
+
+    def remove_spelling(self, word: str) -> TeachReport:
+        """Relearn the word from its takes alone."""
+        return lessons.without_spelling(self._editor, word)
+
+    @property
+    def language(self) -> str:
+        """That of a spelling which is given none. Until it is set, it is that of the first spelling, or else "en"."""
+        return self._editor.current().language or ENGLISH
+
+    def set_language(self, language: str) -> None:
+        """The words that are spelled already keep theirs."""
+        code = checked_language(language)
+        self._editor.change(lambda lexicon, _: replace(lexicon, language=code))
 
     def teach_from_sentences(
         self,
@@ -213,11 +265,11 @@ class Tutor:
 
     def report(self, word: str) -> TeachReport:
         """The report from when the word was last taught."""
-        return self._editor.current().named(word).report
+        return self._editor.current().named(word).tutors_report
 
     def takes(self, word: str) -> list[tuple[Array, int]]:
         """The word's recordings as mono `(samples, rate)` pairs, oldest first."""
-        recordings = map(self._editor.database.recording, self._editor.current().named(word).takes)
+        recordings = map(self._editor.database.recording, self._editor.current().named(word).recorded)
         return [(recording.samples, recording.rate) for recording in recordings]
 
     def remove_take(self, word: str, index: int) -> TeachReport:

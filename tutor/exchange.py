@@ -18,10 +18,10 @@ from .learning.settings import checked_number
 from .results import ImportReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.lessons import Saved
-from .vocabulary.folders import IGNORED_FOLDER, audio_files, recordings_in
+from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, no_words_in, takes_in
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
-from .vocabulary.names import clean_name, folder_for
+from .vocabulary.names import clean_name, folder_for, name_for
 from .vocabulary.take_keys import NOWHERE, Span, span_of
 
 # Hidden, so that `recordings_in` does not take a whole sentence for the word.
@@ -35,7 +35,7 @@ _GROUPS = ".groups.json"
 
 
 def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
-    """Write every take as `<word>/<number>.wav`, losing nothing. The folder must be new or empty."""
+    """Write each of the tutor's takes as `<word>/<number>.wav`, losing nothing. The folder must be new or empty."""
     root, used, lexicon = Path(folder), set(), tutor._editor.current()
 
     def write_all(name: str, takes: Iterable[str], kept: frozenset[str]) -> None:
@@ -57,7 +57,11 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             while name.casefold() in used:
                 name += "%20"
             used.add(name.casefold())
-            write_all(name, word.takes, word.kept)
+            write_all(name, word.recorded, word.kept)
+            if word.spelling:
+                (root / name).mkdir(parents=True, exist_ok=True)
+                spelled = {"spelling": word.spelling.text, "language": word.spelling.language}
+                (root / name / SPELLING_FILE).write_text(json.dumps(spelled, ensure_ascii=False), "utf-8")
             if word.sensitivity is not None:
                 (root / name / _SENSITIVITY).write_text(f"{word.sensitivity}\n")
         write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
@@ -97,13 +101,19 @@ def import_recordings(
     `progress` is given each word as it begins, and the share of them that are done.
     """
     root, editor = Path(folder), tutor._editor
-    words, taught, problems = recordings_in(root), list[TeachReport](), dict[str, str]()
-    for done, (word, files) in enumerate(words.items()):
+    takes, taught, problems = takes_in(root), dict[str, TeachReport](), dict[str, str]()
+    spellings = {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}
+    if not (words := {word: files[0] for word, files in takes.items()} | spellings):
+        raise no_words_in(root)
+    for done, (word, file) in enumerate(words.items()):
         if progress:
             progress(word, done / len(words))
         try:
-            taught += filter(None, [lessons.from_saved(editor, word, list(_saved(files)))])
-            if files and word not in tutor.sensitivities and (path := files[0].parent / _SENSITIVITY).exists():
+            if word in takes and (report := lessons.from_saved(editor, word, list(_saved(takes[word])))):
+                taught[word] = report
+            if word in spellings and word not in tutor.spellings:
+                taught[word] = tutor.teach_typed(word, *_saved_spelling(spellings[word]))
+            if word not in tutor.sensitivities and (path := file.with_name(_SENSITIVITY)).exists():
                 tutor.set_sensitivity(word, _saved_sensitivity(path))
         except TutorError as error:
             problems[word] = str(error)
@@ -118,8 +128,8 @@ def import_recordings(
             _join_groups(tutor, root / _GROUPS)
     except TutorError as error:
         problems[_GROUPS] = str(error)
-    unchanged = tuple(word for word in words if word not in (*problems, *(report.word for report in taught)))
-    return ImportReport(tuple(taught), unchanged, len(editor.current().ignored) - known, problems)
+    unchanged = tuple(word for word in words if word not in (*problems, *taught))
+    return ImportReport(tuple(taught.values()), unchanged, len(editor.current().ignored) - known, problems)
 
 
 def _join_groups(tutor: Tutor, path: Path) -> None:
@@ -138,6 +148,15 @@ def _join_groups(tutor: Tutor, path: Path) -> None:
         return lexicon
 
     tutor._editor.change(edit)
+
+
+def _saved_spelling(path: Path) -> tuple[str, str]:
+    """The language, and the text."""
+    try:
+        saved = json.loads(path.read_bytes())
+        return saved["language"], saved["spelling"]
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise TutorError(f"{path} should hold a JSON object with a spelling and a language: {error}") from error
 
 
 def _saved_sensitivity(path: Path) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from .learning.arrays import Array
@@ -135,11 +135,22 @@ class Advice:
         "spelling",
         "few-takes",
         "one-voice",
+        "unconfirmed",
     ]
     message: str
     take: int | None = None
     """Its index among all the word's takes, oldest first."""
     other_word: str | None = None
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How a word is written, for the synthesiser to say."""
+
+    text: str
+    language: str
+    fits: bool = True
+    """Whether it sounds like the word's takes, if there are any. One that does not is kept, and counts for nothing."""
 
 
 @dataclass(frozen=True)
@@ -163,7 +174,7 @@ class Margin:
 
 @dataclass(frozen=True)
 class TeachReport:
-    """What each stage made of the takes. States are numbered as in the generic model."""
+    """What each stage made of the tutor's takes. States are numbered as in the generic model."""
 
     word: str
     takes: int
@@ -243,6 +254,23 @@ def described_command(command: Command) -> dict[str, Any]:
 
     doubt = command.doubt and soundless(command.doubt)
     return soundless(command) | {"confidence": round(command.confidence, 4), "doubt": doubt}
+
+
+def of_first_takes(report: TeachReport, count: int) -> TeachReport:
+    """Without a word of the rest."""
+
+    def among(places: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(at for at in places if at < count)
+
+    return replace(
+        report,
+        takes=count,
+        spans=report.spans[:count],
+        decoded=report.decoded[:count],
+        state_starts=report.state_starts[:count],
+        left_out=among(report.left_out),
+        ways=tuple(map(among, report.ways)),
+    )
 
 
 def report_as_json(report: TeachReport) -> dict[str, Any]:

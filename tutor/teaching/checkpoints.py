@@ -25,6 +25,8 @@ class Checkpoint:
         """By key: each changed word before the first change, and after the last. None is no word."""
         self._groups: dict[str, tuple[_Keys, _Keys]] = {}
         """The same pair for each changed group."""
+        self._language: tuple[str | None, str | None] | None = None
+        """And for the language, if that has changed."""
         self._recordings: dict[str, Recording] = {}
         """Those that the file may no longer hold."""
 
@@ -43,13 +45,15 @@ def note_change(held: Iterable[Checkpoint], before: Lexicon, after: Lexicon, dro
         for key in changed:
             checkpoint._first.setdefault(key, old.get(key))
             checkpoint._last[key] = new.get(key)
+        if before.language != after.language:
+            checkpoint._language = (checkpoint._language or [before.language])[0], after.language
         for name in {**before.groups, **after.groups}:
             if (pair := (before.groups.get(name), after.groups.get(name)))[0] != pair[1]:
                 checkpoint._groups[name] = checkpoint._groups.get(name, pair)[0], pair[1]
 
 
 def is_behind(checkpoint: Checkpoint) -> bool:
-    return bool(checkpoint._first or checkpoint._groups)
+    return bool(checkpoint._first or checkpoint._groups or checkpoint._language)
 
 
 def kept_recordings(checkpoint: Checkpoint) -> list[Recording]:
@@ -72,6 +76,8 @@ def rolled_back(checkpoint: Checkpoint, lexicon: Lexicon) -> Lexicon:
     names = [word.name for word in kept if word.name and not word.way]
     if twice := [name for name in names if names.count(name) > 1]:
         raise TutorError(f"cannot undo that: another program has taught {twice[0]!r} since")
+    if checkpoint._language and lexicon.language == checkpoint._language[1]:
+        lexicon = replace(lexicon, language=checkpoint._language[0])
     return replace(lexicon, entries=kept, groups=_groups_before(checkpoint, lexicon.groups))
 
 

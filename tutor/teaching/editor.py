@@ -28,7 +28,7 @@ from . import checkpoints, pipeline
 from .checkpoints import Checkpoint
 from .shelf import Shelf
 from .takes import Take
-from .upgrade import relearned, saved_ways, with_carried_over
+from .upgrade import as_taught, relearned, with_carried_over
 
 # An upgrade reports and saves after this many words, so that one that is killed loses little.
 _UPGRADE_BATCH = 20
@@ -141,8 +141,10 @@ class Editor:
             lexicon = replace(self._lexicon, entries=tuple(words[key] for key in keys if key not in outdated))
         except _UNREADABLE as error:
             raise self.database.damaged(f"a word's model cannot be read: {error}") from error
+        meta = self.database.meta()
+        lexicon = replace(lexicon, language=str(meta.get("language", "")) or None)
         try:
-            lexicon = replace(lexicon, groups=saved_groups(self.database.meta().get("groups", "{}")))
+            lexicon = replace(lexicon, groups=saved_groups(meta.get("groups", "{}")))
         except _UNREADABLE as error:
             raise self.database.damaged(f"its groups cannot be read: {error}") from error
         # The words that lack only the verifier's model go first, since the others are trained against them.
@@ -182,10 +184,10 @@ class Editor:
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
         try:
-            ways, kept = saved_ways(row)
+            taught = as_taught(row)
         except _UNREADABLE as error:
             raise self._unreadable(row, error) from error
-        lexicon = relearned(lexicon, row, ways, kept, self.shelf.take)
+        lexicon = relearned(lexicon, row, taught, self.shelf.take)
         try:
             return lexicon.with_words([with_carried_over(lexicon.by_key[row.key], row)])
         except _UNREADABLE as error:
@@ -244,6 +246,7 @@ class Editor:
         meta = {
             **self._chosen_settings,
             **({"groups": json.dumps(after.groups)} if after.groups != before.groups else {}),
+            **({"language": after.language or ""} if after.language != before.language else {}),
         }
         with self._reading:
             if before is not self._lexicon or not self.database.commit(revision, rows, removed, recordings, meta):

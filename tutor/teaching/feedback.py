@@ -26,7 +26,7 @@ def with_feedback(lexicon: Lexicon, name: str, take_of: TakeOf, found: Iterable[
     """`found` is the advice that came up on the way."""
     word = lexicon.by_name[name]
     warnings = (*found, *faults_of(lexicon, word, take_of))
-    distinct = min(len(set(way.used)) for way in lexicon.ways_of(name))
+    distinct = min(len({*way.used} & {*word.recorded}) for way in lexicon.ways_of(name))
     helps = distinct < ENOUGH_TAKES or (bool(warnings) and distinct < _PLENTY_OF_TAKES)
     report = replace(word.report, warnings=warnings, another_take_would_help=helps)
     return lexicon.with_words([replace(word, report=report)])
@@ -36,7 +36,7 @@ def faults_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Iterator[Advice]
     for twin in sound_alikes(lexicon, word.name, take_of):
         yield Advice("sounds-like", f"“{word.name}” sounds very like “{twin}”, so the two may be confused.", None, twin)
     yield from spelling_advice(lexicon.by_name, word.name)
-    for at, take in enumerate(word.takes):
+    for at, take in enumerate(word.recorded):
         if span_of(take) != NOWHERE:
             yield from _faults(at, take_of(take))
 
@@ -51,7 +51,7 @@ def sound_alikes(lexicon: Lexicon, name: str, take_of: TakeOf, share: float = 1.
     """The rivals whose takes are about as like this word's as its own are, or reach `share` of that."""
 
     def alike(word: Word, other: Word) -> bool:
-        across = likeness(*([take_of(take).utterance for take in side.used[-5:]] for side in (word, other))).mean()
+        across = likeness(*([take_of(take).utterance for take in side.newest(5)] for side in (word, other))).mean()
         within = [agreement for agreement in (word.agreement, other.agreement) if agreement is not None]
         tuning = lexicon.generic.tuning
         return bool(across > share * np.clip(0.9 * min(within, default=1), tuning.unlike, tuning.alike))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..audio.synthesiser import ENGLISH, base_of
 from ..learning.arrays import unit_length
 from ..results import Advice, Health
 from ..vocabulary.lexicon import Lexicon
@@ -18,17 +19,20 @@ _OTHER_VOICE = 0.35
 
 def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
     """The takes are screened afresh: one of them may be a word that was taught later."""
-    found = screened(lexicon, word.name, list(map(take_of, word.takes)), take_of, word.kept)
-    advice = told(found._replace(left_out=list(word.report.left_out)), word.takes, word.kept)
+    found = screened(lexicon, word.name, list(map(take_of, word.recorded)), take_of, word.kept)
+    advice = told(found._replace(left_out=list(word.report.left_out)), word.recorded, word.kept)
     advice += faults_of(lexicon, word, take_of)
     advice += [each for each in word.report.warnings if each.kind == "same-opening"]
-    if (distinct := len(set(word.used_in_any_way))) < ENOUGH_TAKES:
+    if word.spelling and not word.recorded and base_of(word.spelling.language) != ENGLISH:
+        message = "It is only typed, and typing is proven only in English. Say it once, to confirm how it sounds."
+        advice.append(Advice("unconfirmed", message))
+    if not word.is_spelled and (distinct := len(set(word.used_in_any_way))) < ENOUGH_TAKES:
         message = (
             f"It is learned from only {distinct} take{'s' * (distinct > 1)}. With {ENOUGH_TAKES} it is missed less."
         )
         advice.append(Advice("few-takes", message))
     ready = not advice
-    if _has_one_voice(word, take_of):
+    if not word.is_spelled and _has_one_voice(word, take_of):
         advice.append(Advice("one-voice", "It seems to know one voice. With a second, other people are missed less."))
     return Health(word.name, ready, tuple(advice))
 

@@ -71,7 +71,7 @@ def plain_word(lexicon: Lexicon, take: Take, take_of: TakeOf) -> str | None:
     """The word whose takes it is about as like as they are to one another. A twin may pass for a word, but not so."""
     scores = lexicon.bank.word_scores(take.utterance.frames) if lexicon.words else np.empty(0)
     for word in (lexicon.words[at] for at in map(int, np.argsort(-scores)[:_CLOSEST_WORDS])):
-        alike = likeness([take.utterance], [take_of(own).utterance for own in word.used[-_NEWEST_TAKES:]])
+        alike = likeness([take.utterance], [take_of(own).utterance for own in word.newest(_NEWEST_TAKES)])
         agreement = max(word.agreement or USUAL_AGREEMENT, lexicon.generic.tuning.alike)
         if alike.mean() > _PLAIN + _AGREEMENT_SHARE * agreement or alike.max() > _SAME_RECORDING:
             return word.name

@@ -1,22 +1,24 @@
-"""Changes to a word's takes: more of it alone, sentences that hold it, and takes dropped or vouched for."""
+"""Changes to a word's takes: more of it alone, sentences that hold it, a spelling, and takes dropped or vouched for."""
 
 from __future__ import annotations
 
 import collections
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..audio.recording import TAKE_SECONDS, Audio, Recording, load
 from ..learning.errors import TutorError
 from ..learning.matching.stretches import Sentence
 from ..learning.settings import checked_number
-from ..results import Advice, TeachReport
+from ..results import Advice, Spelling, TeachReport
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, Span, digest_of, key_of, span_of
 from ..vocabulary.word import Word
 from .editor import Editor
 from .sentences import word_in
+from .spelling import Spelled, synthetic_takes
 from .takes import Take, checked_clip, new_takes, saved_take
 from .ways import Stage, learned
 
@@ -38,28 +40,39 @@ class Saved(NamedTuple):
     kept: bool
 
 
-def from_takes(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage) -> TeachReport:
+def from_takes(
+    editor: Editor, name: str, audios: Iterable[Audio] | None, stage: Stage, spelling: Spelling | None = None
+) -> TeachReport:
+    """A `spelling` replaces the word's, and then no takes are needed."""
     new: list[tuple[Recording, Take]] = []
     splits: list[tuple[str, int, int]] = []
-    for number, audio in enumerate(_as_list(audios, name, "takes"), 1):
+    for number, audio in enumerate([] if spelling and audios is None else _as_list(audios, name, "takes"), 1):
         stage("features")
         recording = load(audio, TAKE_SECONDS, f"take {number} of {name!r}")
         if len(parts := new_takes(recording, editor.ears())) > 1:
             splits.append((f"Recording {number}", len(new), len(parts)))
         new += parts
+    stage("features")
+    synthetic = synthetic_takes(spelling, editor.ears()) if spelling else []
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
-        old = known.takes if known else ()
-        _check_count(name, len(old) + len(new))
+        old = known.recorded if known else ()
+        if new:
+            _check_count(name, len(old) + len(new))
         advice = [
             Advice("repeated", f"{label} held the word {count} times, so it was split into takes.", len(old) + first)
             for label, first, count in splits
         ]
         takes = [*old, *(take.key for _, take in new)]
-        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice)
+        if not spelling:
+            return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice)
+        lexicon = replace(lexicon, language=lexicon.language or spelling.language)
+        spelled = Spelled(spelling, [take.key for _, take in synthetic])
+        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice, spelled=spelled)
 
-    return editor.change(edit, [recording for recording, _ in new], [take for _, take in new]).by_name[name].report
+    recordings, frames = zip(*new, *synthetic, strict=True)
+    return editor.change(edit, recordings, frames).by_name[name].tutors_report
 
 
 def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage) -> TeachReport:
@@ -72,10 +85,10 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
-        takes = [*(known.takes if known else ()), *(key_of(recording.digest, NOWHERE) for recording in new)]
+        takes = [*(known.recorded if known else ()), *(key_of(recording.digest, NOWHERE) for recording in new)]
         _check_count(name, len(takes))
         digests = list(dict.fromkeys(digest_of(take) for take in takes if span_of(take)))
-        guides = [take for take in (known.used if known else ()) if not span_of(take)][-_MOST_GUIDES:]
+        guides = [take for take in (known.newest(MOST_TAKES) if known else ()) if not span_of(take)][-_MOST_GUIDES:]
         if len(digests) + len(guides) < 2:
             raise TutorError(f"{name!r} needs two or more different sentences, to find what they share")
         alone = [shelf.as_sentence(shelf.take(take).utterance) for take in guides]
@@ -86,7 +99,7 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
         return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, found.advice)
 
-    return editor.change(edit, new).by_name[name].report
+    return editor.change(edit, new).by_name[name].tutors_report
 
 
 def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport | None:
@@ -101,7 +114,7 @@ def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport
     changed: list[str] = []
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
-        old = lexicon.by_name[name].takes if name in lexicon.by_name else ()
+        old = lexicon.by_name[name].recorded if name in lexicon.by_name else ()
         unmatched, takes = collections.Counter(map(digest_of, old)), list(old)
         for recording, take, _ in new:
             unmatched[recording.digest] -= 1
@@ -112,16 +125,16 @@ def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport
         return learned(lexicon, unused_keys, name, takes, editor.shelf.take, vouched_for=kept) if changed else lexicon
 
     lexicon = editor.change(edit, [recording for recording, *_ in new], [take for _, take, _ in new])
-    return lexicon.by_name[name].report if changed else None
+    return lexicon.by_name[name].tutors_report if changed else None
 
 
 def without_take(editor: Editor, name: str, index: int) -> TeachReport:
-    return _relearned(editor, name, lambda word: ([_place(word, "take", index, len(word.takes))], ()))
+    return _relearned(editor, name, lambda word: ([_place(word, "take", index, len(word.recorded))], ()))
 
 
 def without_way(editor: Editor, name: str, index: int) -> TeachReport:
     def chosen(word: Word) -> _Choice:
-        if len(ways := word.report.ways) == 1:
+        if len(ways := word.tutors_report.ways) == 1:
             raise TutorError(f"{word.name!r} is said in only one way; forget the word instead")
         return ways[_place(word, "way", index, len(ways))], ()
 
@@ -130,7 +143,7 @@ def without_way(editor: Editor, name: str, index: int) -> TeachReport:
 
 def with_ways_kept(editor: Editor, name: str, take: int | None) -> TeachReport:
     def chosen(word: Word) -> _Choice:
-        more = [] if take is None else [word.takes[_place(word, "take", take, len(word.takes))]]
+        more = [] if take is None else [word.takes[_place(word, "take", take, len(word.recorded))]]
         if any(span_of(key) == NOWHERE for key in more):
             raise TutorError(f"{word.name!r} was not found in that sentence, so there is nothing to keep")
         return (), [*word.used_in_any_way, *more]
@@ -141,15 +154,26 @@ def with_ways_kept(editor: Editor, name: str, take: int | None) -> TeachReport:
 def _relearned(editor: Editor, name: str, chosen: Callable[[Word], _Choice]) -> TeachReport:
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         dropped, kept = chosen(known := lexicon.named(name))
-        rest = [take for at, take in enumerate(known.takes) if at not in dropped]
-        if all(span_of(take) == NOWHERE for take in rest):
+        rest = [take for at, take in enumerate(known.recorded) if at not in dropped]
+        if not known.spelling and all(span_of(take) == NOWHERE for take in rest):
             raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
         return learned(lexicon, unused_keys, known.name, rest, editor.shelf.take, vouched_for=kept)
 
-    return editor.change(edit).named(name).report
+    return editor.change(edit).named(name).tutors_report
+
+
+def without_spelling(editor: Editor, name: str) -> TeachReport:
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+        if not (known := lexicon.named(name)).used_in_any_way:
+            raise TutorError(f"{known.name!r} is known only by its spelling; forget the word instead")
+        return learned(lexicon, unused_keys, known.name, known.recorded, editor.shelf.take, spelled=None)
+
+    return editor.change(edit).named(name).tutors_report
 
 
 def _place(word: Word, kind: str, index: int, count: int) -> int:
+    if not count:
+        raise TutorError(f"{word.name!r} is typed, and has no takes")
     return int(checked_number(f"the index of a {kind} of {word.name!r}", index, 0, count - 1, whole=True))
 
 
@@ -163,14 +187,14 @@ def _elsewhere(editor: Editor, lexicon: Lexicon, name: str, own: list[str]) -> l
     return [list(map(editor.shelf.sentence, some)) for some in [*filter(None, others)][-_MOST_WORDS_ELSEWHERE:]]
 
 
-def as_audio_list(audios: Iterable[Audio], what: str) -> list[Audio]:
+def as_audio_list(audios: Iterable[Audio] | None, what: str) -> list[Audio]:
     one_pair = isinstance(audios, tuple) and len(audios) == 2 and isinstance(audios[1], int | float)
     if one_pair or isinstance(audios, str | os.PathLike) or not isinstance(audios, Iterable):
         raise TutorError(f"{what} must be a list, such as [audio]; got one {type(audios).__name__}")
     return list(audios)
 
 
-def _as_list(audios: Iterable[Audio], name: str, kind: str) -> list[Audio]:
+def _as_list(audios: Iterable[Audio] | None, name: str, kind: str) -> list[Audio]:
     listed = as_audio_list(audios, f"the {kind} of {name!r}")
     _check_count(name, len(listed))
     return listed

@@ -15,7 +15,7 @@ from ..learning.training.ordinary_fit import ordinary_fit
 from ..learning.training.reestimation import Trained, Trainer
 from ..results import TeachReport
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.take_keys import span_of
+from ..vocabulary.take_keys import is_synthetic, span_of
 from ..vocabulary.word import Word
 from .refinement import Refinement
 
@@ -76,6 +76,7 @@ def _learned(
 
     alike = likeness([replace(take, again=None) for take in takes])  # on this model's own frames
     agreement = float(alike[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
+    recorded = [frames_of(take) for at, take in enumerate(keys) if at not in left_out and not is_synthetic(take)]
     model, report = trained.model, _report(lexicon, name, keys, frames_of, left_out, start, trained)
     weight = np.maximum(trained.counts, 1) * (1 + settings.map_weight / len(takes))
     word = Word(
@@ -89,7 +90,7 @@ def _learned(
         floor=trained.floor,
         silence=trained.silence,
         agreement=agreement,
-        voice=np.mean([take.voice for take in takes], axis=0),
+        voice=np.mean([take.voice for take in recorded or takes], axis=0),
         levels=trained.levels,
         ordinary=ordinary_fit(model, generic),
         report=report,

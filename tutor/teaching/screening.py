@@ -154,5 +154,5 @@ def _other_word(lexicon: Lexicon, own: str, take: Take, take_of: TakeOf) -> tupl
     if not (others := [at for at, word in enumerate(lexicon.words) if word.name != own]):
         return None
     word = lexicon.words[others[int(lexicon.bank.word_scores(take.utterance.frames)[others].argmax())]]
-    alike = float(_likeness([take], [take_of(theirs) for theirs in word.used[-_NEWEST:]]).max())
+    alike = float(_likeness([take], [take_of(theirs) for theirs in word.newest(_NEWEST)]).max())
     return (word.name, alike) if alike > lexicon.generic.tuning.alike - _DOUBT / 2 else None

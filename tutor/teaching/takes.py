@@ -75,7 +75,7 @@ def saved_take(key: str, recording: Recording, ears: Ears) -> Take:
     """It is not checked again: a stricter release must not lose a word that an earlier one accepted."""
     if (span := span_of(key)) is None:
         clip = Clip(recording.resampled(), *ears)
-        return _whole(recording, clip, repetitions_in(clip, ears.space.front_end))
+        return replace(_whole(recording, clip, repetitions_in(clip, ears.space.front_end)), key=key)
     return _within(key, recording, span, ears)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import logging
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.rows import Row
-from ..vocabulary.word import Word, saved_sensitivity
+from ..vocabulary.take_keys import is_synthetic
+from ..vocabulary.word import Word, saved_sensitivity, saved_spelling
 from . import pipeline
 from .feedback import with_feedback
 from .grouping import Groups
 from .screening import Screening, screened, told
+from .spelling import Spelled
 from .takes import TakeOf
 from .ways import first_way
 
@@ -29,23 +32,36 @@ from .ways import first_way
 _EXAMPLE_LENGTH = 0.9
 
 
-def saved_ways(old: Row) -> tuple[Groups, frozenset[str]]:
-    """The ways, if there are several, and the takes that were kept. Raises as `with_carried_over` does."""
-    facts = unpack(old.model)[1]
-    return tuple(tuple(map(int, way)) for way in facts["report"].get("ways", ())), frozenset(facts.get("kept", ()))
+class Taught(NamedTuple):
+    """What the tutor has settled about a word."""
+
+    takes: tuple[str, ...]
+    ways: Groups
+    """None, unless there are several."""
+    kept: frozenset[str]
+    spelled: Spelled | None
 
 
-def relearned(lexicon: Lexicon, old: Row, ways: Groups, kept: frozenset[str], take_of: TakeOf) -> Lexicon:
+def as_taught(old: Row) -> Taught:
+    """Raises as `with_carried_over` does."""
+    facts, takes = unpack(old.model)[1], tuple(take for take in old.takes if not is_synthetic(take))
+    ways = tuple(tuple(int(at) for at in way if at < len(takes)) for way in facts["report"].get("ways", ()))
+    spelled = Spelled(spelling, old.takes[len(takes) :]) if (spelling := saved_spelling(facts)) else None
+    return Taught(takes, ways, frozenset(facts.get("kept", ())), spelled)
+
+
+def relearned(lexicon: Lexicon, old: Row, taught: Taught, take_of: TakeOf) -> Lexicon:
     """Each way has a row, and comes by itself, so the takes are not grouped afresh."""
     if old.name != old.word:
         return pipeline.learn(lexicon, old.key, old.word, old.takes, lambda take: take_of(take).utterance, way=old.way)
+    takes, ways, kept, spelled = taught
     if ways:
-        found = Screening([at for at in range(len(old.takes)) if not any(at in way for way in ways)], [], ways)
+        found = Screening([at for at in range(len(takes)) if not any(at in way for way in ways)], [], ways)
     else:
-        found = screened(lexicon, old.word, list(map(take_of, old.takes)), take_of, kept)
+        found = screened(lexicon, old.word, list(map(take_of, takes)), take_of, kept)
         found = found._replace(ways=(tuple(sorted(at for way in found.ways for at in way)),))
-    lexicon = first_way(lexicon, old.key, old.word, old.takes, kept, found, take_of)
-    return with_feedback(lexicon, old.word, take_of, told(found, old.takes, kept))
+    lexicon = first_way(lexicon, old.key, old.word, takes, kept, found, take_of, spelled=spelled)
+    return with_feedback(lexicon, old.word, take_of, told(found, takes, kept))
 
 
 def with_carried_over(word: Word, old: Row) -> Word:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Literal
 
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
@@ -11,6 +12,7 @@ from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback
 from .screening import Screening, screened, told
+from .spelling import Spelled, fits, still_needed
 from .takes import TakeOf
 
 Stage = Callable[[str], None]
@@ -25,9 +27,12 @@ def learned(
     stage: Stage = lambda name: None,
     advice: Sequence[Advice] = (),
     vouched_for: Sequence[str] = (),
+    spelled: Spelled | Literal["as-before"] | None = "as-before",
 ) -> Lexicon:
-    """`advice` goes into the report, with whatever the takes call for."""
+    """`takes` are the tutor's. `advice` goes into the report, with whatever they call for."""
     old = lexicon.ways_of(name) if name in lexicon.by_name else []
+    if spelled == "as-before":
+        spelled = Spelled(old[0].spelling, old[0].takes[len(old[0].recorded) :]) if old and old[0].spelling else None
     kept = frozenset(takes) & {*vouched_for, *(old[0].kept if old else ())}
     found = screened(lexicon, name, list(map(take_of, takes)), take_of, kept)
     groups = [[takes[at] for at in way] for way in found.ways]
@@ -36,7 +41,7 @@ def learned(
     keys = [next(spare, None) or next(unused_keys) for _ in groups]
     heirs = list(_handed_down(old, keys, groups))
     lexicon = lexicon.with_words(heirs).without(word for word in old if word.key not in {heir.key for heir in heirs})
-    lexicon = first_way(lexicon, keys[0], name, takes, kept, found, take_of, stage)
+    lexicon = first_way(lexicon, keys[0], name, takes, kept, found, take_of, stage, spelled)
     for way, (key, group) in list(enumerate(zip(keys, groups, strict=True)))[1:]:
         lexicon = pipeline.learn(lexicon, key, name, group, lambda take: take_of(take).utterance, stage, way=way)
     return with_feedback(lexicon, name, take_of, [*advice, *told(found, takes, kept)])
@@ -61,10 +66,17 @@ def first_way(
     found: Screening,
     take_of: TakeOf,
     stage: Stage = lambda name: None,
+    spelled: Spelled | None = None,
 ) -> Lexicon:
-    """It holds all of the word's takes, and the report on them."""
+    """It holds all of the word's takes, the report on them, and the spelling."""
+    spelling = None
+    if spelled:
+        real, synthetic = [take_of(takes[at]) for at in found.ways[0]], list(map(take_of, spelled.takes))
+        spelling = replace(spelled.spelling, fits=fits(synthetic, real, lexicon.generic.tuning))
+        used = range(len(takes), len(takes) + spelling.fits * still_needed(len(synthetic), len(real)))
+        takes, found = [*takes, *spelled.takes], found._replace(ways=((*found.ways[0], *used), *found.ways[1:]))
     others = [at for at in range(len(takes)) if at not in found.ways[0]]
     lexicon = pipeline.learn(lexicon, key, name, takes, lambda take: take_of(take).utterance, stage, others)
     word = lexicon.by_key[key]
     report = replace(word.report, left_out=tuple(found.left_out), ways=found.ways)
-    return lexicon.with_words([replace(word, kept=kept, report=report)])
+    return lexicon.with_words([replace(word, kept=kept, report=report, spelling=spelling)])

@@ -20,8 +20,8 @@ from .durability import make_folders, sync
 from .rows import Row, packed, revision_after, saved_recording, saved_row
 from .take_keys import digest_of
 
-FORMAT_VERSION = 3
-# A file that has only words of one way stays at this, so that a robot with the release before can still read it.
+FORMAT_VERSION = 4
+# Any change leaves at least this.
 _PLAIN_FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"WTUT", "big")
 _SCHEMA = (
@@ -177,9 +177,9 @@ class Database:
         with self._transaction("IMMEDIATE") as db:
             if self.revision() != after:
                 return False
-            needed = FORMAT_VERSION if any(row.name != row.word for row in rows) else _PLAIN_FORMAT
+            needed = max((row.format_version for row in rows), default=_PLAIN_FORMAT)
             if (version := self._pragma("user_version")) < needed:
-                # An earlier release would lose adaptation, or report a sound to ignore; this makes it refuse the file.
+                # An earlier release would lose or misread what is new; this makes it refuse the file.
                 db.execute(f"PRAGMA user_version = {needed}")
                 self._keep_old_file(version)
             dropped, revision = set[str](), revision_after(after, rows)

@@ -14,6 +14,8 @@ from .names import name_for
 
 IGNORED_FOLDER = "_ignored"
 """No word's folder starts with an underscore."""
+SPELLING_FILE = ".spelling.json"
+"""In a word's folder."""
 
 
 def is_visible(path: Path) -> bool:
@@ -44,11 +46,19 @@ def speech_in(folder: Path) -> Iterator[Array]:
 
 def recordings_in(folder: str | os.PathLike[str]) -> dict[str, list[Path]]:
     """The takes of each word in a folder laid out as `<word>/<any name>`, ready for `Tutor.teach`."""
-    root, words = Path(folder), dict[str, list[Path]]()
+    if not (words := takes_in(Path(folder))):
+        raise no_words_in(Path(folder))
+    return words
+
+
+def takes_in(root: Path) -> dict[str, list[Path]]:
+    words = dict[str, list[Path]]()
     for path in audio_files(root):
         top, *below = path.relative_to(root).parts
         if below and top != IGNORED_FOLDER:
             words.setdefault(name_for(top), []).append(path)
-    if not words:
-        raise TutorError(f"{root} has no folders with audio files in them; give each word a folder of its takes")
     return words
+
+
+def no_words_in(root: Path) -> TutorError:
+    return TutorError(f"{root} has no folders with audio files in them; give each word a folder of its takes")

@@ -35,6 +35,8 @@ class Lexicon:
     verifying: bool = False
     """Whether the verifier is in use."""
     groups: Groups = field(default_factory=dict)
+    language: str | None = None
+    """That of typed words, unless another is given."""
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
@@ -91,7 +93,9 @@ class Lexicon:
 
     @cached_property
     def voice(self) -> Array:
-        return np.asarray(np.mean([word.known_voice for word in self.words], axis=0))
+        """The household's. The synthesiser's stands in until somebody has taught a word."""
+        words = [word for word in self.words if word.recorded] or self.words
+        return np.asarray(np.mean([word.known_voice for word in words], axis=0))
 
     @property
     def verdict(self) -> Verdict:

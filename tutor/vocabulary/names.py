@@ -18,18 +18,18 @@ def normal_form(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def clean_name(name: object) -> str:
+def clean_name(name: object, kind: str = "name") -> str:
     """The name in Unicode's composed form with single spaces, so that what looks the same is the same."""
     if not isinstance(name, str):
-        raise TutorError(f"a word's name must be text; got {type(name).__name__}")
+        raise TutorError(f"a word's {kind} must be text; got {type(name).__name__}")
     cleaned = normal_form(name)
     categories = {unicodedata.category(character) for character in cleaned}
     if categories <= {"Cf", "Zs"}:
-        raise TutorError(f"a word's name cannot be empty; got {name!r}")
+        raise TutorError(f"a word's {kind} cannot be empty; got {name!r}")
     if categories & {"Cc", "Cs"}:
-        raise TutorError(f"a word's name cannot hold control characters or undecodable bytes; got {name!r}")
+        raise TutorError(f"a word's {kind} cannot hold control characters or undecodable bytes; got {name!r}")
     if len(cleaned) > LONGEST_NAME:
-        raise TutorError(f"a word's name may have {LONGEST_NAME} characters; {cleaned[:20]!r}… has {len(cleaned)}")
+        raise TutorError(f"a word's {kind} may have {LONGEST_NAME} characters; {cleaned[:20]!r}… has {len(cleaned)}")
     return cleaned
 
 

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..audio.recording import Recording
+from .take_keys import is_synthetic
 from .word import Word
 
 _SAMPLE_SCALES = {"<i2": 2**15, "<f4": 1}
@@ -38,6 +39,11 @@ class Row:
     @property
     def way(self) -> int:
         return int(self.name.partition("\t")[2] or 0) if self.word else 0
+
+    @property
+    def format_version(self) -> int:
+        """The least that can hold it. A file rises no further, so that a robot with an earlier release can read it."""
+        return 4 if any(map(is_synthetic, self.takes)) else 3 if self.name != self.word else 2
 
     @cached_property
     def checksum(self) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +16,8 @@ from ..learning.models.gaussians import Statistics
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation, adapted
-from ..results import TeachReport, report_as_json, report_from_json
-from .take_keys import span_of
+from ..results import Spelling, TeachReport, of_first_takes, report_as_json, report_from_json
+from .take_keys import is_synthetic, span_of
 
 _FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
 
@@ -27,6 +27,14 @@ def saved_sensitivity(facts: dict[str, Any]) -> float | None:
     if (sensitivity := facts.get("sensitivity")) is not None and not 0 <= sensitivity <= 1:
         raise ValueError(f"a sensitivity of {sensitivity}")
     return None if sensitivity is None else float(sensitivity)
+
+
+def saved_spelling(facts: dict[str, Any]) -> Spelling | None:
+    """Raises ValueError or TypeError if it is damaged."""
+    if "spelling" not in facts:
+        return None
+    text, language, fits = facts["spelling"]
+    return Spelling(str(text), str(language), bool(fits))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,7 +47,12 @@ class Word:
     way: int = 0
     """Its place among the ways that share the name."""
     takes: tuple[str, ...]
-    """The keys of its takes. The first way holds all of the word's, also those that are left out of every model."""
+    """The keys of its takes. The first way holds all of the word's, also those that are left out of every model.
+
+    The synthetic ones come last.
+    """
+    spelling: Spelling | None = None
+    """What those were made from. Only the first way has one."""
     kept: frozenset[str] = frozenset()
     """Those that the tutor has vouched for, however unlike the rest they are."""
     sensitivity: float | None = None
@@ -92,8 +105,27 @@ class Word:
         return tuple(self.takes[at] for at in self.report.ways[0])
 
     @cached_property
+    def recorded(self) -> tuple[str, ...]:
+        """The takes that are the tutor's."""
+        return tuple(take for take in self.takes if not is_synthetic(take))
+
+    @cached_property
+    def tutors_report(self) -> TeachReport:
+        return of_first_takes(self.report, len(self.recorded)) if self.spelling else self.report
+
+    @cached_property
     def used_in_any_way(self) -> tuple[str, ...]:
-        return tuple(take for at, take in enumerate(self.takes) if at not in self.report.left_out)
+        """Of the tutor's."""
+        return tuple(take for at, take in enumerate(self.recorded) if at not in self.report.left_out)
+
+    @property
+    def is_spelled(self) -> bool:
+        """Whether it has a spelling that counts."""
+        return bool(self.spelling and self.spelling.fits)
+
+    def newest(self, count: int) -> list[str]:
+        """Of the takes that the model is made of. Synthetic ones only make up the number."""
+        return sorted(self.used, key=lambda take: not is_synthetic(take))[-count:]
 
     @cached_property
     def from_sentences(self) -> float:
@@ -142,6 +174,8 @@ class Word:
             facts["kept"] = sorted(self.kept)
         if self.sensitivity is not None:
             facts["sensitivity"] = self.sensitivity
+        if self.spelling:
+            facts["spelling"] = astuple(self.spelling)
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
@@ -193,6 +227,7 @@ class Word:
             name=name,
             way=way,
             takes=takes,
+            spelling=saved_spelling(facts),
             kept=frozenset(facts.get("kept", ())),
             sensitivity=saved_sensitivity(facts),
             trained=trained,

@@ -1,0 +1,76 @@
+"""A word's spelling as synthetic takes, and how many of them its model should hold."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..audio import synthesiser
+from ..audio.recording import WORD_SECONDS, Recording
+from ..learning.errors import TutorError
+from ..learning.features.tuning import Tuning
+from ..learning.features.utterance import Ears
+from ..learning.matching.likeness import likeness
+from ..learning.sound.spectrum import RATE
+from ..results import Spelling
+from ..vocabulary.names import clean_name
+from ..vocabulary.take_keys import synthetic_key
+from .takes import Take, saved_take
+
+# The synthesiser's silence is perfect, and no microphone's is.
+_PAUSE_SECONDS, _HISS = 0.3, 3e-4
+_GAIN = 0.5
+# So many real takes leave no synthetic one in the model.
+_PLENTY_OF_TAKES = 6
+
+
+class Spelled(NamedTuple):
+    spelling: Spelling
+    takes: Sequence[str]
+    """The keys of its synthetic takes."""
+
+
+def checked_spelling(text: object, language: object) -> Spelling:
+    cleaned = clean_name(text, "spelling")
+    if not any(unicodedata.category(character)[0] in "LNS" for character in cleaned):
+        raise _nothing_to_say(cleaned)
+    return Spelling(cleaned, synthesiser.checked_language(language))
+
+
+def pronounced(spelling: Spelling) -> list[Recording]:
+    """The same each time, and in 16 bits, which is half as much to save."""
+    recordings, rng = [], np.random.default_rng(0)
+    for voice in synthesiser.spoken(spelling.text, spelling.language):
+        if not len(said := np.trim_zeros(voice.samples)):
+            raise _nothing_to_say(spelling.text)
+        if len(said) > WORD_SECONDS[1] * voice.rate:
+            raise TutorError(f"a word may last {WORD_SECONDS[1]:g} s, and {voice.label} takes longer to say")
+        samples = np.pad(_GAIN * replace(voice, samples=said).resampled(), round(_PAUSE_SECONDS * RATE))
+        rounded = np.rint((samples + rng.normal(0, _HISS, len(samples))) * 2**15).astype(np.int16)
+        recordings.append(Recording(rounded / np.float32(2**15), RATE, voice.label))
+    return recordings
+
+
+def synthetic_takes(spelling: Spelling, ears: Ears) -> list[tuple[Recording, Take]]:
+    return [(each, saved_take(synthetic_key(each.digest), each, ears)) for each in pronounced(spelling)]
+
+
+def fits(synthetic: Sequence[Take], real: Sequence[Take], tuning: Tuning) -> bool:
+    """The synthesiser is less like anybody than people are like each other, so the bar is below that for takes."""
+    if not real:
+        return True
+    alike = likeness(*([take.utterance for take in side] for side in (real, synthetic))).mean()
+    return bool(alike > (tuning.plainly_unlike + tuning.unlike) / 2)
+
+
+def still_needed(synthetic: int, real: int) -> int:
+    """How many synthetic takes stay in a model beside so many real ones."""
+    return min(synthetic, max(0, _PLENTY_OF_TAKES - real))
+
+
+def _nothing_to_say(text: str) -> TutorError:
+    return TutorError(f"there is nothing to pronounce in {text!r}; spell the word with letters or digits")
