@@ -21,10 +21,24 @@ from .context.build import fitted_weights
 from .context.sentence import sentence_weights
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
+from .spelling.build import spelling_weights
 from .synthetic import write_demo
-from .verifier.build import built_adapters, built_generic, built_memory, built_space
+from .verifier.build import built_adapters, built_decoder_memory, built_generic, built_memory, built_space
 
-STEPS = ("head", "voice", "generic", "verifier", "bridge", "gompertz", "verdict", "context", "sentence", "demo")
+STEPS = (
+    "head",
+    "voice",
+    "generic",
+    "verifier",
+    "decoder",
+    "bridge",
+    "gompertz",
+    "verdict",
+    "context",
+    "sentence",
+    "spelling",
+    "demo",
+)
 """In order: each reads what those before it wrote."""
 _VOICE_STEPS = 4000
 
@@ -68,6 +82,9 @@ class Steps:
         _write("verifier-adapters", pack(dataclasses.asdict(adapters), {}))
         _write(f"generic-{VERIFIER}", built_generic(self.speech, space, adapters).to_bytes())
 
+    def decoder(self) -> None:
+        _write("decoder-memory", pack(dataclasses.asdict(built_decoder_memory(self.speech)), {}))
+
     def bridge(self) -> None:
         _write("bridge", fitted_bridge(shipped_generic("embedding").space, speech_in(self.speech / "unlabelled")))
 
@@ -90,6 +107,11 @@ class Steps:
     def sentence(self) -> None:
         weights = {name: each for one in FITTED for name, each in sentence_weights(one, self.speech, self.work).items()}
         (assets.FOLDER / "sentence.json").write_text(json.dumps(weights, indent=1) + "\n")
+
+    def spelling(self) -> None:
+        (assets.FOLDER / "spelling.json").write_text(
+            json.dumps(spelling_weights(self.speech, self.work), indent=1) + "\n"
+        )
 
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")

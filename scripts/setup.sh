@@ -55,7 +55,8 @@ python_packages() {
 # Gets the verifier, once. If that fails it says why, and all goes on without it.
 verifier() {
     local stamp="$VENV/installed-verifier"
-    [[ -z ${WORDTUTOR_VERIFIER-} && -s $stamp && -f $(<"$stamp") ]] || "$VENV/bin/wordtutor" download >"$stamp" || true
+    [[ -z ${WORDTUTOR_VERIFIER-} && -s $stamp && -f $(<"$stamp") && -f $(dirname "$(<"$stamp")")/whisper-base.decoder ]] ||
+        "$VENV/bin/wordtutor" download >"$stamp" || true
 }
 
 # Installs a real Wyoming client for the tests. It pins another wyoming than ours, so it gets a folder of its own.

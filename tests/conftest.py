@@ -17,8 +17,8 @@ from hypothesis import settings
 from hub import Hub
 from support import DEMO
 from wordtutor import Tutor
-from wordtutor.verifier import download
 from wordtutor.verifier.files import FILE_NAME
+from wordtutor.verifier.published import MODEL, REVISION, TOKENIZER, WEIGHTS
 from wordtutor.vocabulary.locations import verifier_folder
 
 # Tests that change their home folder still have the verifier.
@@ -93,15 +93,15 @@ def verifier_file():
 def published():
     """The folder of Whisper's own files, in the hub's cache."""
     try:
-        hf_hub_download(download.MODEL, "config.json", revision=download._REVISION)
-        return Path(hf_hub_download(download.MODEL, download.WEIGHTS, revision=download._REVISION)).parent
+        paths = [hf_hub_download(MODEL, name, revision=REVISION) for name in ("config.json", TOKENIZER, WEIGHTS)]
+        return Path(paths[0]).parent
     except OSError as error:
-        pytest.skip(f"needs {download.MODEL}: {error}")
+        pytest.skip(f"needs {MODEL}: {error}")
 
 
 @pytest.fixture
 def hub(published, tmp_path):
-    with Hub(published / download.WEIGHTS, tmp_path) as server:
+    with Hub(published, tmp_path) as server:
         (thread := threading.Thread(target=server.serve_forever)).start()
         yield server
         server.closing.set()

@@ -183,6 +183,28 @@ class Tutor:
         spelled = self._spelling(name, language, spelling)
         return lessons.from_takes(self._editor, name, None, _StageReporter(progress, cancel), spelled)
 
+    def type_untaught(
+        self,
+        words: Iterable[str],
+        language: str | None = None,
+        *,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
+    ) -> list[TeachReport]:
+        """Type those of the words that are not taught. `progress` is given each as it begins, and the share done.
+
+        A word with nothing to pronounce is refused before any is learned. After a `cancel`, those that are done stay.
+        """
+        if isinstance(words, str) or not isinstance(words, Iterable):
+            raise TutorError(f"words must be a list; got {words!r}")
+        known, reports = set(self.words), list[TeachReport]()
+        untaught = {name: self._spelling(name, language, None) for name in map(clean_name, words) if name not in known}
+        for name, spelling in untaught.items():
+            if progress:
+                progress(name, len(reports) / len(untaught))
+            reports.append(lessons.from_takes(self._editor, name, None, _StageReporter(None, cancel), spelling))
+        return reports
+
     def pronounce(self, spelling: str, language: str | None = None) -> tuple[Array, int]:
         """How the synthesiser says a spelling, as mono `(samples, rate)`."""
         recording = pronounced(checked_spelling(spelling, self.language if language is None else language))[0]
@@ -217,11 +239,15 @@ class Tutor:
         word: str,
         audios: Iterable[Audio],
         *,
+        language: str | None = None,
+        spelling: str | None = None,
         progress: Progress | None = None,
         cancel: threading.Event | None = None,
     ) -> TeachReport:
         """Learn `word` from sentences that hold it and share little else. The report's `spans` say where it was."""
-        return lessons.from_sentences(self._editor, clean_name(word), audios, _StageReporter(progress, cancel))
+        name = clean_name(word)
+        spelled = None if language is None and spelling is None else self._spelling(name, language, spelling)
+        return lessons.from_sentences(self._editor, name, audios, _StageReporter(progress, cancel), spelled)
 
     def check_take(self, audio: Audio) -> None:
         """Raise the error, if any, that teaching from this take would."""
@@ -459,12 +485,11 @@ class Tutor:
         return CommandListener(self._recognizer, rate, intents, wake_word, wake_seconds, always, pause, sensitivity)
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
-        checked, lexicon, shelf = (
-            checked_number("sensitivity", sensitivity, 0, 1),
-            self._editor.current(),
-            self._editor.shelf,
+        checked, editor = checked_number("sensitivity", sensitivity, 0, 1), self._editor
+        lexicon, shelf = editor.current(), editor.shelf
+        return Recognizer(
+            lexicon, editor.ears(lexicon), checked, lambda take: shelf.take(take).utterance, editor.reader(lexicon)
         )
-        return Recognizer(lexicon, self._editor.ears(lexicon), checked, lambda take: shelf.take(take).utterance)
 
 
 class _StageReporter:

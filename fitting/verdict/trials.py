@@ -211,7 +211,7 @@ class Trial:
 
     def _mark(self, decoded: Decoded, kind: str, hearing: Hearing, bins: Sequence[Bin]) -> None:
         speech = Speech(hearing.utterance.cues, self._lexicon.generic.front_end.frame_seconds)
-        for word, first, second in (hypothesis for each in bins for hypothesis in each.hypotheses):
+        for word, first, second, *_ in (hypothesis for each in bins for hypothesis in each.hypotheses):
             name, middle = (
                 self._lexicon.words[word].name,
                 self._seconds(hearing.utterance, (first.start + first.stop) / 2),

@@ -12,15 +12,17 @@ from ...learning.arrays import Array
 from ...learning.features.space import FeatureSpace
 from ...learning.features.verifier import Verifier, shipped_memory
 from ...learning.models.generic import GenericModel
+from ...learning.networks.decoder import Decoder
 from ...learning.networks.whisper import FRAME, Adapters, Memory
 from ...learning.sound.spectrum import RATE
 from ...simulation.manners import trimmed
-from ...verifier.download import encoder_weights
-from ...verifier.files import chosen_encoder
+from ...verifier.files import DECODER_NAME, chosen_encoder, graph_in
+from ...verifier.published import encoder_weights
 from ...vocabulary.folders import audio_files
+from ...vocabulary.locations import verifier_folder
 from ..frames.talk import sound_of, training_noises, training_scripts
 from .drills import Drill, Spoiler, drill_of
-from .memory import fitted_memory
+from .memory import fitted_decoder_memory, fitted_memory
 from .projection import Piece, fitted_space, piece_of
 
 _MEMORY_CLIPS = 8
@@ -29,8 +31,16 @@ _DRILLED_RECORDINGS, _BACKGROUND_RECORDINGS, _ADAPTER_STEPS = 2500, 200, 3600
 
 
 def built_memory(speech: Path) -> Memory:
-    clips = (sound_of(path)[RATE // 2 :][:RATE] for path in audio_files(speech / "unlabelled")[:_MEMORY_CLIPS])
-    return fitted_memory(chosen_encoder(), clips)
+    return fitted_memory(chosen_encoder(), _memory_clips(speech))
+
+
+def built_decoder_memory(speech: Path) -> Memory:
+    decoder = Decoder(graph_in(verifier_folder() / DECODER_NAME, "decoder"))
+    return fitted_decoder_memory(chosen_encoder(), decoder, _memory_clips(speech))
+
+
+def _memory_clips(speech: Path) -> list[Array]:
+    return [sound_of(path)[RATE // 2 :][:RATE] for path in audio_files(speech / "unlabelled")[:_MEMORY_CLIPS]]
 
 
 def built_space(speech: Path) -> FeatureSpace:

@@ -64,6 +64,11 @@ class Speech:
         earlier = self._spoken[max(0, match.start - before) : max(0, match.start - edge)]
         return "embedded" if earlier.any() or self._spoken[match.stop + edge :][:edge].any() else "isolated"
 
+    def runs_on(self, start: int, stop: int) -> tuple[bool, bool]:
+        """Whether there is speech at each of two places."""
+        before, after = self._spoken.take([start, stop], mode="clip").tolist()
+        return before, after
+
     def contexts(self, matches: Sequence[Match], odds: Sequence[tuple[float, float]]) -> list[Context]:
         """`odds` are those of each word alone and in a string."""
         chances = np.zeros(len(self._spoken))

@@ -30,7 +30,7 @@ class Graph:
         self._nodes.append(helper.make_node(operation, names, [name or f"node{len(self._nodes)}"], **attributes))
         return str(self._nodes[-1].output[0])
 
-    def serialized(self, inputs: Mapping[str, Shape], outputs: Sequence[str]) -> bytes:
+    def serialized(self, inputs: Mapping[str, Shape], outputs: Sequence[str], **notes: str) -> bytes:
         def described(name: str) -> onnx.ValueInfoProto:
             return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, inputs.get(name))
 
@@ -38,4 +38,6 @@ class Graph:
             self._nodes, "wordtutor", [*map(described, inputs)], [*map(described, outputs)], self._constants
         )
         opsets = [helper.make_opsetid("", 17), helper.make_opsetid(RUNTIME, 1)]
-        return bytes(helper.make_model(graph, opset_imports=opsets, ir_version=8).SerializeToString())
+        model = helper.make_model(graph, opset_imports=opsets, ir_version=8)
+        helper.set_model_props(model, notes)
+        return bytes(model.SerializeToString())

@@ -52,6 +52,11 @@ class Memory:
     """(layers, heads, clusters)"""
 
     @staticmethod
+    def of_nothing(layers: int, heads: int) -> Memory:
+        nothing = np.zeros((layers, heads, 1, HEAD_WIDTH), np.float32)
+        return Memory(nothing, nothing, np.full(nothing.shape[:3], -1e4))
+
+    @staticmethod
     def names(layer: int) -> tuple[str, str, str]:
         return f"memory_keys{layer}", f"memory_values{layer}", f"memory_log_sizes{layer}"
 
@@ -98,8 +103,7 @@ class Encoder:
         self._session = session_of(graph)
         given = self._session.get_inputs()
         self._layers, heads = len(given) // 6, given[1].shape[0]
-        nothing = np.zeros((self._layers, heads, 1, HEAD_WIDTH), np.float32)
-        self.no_memory = Memory(nothing, nothing, np.full(nothing.shape[:3], -1e4))
+        self.no_memory = Memory.of_nothing(self._layers, heads)
         unit = np.zeros((self._layers + 1, heads * HEAD_WIDTH, 1), np.float32)
         self.no_adapters = Adapters(unit, unit[:, 0], unit.transpose(0, 2, 1))
         """With neither it is the published encoder, which needs its padding."""

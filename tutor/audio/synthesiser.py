@@ -8,7 +8,9 @@ import io
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import soundfile
 
 from ..learning.errors import TutorError
@@ -45,16 +47,25 @@ def base_of(language: str) -> str:
     return language.partition("-")[0]
 
 
+def is_english(language: str) -> bool:
+    return base_of(language) == ENGLISH
+
+
 def spoken(text: str, language: str) -> list[Recording]:
-    """By each voice, the plainest first."""
+    """By each voice, with no silence around it. The last says it as within a sentence, where "a" and "and" are weak."""
     accents = _ENGLISH_ACCENTS if language == ENGLISH else [language] * len(_VOICES)
+    voices = [(f"-v{accent}{variant}", f"-s{pace}") for accent, (variant, pace) in zip(accents, _VOICES, strict=True)]
+    *alone, last = (_said(text, voice) for voice in voices)
+    twice = _said(f"{text} {text}", voices[-1])
+    leading = twice.samples[: max(len(twice.samples) - len(last.samples), len(last.samples) // 4)]
+    return [*alone, replace(last, samples=leading)]
+
+
+def _said(text: str, voice: tuple[str, str]) -> Recording:
     # It reads what stands in double brackets as phonemes.
-    plain, recordings = re.sub(r"[\[\]]", " ", text), []
-    for accent, (variant, pace) in zip(accents, _VOICES, strict=True):
-        wave = _output(_program(), "--stdout", "-b1", f"-v{accent}{variant}", f"-s{pace}", text=plain)
-        samples, rate = soundfile.read(io.BytesIO(wave), dtype="float32")
-        recordings.append(Recording(samples, rate, f"the spelling {text!r}"))
-    return recordings
+    wave = _output(_program(), "--stdout", "-b1", *voice, text=re.sub(r"[\[\]]", " ", text))
+    samples, rate = soundfile.read(io.BytesIO(wave), dtype="float32")
+    return Recording(np.trim_zeros(samples), rate, f"the spelling {text!r}")
 
 
 def _program() -> str:

@@ -92,7 +92,12 @@ class Intents:
         return Network(Grammar((*sentences, *waking, *strays), dict.fromkeys(range(free + 1), 0.0)))
 
 
-def _each_parsed(lexicon: Lexicon, intents: Templates) -> Iterable[tuple[str, Template]]:
+def words_of(intents: Templates) -> list[str]:
+    """Those that the templates name themselves, taught or not."""
+    return list(dict.fromkeys(term.word for _, each in _each_parsed(None, intents) for term in each.terms if term.word))
+
+
+def _each_parsed(lexicon: Lexicon | None, intents: Templates) -> Iterable[tuple[str, Template]]:
     if not isinstance(intents, Mapping) or not intents:
         raise TutorError(f"intents must be a dictionary such as {{'fetch': 'bring {{things}}'}}; got {intents!r}")
     for intent, given in intents.items():

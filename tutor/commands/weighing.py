@@ -43,12 +43,16 @@ def standings(lexicon: Lexicon, words: Sequence[Scored]) -> list[Standing]:
 
 
 def log_odds_in_sentence(lexicon: Lexicon, words: Sequence[Scored]) -> list[float]:
-    """No word is surer than both it and the rest are by themselves, or other talk would bear itself out."""
+    """No word is surer than both it and the rest are by themselves, or other talk would bear itself out.
+
+    One that the decoder has read was weighed in its sentence already.
+    """
     odds = []
     for word, standing in zip(words, standings(lexicon, words), strict=True):
         weights = _shipped_weights()[verdict_of(lexicon, word.hypothesis)]
         among_others = weights["bias"] + sum(weights[name] * cue for name, cue in standing._asdict().items())
-        odds.append(min(among_others, max(word.log_odds, standing.others_log_odds)))
+        was_read = word.hypothesis.reading and lexicon.words[word.hypothesis.word].is_legible
+        odds.append(word.log_odds if was_read else min(among_others, max(word.log_odds, standing.others_log_odds)))
     return odds
 
 

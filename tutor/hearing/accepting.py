@@ -14,6 +14,7 @@ from ..learning.decoding.context import Context, Speech
 from ..learning.decoding.evidence import second_evidence
 from ..vocabulary.lexicon import Lexicon
 from .decoding import Bin, Hypothesis
+from .spelled_odds import Place, allowance, place_of, with_spelling
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,21 @@ def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = F
 
     They do so further if the reading is `expected`, as a sentence of the caller's grammar is.
     """
+    scored = []
+    for (hypothesis, own, place), (_, scores) in zip(by_the_models(lexicon, bins, cues, expected), bins, strict=True):
+        own = with_spelling(
+            lexicon.words[hypothesis.word], own, verdict_of(lexicon, hypothesis), place, hypothesis.reading
+        )
+        margin = scores[hypothesis.word] - scores[len(lexicon.words) :].max(initial=-np.inf)
+        over_ignored = ACCEPTING.ignored_slope * margin + ACCEPTING.ignored_tie
+        scored.append(Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0)))
+    return scored
+
+
+def by_the_models(
+    lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool
+) -> list[tuple[Hypothesis, float, Place]]:
+    """With its log odds as if it had no spelling."""
     chosen, context = in_context(lexicon, bins, cues)
     odds = np.array([own.alone for own in context])
     for at, hypothesis in enumerate(chosen if len(chosen) > 1 else ()):
@@ -60,12 +76,9 @@ def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = F
     if expected:
         sure = np.clip(odds, 0, ACCEPTING.most_carried)
         odds += np.minimum(ACCEPTING.carried_share * (sure.sum() - sure), ACCEPTING.most_carried)
-    scored = []
-    for hypothesis, own, (_, scores) in zip(chosen, odds, bins, strict=True):
-        margin = scores[hypothesis.word] - scores[len(lexicon.words) :].max(initial=-np.inf)
-        over_ignored = ACCEPTING.ignored_slope * margin + ACCEPTING.ignored_tie
-        scored.append(Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0)))
-    return scored
+    speech, in_a_sentence = Speech(cues, lexicon.generic.front_end.frame_seconds), expected and len(chosen) > 1
+    places = (place_of(speech.setting_of(each.first), in_a_sentence) for each in chosen)
+    return list(zip(chosen, odds.tolist(), places, strict=True))
 
 
 def in_context(lexicon: Lexicon, bins: Sequence[Bin], cues: Array) -> tuple[list[Hypothesis], list[Context]]:
@@ -87,9 +100,10 @@ def verdict_of(lexicon: Lexicon, hypothesis: Hypothesis) -> str:
 
 def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
     """Whether it is worth hearing again, by the verifier or with more of the sound."""
+    typed = allowance(lexicon.words[hypothesis.word], verdict_of(lexicon, hypothesis), "embedded")
     return (
-        _log_odds(lexicon, hypothesis, "embedded") >= ACCEPTING.plausible
-        or _log_odds(lexicon, hypothesis, "string") >= ACCEPTING.plausible_in_a_string
+        _log_odds(lexicon, hypothesis, "embedded") + typed >= ACCEPTING.plausible
+        or _log_odds(lexicon, hypothesis, "string") + typed >= ACCEPTING.plausible_in_a_string
     )
 
 

@@ -13,6 +13,7 @@ from ..learning.decoding.bank import BLOCK, Bank
 from ..learning.decoding.evidence import Match, Teaching, examine
 from ..learning.decoding.token_passing import Arc, Search
 from ..learning.features.cues import power_of
+from ..learning.features.reader import Reading
 from ..learning.features.utterance import Stretch
 from ..learning.sound.activity import ACTIVITY, active, widened
 from ..vocabulary.lexicon import Lexicon
@@ -40,6 +41,10 @@ class Hypothesis(NamedTuple):
     first: Match
     second: Match | None
     """On the verifier's frames."""
+    reading: Reading | None = None
+    """Of its spelling, by Whisper's decoder."""
+    accounts_for: tuple[int, int] | None = None
+    """The cues in which that heard this word and nothing else."""
 
 
 class Bin(NamedTuple):
@@ -118,7 +123,7 @@ def rescored(lexicon: Lexicon, stretch: Stretch, verified: Stretch | None, words
 def _match(lexicon: Lexicon, place: int, stretch: Stretch, scores: Array) -> Match:
     word = lexicon.words[place]
     ways = lexicon.ways[word.name]
-    taught = Teaching(len(word.used), word.from_sentences, word.levels, word.ordinary, lexicon.voice, ways)
+    taught = Teaching(word.takes_heard, word.from_sentences, word.levels, word.ordinary, lexicon.voice, ways)
     return examine(lexicon.bank, place, taught, stretch, scores[: len(lexicon.words)])
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..learning.arrays import unit_length
 from ..learning.decoding.confidence import logistic, threshold_for
 from ..learning.errors import TutorError
+from ..learning.features.reader import Reader
 from ..learning.features.utterance import Ears, Stretch, Utterance
 from ..learning.features.verifier import MOST_FRAMES
 from ..learning.matching.likeness import warped_mean
@@ -21,6 +22,7 @@ from .decoding import DECODING, Bin, decode
 from .heard import Heard
 from .networks import Network
 from .pace import retimings, with_false_starts
+from .proofreading import Proofreader
 from .segment import SEGMENTING, Segment
 
 
@@ -52,6 +54,7 @@ class Recognizer:
     """For the words that have none of their own."""
     take_of: Callable[[str], Utterance] | None = None
     """Gives the frames of a word's take."""
+    reader: Reader | None = None
 
     def hear(self, segment: Segment, network: Network) -> list[Heard]:
         """In the order said."""
@@ -60,9 +63,14 @@ class Recognizer:
             heard = retiming.merged(self.lexicon, heard, self._as_said(retiming.segment, retiming.network))
         return with_false_starts(self.lexicon, segment, heard)
 
-    def _as_said(self, segment: Segment, network: Network) -> list[Heard]:
+    def bins(self, segment: Segment, network: Network) -> list[Bin]:
         bins = reading(self.lexicon, segment.stretch, network)
-        scored = score(self.lexicon, bins, segment.cues, expected=not network.rivals)
+        return (
+            Proofreader(self.lexicon, self.reader, segment).proofread(bins, network) if self.reader and bins else bins
+        )
+
+    def _as_said(self, segment: Segment, network: Network) -> list[Heard]:
+        scored = score(self.lexicon, self.bins(segment, network), segment.cues, expected=not network.rivals)
         heard = [self._heard(each, segment) for each in scored]
         return [self._as_own_take(heard[0], network)] if len(heard) == 1 else heard
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -106,7 +107,8 @@ class Segment:
                 offset, endpoints = self._recorded
                 first, last = max(start, offset + endpoints.all_sound[0]), min(stop, offset + endpoints.all_sound[1])
         speech = self.clip.between(min(first, last - 1), last)
-        return Stretch(speech.frames, self.cues, self.frame_at(self.origin) + speech.offset, speech.again)
+        again = speech.again and functools.lru_cache(1)(speech.again)  # it may be decoded twice
+        return Stretch(speech.frames, self.cues, self.frame_at(self.origin) + speech.offset, again)
 
     @property
     def word_frames(self) -> Array:

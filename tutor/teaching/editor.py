@@ -14,6 +14,7 @@ from pathlib import Path
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
+from ..learning.features.reader import Reader
 from ..learning.features.utterance import Ears, Utterance
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
@@ -27,6 +28,7 @@ from ..vocabulary.word import Word
 from . import checkpoints, pipeline
 from .checkpoints import Checkpoint
 from .shelf import Shelf
+from .spelling import unread, with_own_regret
 from .takes import Take
 from .upgrade import as_taught, relearned, with_carried_over
 
@@ -96,6 +98,10 @@ class Editor:
         """Those that go with the lexicon; by default, with the current one."""
         lexicon = lexicon or self.current()
         return Ears(lexicon.generic.space, self._verifier.get() if lexicon.verifying else None)
+
+    def reader(self, lexicon: Lexicon) -> Reader | None:
+        """It is not even loaded for a vocabulary with no spellings."""
+        return self._verifier.reader() if lexicon.verifying and lexicon.has_spellings else None
 
     def current(self) -> Lexicon:
         """The words as they are now, whoever changed them; or as they were, while a copy over the file is under way."""
@@ -182,6 +188,11 @@ class Editor:
 
         return pipeline.learn_again(lexicon, key, frames_of)
 
+    def _read(self, lexicon: Lexicon) -> Lexicon:
+        if (words := unread(lexicon)) and (reader := self.reader(lexicon)):
+            return lexicon.with_words(with_own_regret(word, reader, self.shelf.recording) for word in words)
+        return lexicon
+
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:
         try:
             taught = as_taught(row)
@@ -214,6 +225,7 @@ class Editor:
                     after, waiting = edit(before, itertools.count(revision + 1)), list(self._checkpoints)
                     for key in _unverified(after):  # one that is restored may come from a tutor without the verifier
                         after = self._verified(after, key)
+                    after = self._read(after)
                     dropped = (
                         self.database.whole_recordings(checkpoints.dropped_digests(before, after)) if waiting else []
                     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..audio.synthesiser import ENGLISH, base_of
+from ..audio.synthesiser import is_english
 from ..learning.arrays import unit_length
 from ..results import Advice, Health
 from ..vocabulary.lexicon import Lexicon
@@ -23,7 +23,7 @@ def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
     advice = told(found._replace(left_out=list(word.report.left_out)), word.recorded, word.kept)
     advice += faults_of(lexicon, word, take_of)
     advice += [each for each in word.report.warnings if each.kind == "same-opening"]
-    if word.spelling and not word.recorded and base_of(word.spelling.language) != ENGLISH:
+    if word.spelling and not word.recorded and not is_english(word.spelling.language):
         message = "It is only typed, and typing is proven only in English. Say it once, to confirm how it sounds."
         advice.append(Advice("unconfirmed", message))
     if not word.is_spelled and (distinct := len(set(word.used_in_any_way))) < ENOUGH_TAKES:

@@ -6,7 +6,7 @@ import collections
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..audio.recording import TAKE_SECONDS, Audio, Recording, load
 from ..learning.errors import TutorError
@@ -65,23 +65,23 @@ def from_takes(
             for label, first, count in splits
         ]
         takes = [*old, *(take.key for _, take in new)]
-        if not spelling:
-            return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice)
-        lexicon = replace(lexicon, language=lexicon.language or spelling.language)
-        spelled = Spelled(spelling, [take.key for _, take in synthetic])
+        lexicon, spelled = _respelled(lexicon, spelling, synthetic)
         return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice, spelled=spelled)
 
     recordings, frames = zip(*new, *synthetic, strict=True)
     return editor.change(edit, recordings, frames).by_name[name].tutors_report
 
 
-def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: Stage) -> TeachReport:
+def from_sentences(
+    editor: Editor, name: str, audios: Iterable[Audio], stage: Stage, spelling: Spelling | None = None
+) -> TeachReport:
     """The word's earlier sentences are searched afresh with the new ones, which may show its edges better."""
     shelf, new = editor.shelf, list[Recording]()
     for number, audio in enumerate(_as_list(audios, name, "sentences"), 1):
         stage("features")
         new.append(load(audio, SENTENCE_SECONDS, f"sentence {number} of {name!r}"))
         shelf.sentence(new[-1].digest, checked_clip(new[-1], editor.ears()))
+    synthetic = synthetic_takes(spelling, editor.ears()) if spelling else []
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
@@ -97,9 +97,21 @@ def from_sentences(editor: Editor, name: str, audios: Iterable[Audio], stage: St
         )
         spans = dict(zip(digests, found.spans, strict=True))
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
-        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, found.advice)
+        lexicon, spelled = _respelled(lexicon, spelling, synthetic)
+        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, found.advice, spelled=spelled)
 
-    return editor.change(edit, new).by_name[name].tutors_report
+    return editor.change(edit, [*new, *(recording for recording, _ in synthetic)]).by_name[name].tutors_report
+
+
+def _respelled(
+    lexicon: Lexicon, spelling: Spelling | None, synthetic: Sequence[tuple[Recording, Take]]
+) -> tuple[Lexicon, Spelled | Literal["as-before"]]:
+    """A vocabulary takes its language from its first spelling."""
+    if not spelling:
+        return lexicon, "as-before"
+    return replace(lexicon, language=lexicon.language or spelling.language), Spelled(
+        spelling, [take.key for _, take in synthetic]
+    )
 
 
 def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport | None:

@@ -31,18 +31,18 @@ class Shelf:
 
     def take(self, key: str) -> Take:
         if (take := self._takes.get(key)) is None:
-            take = self._takes[key] = saved_take(key, self._recording(key), self._ears)
+            take = self._takes[key] = saved_take(key, self.recording(key), self._ears)
         return take
 
     def sentence(self, key: str, clip: Clip | None = None) -> Sentence:
         """All of a take's recording. `clip` saves making that again."""
         if (sentence := self._sentences.get(digest := digest_of(key))) is None:
-            clip = clip or Clip(self._recording(key).resampled(), *self._ears)
+            clip = clip or Clip(self.recording(key).resampled(), *self._ears)
             sentence = self._sentences[digest] = self.as_sentence(clip.all_sound())
         return sentence
 
     def as_sentence(self, utterance: Utterance) -> Sentence:
         return Sentence.of(utterance, self._generic.front_end.frame_seconds, self._generic.silence.state_means[0])
 
-    def _recording(self, key: str) -> Recording:
+    def recording(self, key: str) -> Recording:
         return self._unsaved.get(digest_of(key)) or self._database.recording(key)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,13 +12,16 @@ import numpy as np
 from ..audio import synthesiser
 from ..audio.recording import WORD_SECONDS, Recording
 from ..learning.errors import TutorError
+from ..learning.features.reader import READ_MARGIN, TIGHT_MARGIN, Reader
 from ..learning.features.tuning import Tuning
 from ..learning.features.utterance import Ears
 from ..learning.matching.likeness import likeness
 from ..learning.sound.spectrum import RATE
 from ..results import Spelling
+from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import clean_name
 from ..vocabulary.take_keys import synthetic_key
+from ..vocabulary.word import Word
 from .takes import Take, saved_take
 
 # The synthesiser's silence is perfect, and no microphone's is.
@@ -26,6 +29,7 @@ _PAUSE_SECONDS, _HISS = 0.3, 3e-4
 _GAIN = 0.5
 # So many real takes leave no synthetic one in the model.
 _PLENTY_OF_TAKES = 6
+_MOST_READ = 3
 
 
 class Spelled(NamedTuple):
@@ -45,11 +49,11 @@ def pronounced(spelling: Spelling) -> list[Recording]:
     """The same each time, and in 16 bits, which is half as much to save."""
     recordings, rng = [], np.random.default_rng(0)
     for voice in synthesiser.spoken(spelling.text, spelling.language):
-        if not len(said := np.trim_zeros(voice.samples)):
+        if not len(voice.samples):
             raise _nothing_to_say(spelling.text)
-        if len(said) > WORD_SECONDS[1] * voice.rate:
+        if len(voice.samples) > WORD_SECONDS[1] * voice.rate:
             raise TutorError(f"a word may last {WORD_SECONDS[1]:g} s, and {voice.label} takes longer to say")
-        samples = np.pad(_GAIN * replace(voice, samples=said).resampled(), round(_PAUSE_SECONDS * RATE))
+        samples = np.pad(_GAIN * voice.resampled(), round(_PAUSE_SECONDS * RATE))
         rounded = np.rint((samples + rng.normal(0, _HISS, len(samples))) * 2**15).astype(np.int16)
         recordings.append(Recording(rounded / np.float32(2**15), RATE, voice.label))
     return recordings
@@ -70,6 +74,24 @@ def fits(synthetic: Sequence[Take], real: Sequence[Take], tuning: Tuning) -> boo
 def still_needed(synthetic: int, real: int) -> int:
     """How many synthetic takes stay in a model beside so many real ones."""
     return min(synthetic, max(0, _PLENTY_OF_TAKES - real))
+
+
+def unread(lexicon: Lexicon) -> list[Word]:
+    return [word for word in lexicon.words if word.is_spelled and not word.is_only_typed and word.own_regret is None]
+
+
+def with_own_regret(word: Word, reader: Reader, recording_of: Callable[[str], Recording]) -> Word:
+    """Later readings are set against that, so an accent, a homophone or a poorly read language costs little."""
+    assert word.spelling
+    if not reader.knows(language := synthesiser.base_of(word.spelling.language)):
+        return word
+    readings, text = [], (word.spelling.text,)
+    for at in word.tutors_report.ways[0][-_MOST_READ:]:
+        (start, stop), margin = word.report.spans[at], TIGHT_MARGIN + READ_MARGIN * (at not in word.report.sentences)
+        edges = max(0, round((start - margin) * RATE)), round((stop + margin) * RATE)
+        passage = reader.passage(recording_of(word.takes[at]).resampled(), *edges, language, text)
+        readings += passage.readings([text], [True])
+    return replace(word, own_regret=float(np.median([each.regret for each in readings])))
 
 
 def _nothing_to_say(text: str) -> TutorError:

@@ -1,11 +1,11 @@
-"""Makes the verifier's file from Whisper's published weights. This is the only code that opens a connection."""
+"""Makes the verifier's files from Whisper's published weights. This is the only code that opens a connection."""
 
 from __future__ import annotations
 
 import contextlib
 import errno
-import hashlib
 import io
+import logging
 import os
 import shutil
 import tempfile
@@ -14,25 +14,20 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from safetensors import safe_open
-
-from ..learning.arrays import Array
 from ..learning.errors import Cancelled, TutorError
 from ..vocabulary.durability import make_folders, sync
 from ..vocabulary.locations import as_path, verifier_folder
-from .files import FILE_NAME, graph_in, packed
+from .files import DECODER_NAME, FILE_NAME, graph_in, packed
+from .published import BYTES, MODEL, REVISION, TOKENIZER, WEIGHTS, decoder_weights, encoder_weights, tokenizer_in
 
-MODEL, WEIGHTS = "openai/whisper-base", "model.safetensors"
-_REVISION = "e37978b90ca9030d5170a5c07aadb050351a65bb"
-_SHA256 = "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b"
-_BYTES = 290_403_936
-_ENCODER = "model.encoder."
 _SCRATCH = ".verifier-download-"
 # A download that has written nothing for this long was killed.
 _ABANDONED_SECONDS = 900
-_OFFLINE = f"copy {FILE_NAME} from another machine, or give a folder that holds {WEIGHTS}"
+_NEEDED_MB = 380
+_OFFLINE = f"copy {FILE_NAME} and {DECODER_NAME} from another machine, or give a folder that holds {MODEL}"
 
 _Path = str | os.PathLike[str]
+_Report = Callable[[str, float], None]
 
 
 def download_verifier(
@@ -42,10 +37,11 @@ def download_verifier(
     progress: Callable[[str, float], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Path:
-    """Put the verifier's file in `folder`, unless a sound one is there, and return its path.
+    """Put the verifier's file in `folder`, unless a sound one is there, and return its path. The decoder's joins it.
 
     It is made from `source`, a folder that holds openai/whisper-base or a verifier's file, or else from 290 MB that are
     fetched from huggingface.co. `progress` is given "download" or "convert", and the share of that stage that is done.
+    If only the decoder cannot be had, that is a warning.
     """
     home = verifier_folder() if folder is None else as_path(folder, "the verifier's folder")
     target, local = home / FILE_NAME, None if source is None else _within(as_path(source, "the source"))
@@ -57,26 +53,49 @@ def download_verifier(
             raise Cancelled("the download was cancelled; nothing was changed")
 
     _sweep(home)
-    with contextlib.suppress(TutorError):
-        graph_in(target)
-        return target
+    has_verifier, has_decoder = _is_sound(target, "verifier"), _is_sound(home / DECODER_NAME, "decoder")
+    try:
+        if not (has_verifier and has_decoder):
+            _make(home, local, report, not has_verifier, not has_decoder)
+    except TutorError as error:
+        if not has_verifier or isinstance(error, Cancelled):
+            raise
+        _do_without_decoder(error)
+    return target
+
+
+def _make(home: Path, local: Path | None, report: _Report, verifier: bool, decoder: bool) -> None:
     try:
         make_folders(home.absolute())
         # Beside the target, so that the last step is a rename, and because /tmp is often too small.
         with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=home) as scratch:
-            given = local or _fetched(Path(scratch), report)
+            given, files = local or _fetched(WEIGHTS, Path(scratch), report), dict[str, bytes]()
             report("convert", 0.0)
-            partial = Path(scratch, FILE_NAME)
-            partial.write_bytes(packed(graph_in(given) if given.suffix == target.suffix else _converted(given)))
-            sync(partial)
+            if verifier:
+                files[FILE_NAME] = packed(_encoder_graph(given))
+            report("convert", 0.3)
+            try:
+                if decoder and not local:
+                    _fetched(TOKENIZER, Path(scratch), lambda *_: None)
+                if decoder:
+                    files[DECODER_NAME] = packed(_decoder_graph(given), "decoder")
+            except TutorError as error:
+                _do_without_decoder(error)
+            for name, data in files.items():
+                Path(scratch, name).write_bytes(data)
+                sync(Path(scratch, name))
             report("convert", 1.0)
-            partial.replace(target)
+            for name in reversed(files):  # a running tutor that finds the verifier then finds both
+                Path(scratch, name).replace(home / name)
         sync(home)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        cause = f"the disk is full, and {_BYTES // 10**6 + 30} MB are needed for a moment" if full else error.strerror
+        cause = f"the disk is full, and {_NEEDED_MB} MB are needed for a moment" if full else error.strerror
         raise TutorError(f"cannot save the verifier in {home}: {cause or error}; nothing was changed") from error
-    return target
+
+
+def _do_without_decoder(error: TutorError) -> None:
+    logging.getLogger("wordtutor").warning("There is no decoder yet, so spelled words are missed more often: %s", error)
 
 
 def _within(source: Path) -> Path:
@@ -95,32 +114,33 @@ def _sweep(home: Path) -> None:
                 shutil.rmtree(scratch)
 
 
-def encoder_weights(path: Path) -> dict[str, Array]:
-    """Nothing of the file is parsed until its hash is known to be right."""
-    try:
-        with path.open("rb") as file:
-            digest = hashlib.sha256()
-            while block := file.read(1 << 20):
-                digest.update(block)
-    except OSError as error:
-        raise TutorError(f"cannot read {path}: {error.strerror}") from error
-    if (found := digest.hexdigest()) != _SHA256:
-        raise TutorError(
-            f"{path.name} is damaged, or is not that of {MODEL}: its SHA-256 should be {_SHA256} but is {found}; "
-            "nothing was changed"
-        )
-    with safe_open(path, "np") as weights:
-        names = (name for name in weights.keys() if name.startswith(_ENCODER))  # noqa: SIM118
-        return {name.removeprefix(_ENCODER): weights.get_tensor(name) for name in names}
-
-
-def _converted(path: Path) -> bytes:
+def _encoder_graph(given: Path) -> bytes:
     from ..learning.networks.whisper_graph import encoder_graph  # onnx is slow to import
 
-    return encoder_graph(encoder_weights(path))
+    return graph_in(given) if _is_converted(given) else encoder_graph(encoder_weights(given))
 
 
-def _fetched(scratch: Path, report: Callable[[str, float], None]) -> Path:
+def _decoder_graph(given: Path) -> bytes:
+    from ..learning.networks.decoder_graph import decoder_graph
+
+    if _is_converted(given):
+        return graph_in(given.with_name(DECODER_NAME), "decoder")
+    tokenizer = tokenizer_in(given.with_name(TOKENIZER))
+    return decoder_graph(decoder_weights(given), tokenizer)
+
+
+def _is_converted(given: Path) -> bool:
+    return given.suffix == Path(FILE_NAME).suffix
+
+
+def _is_sound(path: Path, kind: str) -> bool:
+    try:
+        return bool(graph_in(path, kind))
+    except TutorError:
+        return False
+
+
+def _fetched(name: str, scratch: Path, report: _Report) -> Path:
     try:
         import huggingface_hub as hub
         from huggingface_hub import constants
@@ -140,16 +160,14 @@ def _fetched(scratch: Path, report: Callable[[str, float], None]) -> Path:
 
         def update(self, count: float = 1) -> None:
             super().update(count)
-            report("download", min(1.0, self.n / _BYTES))
+            report("download", min(1.0, self.n / BYTES[name]))
 
     report("download", 0.0)
     try:
         # Asked first because the download itself keeps trying for half a minute where there is no network.
-        address = hub.hf_hub_url(MODEL, WEIGHTS, revision=_REVISION)
+        address = hub.hf_hub_url(MODEL, name, revision=REVISION)
         hub.get_hf_file_metadata(address, token=False, timeout=constants.HF_HUB_ETAG_TIMEOUT)
-        return Path(
-            hub.hf_hub_download(MODEL, WEIGHTS, revision=_REVISION, cache_dir=scratch, token=False, tqdm_class=Bar)
-        )
+        return Path(hub.hf_hub_download(MODEL, name, revision=REVISION, cache_dir=scratch, token=False, tqdm_class=Bar))
     except Exception as error:  # the hub raises its HTTP library's errors, and has changed that library twice
         if isinstance(error, TutorError) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise

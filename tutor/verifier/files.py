@@ -1,4 +1,4 @@
-"""The verifier's one file: a heading, the SHA-256 of the rest, and the encoder's graph."""
+"""The verifier's files, of the encoder and the decoder. Each is a heading, the SHA-256 of the rest, and a graph."""
 
 from __future__ import annotations
 
@@ -10,37 +10,39 @@ from pathlib import Path
 
 from ..learning.errors import TutorError
 from ..learning.features.frontend import VERIFIER
+from ..learning.features.reader import Reader
 from ..learning.features.verifier import Verifier, shipped_adapters, shipped_memory
 from ..learning.models.generic import shipped_generic
+from ..learning.networks.decoder import Decoder
 from ..learning.networks.whisper import Encoder
 from ..vocabulary.locations import verifier_folder
 
 Choice = bool | str | os.PathLike[str] | None
 """None: use it if it is on this machine. True: insist on that. False: never. Or the folder that holds it."""
 
-FILE_NAME = "whisper-base.verifier"
+FILE_NAME, DECODER_NAME = "whisper-base.verifier", "whisper-base.decoder"
 # Raise the number when the graph's inputs or outputs change.
-_HEADING = b"wordtutor verifier 2\n"
+_HEADINGS = {"verifier": b"wordtutor verifier 2\n", "decoder": b"wordtutor decoder 1\n"}
 _CURE = "`wordtutor download` fetches it"
 
 
-def packed(graph: bytes) -> bytes:
-    return _HEADING + hashlib.sha256(graph).digest() + graph
+def packed(graph: bytes, kind: str = "verifier") -> bytes:
+    return _HEADINGS[kind] + hashlib.sha256(graph).digest() + graph
 
 
-def graph_in(path: Path) -> bytes:
+def graph_in(path: Path, kind: str = "verifier") -> bytes:
     try:
         with path.open("rb") as file:
-            heading, digest = file.read(len(_HEADING)), file.read(32)
-            graph = file.read() if heading == _HEADING else b""
+            heading, digest = file.read(len(_HEADINGS[kind])), file.read(32)
+            graph = file.read() if heading == _HEADINGS[kind] else b""
     except (FileNotFoundError, ValueError) as error:
         raise TutorError(f"there is no {path.name} in {path.parent}; {_CURE}") from error
     except OSError as error:
-        raise TutorError(f"cannot read the verifier {path}: {error.strerror}") from error
-    if heading != _HEADING:
-        raise TutorError(f"{path} is damaged, or is not this release's verifier; {_CURE} afresh")
+        raise TutorError(f"cannot read the {kind} {path}: {error.strerror}") from error
+    if heading != _HEADINGS[kind]:
+        raise TutorError(f"{path} is damaged, or is not this release's {kind}; {_CURE} afresh")
     if hashlib.sha256(graph).digest() != digest:
-        raise TutorError(f"the verifier {path} is damaged or cut short: it fails its checksum; {_CURE} afresh")
+        raise TutorError(f"the {kind} {path} is damaged or cut short: it fails its checksum; {_CURE} afresh")
     return graph
 
 
@@ -50,7 +52,8 @@ class VerifierSource:
     def __init__(self, choice: Choice) -> None:
         self._choice, self.place = choice, _place_of(choice)
         self._loaded: Verifier | None = None
-        self._tried: object = object()
+        self._reader: Reader | None = None
+        self._tried = self._tried_reader = object()
 
     def get(self) -> Verifier | None:
         """One that was not insisted on is done without if it is missing or damaged: a robot must not go deaf."""
@@ -67,15 +70,35 @@ class VerifierSource:
             )
         return self._loaded
 
+    def reader(self) -> Reader | None:
+        """It is never insisted on, since the verifier's file was released without it."""
+        path = _verifier_at(self.place).with_name(DECODER_NAME)
+        if self._reader or not self.get() or (now := _signature(path)) == self._tried_reader:
+            return self._reader
+        try:
+            self._reader = chosen_reader(self.place)
+        except TutorError as error:
+            self._tried_reader = now
+            _tell_once(f"The decoder, with which spelled words are missed less, is not in use: {error}.", now is None)
+        return self._reader
+
+
+def chosen_reader(choice: Choice = None) -> Reader:
+    path = _verifier_at(_place_of(choice)).with_name(DECODER_NAME)
+    return _reader_in(path, _signature(path), chosen_encoder(choice))
+
 
 def chosen_verifier(choice: Choice = None) -> Verifier:
     return Verifier(chosen_encoder(choice), shipped_memory()[0], shipped_generic(VERIFIER).space, shipped_adapters())
 
 
 def chosen_encoder(choice: Choice = None) -> Encoder:
-    place = _place_of(choice)
-    path = place if os.path.isfile(place) else place / FILE_NAME  # noqa: PTH113  (pathlib's raises if it may not look)
+    path = _verifier_at(_place_of(choice))
     return _encoder_in(path, _signature(path))
+
+
+def _verifier_at(place: Path) -> Path:
+    return place if os.path.isfile(place) else place / FILE_NAME  # noqa: PTH113  (pathlib's raises if it may not look)
 
 
 def _place_of(choice: Choice) -> Path:
@@ -94,6 +117,11 @@ def _signature(path: Path) -> tuple[int, ...] | None:
 def _encoder_in(path: Path, signature: object) -> Encoder:
     """All the tutors of a process share one, until its file changes."""
     return Encoder(graph_in(path))
+
+
+@functools.lru_cache(1)
+def _reader_in(path: Path, signature: object, encoder: Encoder) -> Reader:
+    return Reader(encoder, Decoder(graph_in(path, "decoder")))
 
 
 @functools.cache

@@ -48,6 +48,10 @@ class Lexicon:
         return tuple(entry for entry in self.entries if not entry.name)
 
     @cached_property
+    def has_spellings(self) -> bool:
+        return any(word.is_spelled for word in self.words)
+
+    @cached_property
     def verified(self) -> Lexicon:
         """The words on the verifier's frames. While it is in use, and but for teaching, they are all there."""
         words = tuple(word.verified for word in self.entries if word.verified)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..audio.synthesiser import is_english
 from ..learning.arrays import Array, pack, unpack
 from ..learning.features.cues import VOICE_DIMENSIONS
 from ..learning.features.frontend import VERIFIER
@@ -20,6 +21,7 @@ from ..results import Spelling, TeachReport, of_first_takes, report_as_json, rep
 from .take_keys import is_synthetic, span_of
 
 _FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
+_LEGIBLE_NATS = 8.0
 
 
 def saved_sensitivity(facts: dict[str, Any]) -> float | None:
@@ -53,6 +55,8 @@ class Word:
     """
     spelling: Spelling | None = None
     """What those were made from. Only the first way has one."""
+    own_regret: float | None = None
+    """The decoder's, for that spelling in the tutor's takes, once it has heard them."""
     kept: frozenset[str] = frozenset()
     """Those that the tutor has vouched for, however unlike the rest they are."""
     sensitivity: float | None = None
@@ -123,9 +127,25 @@ class Word:
         """Whether it has a spelling that counts."""
         return bool(self.spelling and self.spelling.fits)
 
+    @property
+    def is_legible(self) -> bool:
+        """Whether the decoder is known to read it, so that a poor reading may count against it."""
+        if self.own_regret is None:
+            return bool(self.spelling and self.is_only_typed and is_english(self.spelling.language))
+        return self.own_regret < _LEGIBLE_NATS
+
+    @property
+    def is_only_typed(self) -> bool:
+        return is_synthetic(self.used[0])
+
     def newest(self, count: int) -> list[str]:
         """Of the takes that the model is made of. Synthetic ones only make up the number."""
         return sorted(self.used, key=lambda take: not is_synthetic(take))[-count:]
+
+    @cached_property
+    def takes_heard(self) -> int:
+        """How many takes it is as good as. All of the synthetic ones say no more of a real voice than one would."""
+        return max(1, sum(not is_synthetic(take) for take in self.used))
 
     @cached_property
     def from_sentences(self) -> float:
@@ -176,6 +196,8 @@ class Word:
             facts["sensitivity"] = self.sensitivity
         if self.spelling:
             facts["spelling"] = astuple(self.spelling)
+        if self.own_regret is not None:
+            facts["own_regret"] = self.own_regret
         for name, model in (("trained", self.trained), ("refined", self.refined)):
             model_arrays, model_facts = model.saved(name)
             arrays, facts = arrays | model_arrays, facts | model_facts
@@ -228,6 +250,7 @@ class Word:
             way=way,
             takes=takes,
             spelling=saved_spelling(facts),
+            own_regret=max(0.0, float(facts["own_regret"])) if "own_regret" in facts else None,
             kept=frozenset(facts.get("kept", ())),
             sensitivity=saved_sensitivity(facts),
             trained=trained,

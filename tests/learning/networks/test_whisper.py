@@ -12,8 +12,8 @@ from wordtutor.learning.features.verifier import MOST_FRAMES, Kept, Verifier, sh
 from wordtutor.learning.networks.whisper import FRAME, Encoder, log_mel
 from wordtutor.learning.networks.whisper_graph import encoder_graph
 from wordtutor.simulation import sounds
-from wordtutor.verifier.download import encoder_weights
 from wordtutor.verifier.files import chosen_verifier
+from wordtutor.verifier.published import encoder_weights
 
 pytestmark = real_speech
 

@@ -10,24 +10,24 @@ import pytest
 
 from support import COMMAND, DEMO, assert_refused, cut_off, python, run
 from wordtutor import Cancelled, Tutor, TutorError, download_verifier
-from wordtutor.verifier.files import FILE_NAME
+from wordtutor.verifier.files import DECODER_NAME, FILE_NAME
 
 
 def names_in(folder):
     return sorted(path.name for path in folder.iterdir())
 
 
-def test_a_download_leaves_one_small_file_and_tells_the_hub_nothing(hub, tmp_path, verifier_file):
+def test_a_download_leaves_two_small_files_and_tells_the_hub_nothing(hub, tmp_path, verifier_file):
     env = hub.env | {"HF_TOKEN": "hf_secret", "HOME": str(tmp_path / "home")}
 
     finished = run("download", "--to", tmp_path / "v", env=env)
 
     assert finished.stdout.strip() == str(tmp_path / "v" / FILE_NAME), finished.stderr
     assert "Downloading openai/whisper-base" in finished.stderr
-    assert names_in(tmp_path / "v") == [FILE_NAME] and not list((tmp_path / "hf").rglob("*.safetensors"))
+    assert names_in(tmp_path / "v") == [DECODER_NAME, FILE_NAME] and not list((tmp_path / "hf").rglob("*.safetensors"))
     assert (tmp_path / "v" / FILE_NAME).read_bytes() == verifier_file.read_bytes()
     assert verifier_file.stat().st_size < 25e6
-    assert all(path.endswith("/model.safetensors") for path, _ in hub.requests)
+    assert all(path.endswith(("/model.safetensors", "/tokenizer.json")) for path, _ in hub.requests)
     assert not any(word in headers for _, headers in hub.requests for word in ("hf_secret", "torch/", "agent/"))
 
     hub.requests.clear()
@@ -85,7 +85,7 @@ def test_a_killed_download_harms_nothing_and_is_swept_up(hub, tmp_path, publishe
 
     download_verifier(folder, source=published)
 
-    assert names_in(folder) == [FILE_NAME] and Tutor(verifier=folder).verifier
+    assert names_in(folder) == [DECODER_NAME, FILE_NAME] and Tutor(verifier=folder).verifier
 
 
 def test_a_file_from_another_machine_is_checked_and_taken(tmp_path, verifier_file):
@@ -95,6 +95,21 @@ def test_a_file_from_another_machine_is_checked_and_taken(tmp_path, verifier_fil
     assert_refused(run("download", "--from", tmp_path / "v", "--to", tmp_path / "v"), "holds neither")
     assert run("download", "--from", verifier_file.parent, "--to", tmp_path / "v").returncode == 0
     assert Tutor(verifier=tmp_path / "v").verifier
+
+
+def test_a_verifier_from_before_the_decoder_keeps_working_and_gains_it(hub, tmp_path, verifier_file, caplog):
+    shutil.copy(verifier_file, tmp_path)
+    tutor = Tutor(verifier=tmp_path)
+    tutor.teach_typed("cup")
+    without = tutor.recognize(DEMO["cup"][0])
+    assert without.best == "cup" and caplog.text.count("The decoder") == 1
+
+    hub.fault = "gone"
+    finished = run("download", "--to", tmp_path, env=hub.env)
+    assert finished.returncode == 0 and "no decoder yet" in finished.stderr
+    download_verifier(tmp_path, source=verifier_file.parent)
+
+    assert tutor.recognize(DEMO["cup"][0]).confidence > without.confidence
 
 
 def test_cancelling_changes_nothing(tmp_path, published):

@@ -1,0 +1,155 @@
+"""Forced decoding: how readily Whisper would write given spellings for a stretch of sound."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import assets
+from ..arrays import Array, unpack
+from ..networks.decoder import Decoder, Tokens
+from ..networks.whisper import FRAME, Encoder, Memory
+from .verifier import excerpt, shipped_memory
+
+# The decoder has places for 448 tokens, each of at least a byte, and the encoder for 1,500 frames.
+MOST_BYTES, MOST_FRAMES = 400, 750
+# In seconds. A word is given the first on either side, and the second too unless other speech runs on from it: the
+# decoder would want to write that as well.
+TIGHT_MARGIN, READ_MARGIN = 0.04, 0.2
+
+Text = tuple[str, ...]
+"""Spellings in a row."""
+
+
+class Reading(NamedTuple):
+    """Of one spelling, after those before it. Each is in nats, and 0 is the best."""
+
+    regret: float
+    """How far its tokens trail the letters that the decoder would have chosen. Doubt alone costs nothing here."""
+    lead_in: float
+    """The first token's part of that. It is large if some other word comes first."""
+    run_on: float
+    """The negative log probability that the word ends there; or for the last one, that all speech does."""
+
+
+class _Next(NamedTuple):
+    """What may follow some tokens."""
+
+    logits: dict[int, float]
+    best: tuple[float, float]
+    """Without numerals, and with them. That it would write "12" says nothing against "twelve" itself."""
+    ending: float
+    stopping: float
+    """The negative log probabilities that the word is over, and that the sentence is."""
+
+
+@functools.cache
+def shipped_decoder_memory() -> Memory:
+    return Memory(**unpack((assets.FOLDER / "decoder-memory.safetensors").read_bytes())[0])
+
+
+class Reader:
+    """Any thread may call it."""
+
+    def __init__(self, encoder: Encoder, decoder: Decoder) -> None:
+        self._encoder, self._decoder, self._tokenizer = encoder, decoder, decoder.tokenizer
+        self.full_stop, self._end = map(self._id_of, (".", "<|endoftext|>"))
+        kinds = np.array([_kinds_of(self._tokenizer.decode([token])) for token in range(self._end + 1)])
+        lettered, continuing, numeral, pausing = kinds.T
+        self._choices = lettered & ~numeral, lettered | numeral
+        self._sums = np.array([~numeral, ~continuing & ~numeral, ~(lettered | numeral | pausing)], np.float32).T
+        self.forms = functools.lru_cache(4096)(self._forms)
+
+    def knows(self, language: str) -> bool:
+        return self._tokenizer.token_to_id(f"<|{language}|>") is not None
+
+    def passage(self, samples: Array, start: int, stop: int, language: str, spellings: Iterable[str]) -> Passage:
+        """From `start` to `stop` in samples at 16 kHz. It can be asked about these spellings."""
+        sound = excerpt(samples, start, min(max(1, (stop - start) // FRAME), MOST_FRAMES))
+        names = "startoftranscript", language, "transcribe", "notimestamps"
+        prompt = tuple(self._id_of(f"<|{name}|>") for name in names)
+        tokens = {token for spelling in spellings for form in self.forms(spelling) for token in form}
+        return Passage(self, self._encoder.frames(sound, shipped_memory()[0]), prompt, sorted(tokens))
+
+    def after(self, frames: Array, beginnings: Sequence[Tokens], tokens: list[int]) -> Iterable[_Next]:
+        for logits in self._decoder.logits(frames, shipped_decoder_memory(), beginnings):
+            logits = logits[: self._end + 1] - logits[: self._end + 1].max()
+            total, ending, stopping = np.log(np.exp(logits) @ self._sums + 1e-30).tolist()
+            words, anything = (float(logits[choices].max()) for choices in self._choices)
+            own = dict(zip(tokens, logits[tokens].tolist(), strict=True))
+            yield _Next(own, (words, anything), total - ending, total - stopping)
+
+    def _id_of(self, token: str) -> int:
+        found = self._tokenizer.token_to_id(token)
+        assert found is not None
+        return found
+
+    def _forms(self, spelling: str) -> tuple[Tokens, ...]:
+        """As it opens a sentence, as it is, and in lower case. Punctuation around it is never spoken."""
+        text = spelling.strip(" -_.,;:!?¿¡\"'()[]{}") or spelling
+        forms = text[0].upper() + text[1:], text, text.lower()
+        return tuple(tuple(self._tokenizer.encode(f" {form}", add_special_tokens=False).ids) for form in forms)
+
+
+def _kinds_of(token: str) -> tuple[bool, bool, bool, bool]:
+    """Whether it has letters, starts with one, has digits, and leads on. Part of a character decodes to U+FFFD."""
+    letters = [character.isalpha() or character == "\ufffd" for character in token]
+    return any(letters), any(letters[:1]), _has_digits(token), token.strip() in (",", "-")
+
+
+class Passage:
+    """One stretch of sound. What the decoder has been asked is kept, and the rest of each question takes one pass."""
+
+    def __init__(self, reader: Reader, frames: Array, prompt: Tokens, tokens: list[int]) -> None:
+        self._reader, self._frames, self._prompt, self._tokens = reader, frames, prompt, tokens
+        self._next: dict[Tokens, _Next] = {}
+
+    def readings(self, texts: Sequence[Text], last: Sequence[bool]) -> list[Reading]:
+        """Of the last spelling of each text, in its likeliest form. `last` says which texts are all that was said."""
+        forms = [self._forms(text) for text in texts]
+        stops = [
+            (*before, *form, self._reader.full_stop)
+            for (before, each), ends in zip(forms, last, strict=True)
+            for form in each
+            if ends
+        ]
+        self._ask(
+            [*(before + form[:n] for before, each in forms for form in each for n in range(len(form) + 1)), *stops]
+        )
+        return [
+            min((self._reading(before, form, text[-1], ends) for form in each), key=lambda r: r.regret + r.run_on)
+            for text, (before, each), ends in zip(texts, forms, last, strict=True)
+        ]
+
+    def lead_in(self, text: Text) -> float:
+        """That of its last spelling. It takes no pass if the text before that has been read."""
+        before, forms = self._forms(text)
+        self._ask([before])
+        following = self._next[before]
+        return following.best[_has_digits(text[-1])] - max(following.logits[form[0]] for form in forms)
+
+    def _forms(self, text: Text) -> tuple[Tokens, set[Tokens]]:
+        """The tokens before its last spelling, and those that may be written for that."""
+        before = (token for at, spelling in enumerate(text[:-1]) for token in self._reader.forms(spelling)[bool(at)])
+        return (*self._prompt, *before), set(self._reader.forms(text[-1]))
+
+    def _ask(self, beginnings: Iterable[Tokens]) -> None:
+        if new := sorted(set(beginnings) - self._next.keys()):
+            self._next.update(zip(new, self._reader.after(self._frames, new, self._tokens), strict=True))
+
+    def _reading(self, before: Tokens, form: Tokens, spelling: str, last: bool) -> Reading:
+        steps, digits = [(self._next[before + form[:n]], token) for n, token in enumerate(form)], _has_digits(spelling)
+        regrets, end = (
+            [max(0.0, step.best[digits] - step.logits[token]) for step, token in steps],
+            self._next[before + form],
+        )
+        # Another sentence may follow a full stop.
+        run_on = end.stopping + self._next[(*before, *form, self._reader.full_stop)].stopping if last else end.ending
+        return Reading(sum(regrets), regrets[0], max(0.0, run_on))
+
+
+def _has_digits(spelling: str) -> bool:
+    return any(map(str.isdigit, spelling))

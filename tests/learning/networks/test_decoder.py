@@ -1,0 +1,85 @@
+"""Whisper's decoder, against the published one as transformers runs it."""
+
+import numpy as np
+import pytest
+
+from support import RATE, SPEECH, real_speech, samples
+from wordtutor.fitting.verifier.memory import padded
+from wordtutor.learning.features.reader import shipped_decoder_memory
+from wordtutor.learning.networks.decoder import Decoder
+from wordtutor.learning.networks.decoder_graph import decoder_graph
+from wordtutor.verifier.files import chosen_reader
+from wordtutor.verifier.published import decoder_weights, tokenizer_in
+
+pytestmark = real_speech
+PROMPT = 50258, 50259, 50359, 50363
+TEXTS = " Window", " window", " Winter is here", " Widow", " widow"
+
+
+@pytest.fixture(scope="module")
+def sound():
+    return samples(min((SPEECH / "lexicon/window").iterdir()))
+
+
+@pytest.fixture(scope="module")
+def in_floats(published):
+    weights, tokenizer = decoder_weights(published / "model.safetensors"), tokenizer_in(published / "tokenizer.json")
+    return Decoder(decoder_graph(weights, tokenizer, quantised=False))
+
+
+@pytest.fixture(scope="module")
+def reference(published, sound, in_floats):
+    """The encoder's last layer after all 30 s; and for each text its tokens, and the logits before each of them."""
+    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    mel = transformers.WhisperFeatureExtractor()(padded(sound), sampling_rate=RATE, return_tensors="pt").input_features
+    model, last, found = transformers.WhisperForConditionalGeneration.from_pretrained(published), [], {}
+    model.model.encoder.layer_norm.register_forward_pre_hook(lambda _, given: last.append(given[0][0].numpy()))
+    with torch.no_grad():
+        heard = model.model.encoder(mel)
+        for text in TEXTS:
+            tokens = tuple(in_floats.tokenizer.encode(text, add_special_tokens=False).ids)
+            logits = model(encoder_outputs=heard, decoder_input_ids=torch.tensor([PROMPT + tokens])).logits
+            found[text] = tokens, logits[0, len(PROMPT) - 1 : -1].numpy()
+    return last[0], found
+
+
+def beginnings(found):
+    return [PROMPT + tokens[:n] for tokens, _ in found.values() for n in range(len(tokens))]
+
+
+def regret(tokens, logits, tokenizer):
+    """Against the likeliest token with a letter in it."""
+    ranked = np.argsort(-logits, axis=1).tolist()
+    best = [next(token for token in row if any(map(str.isalpha, tokenizer.decode([token])))) for row in ranked]
+    return float(sum(row[most] - row[own] for row, most, own in zip(logits, best, tokens, strict=True)))
+
+
+def test_a_tree_of_texts_in_floats_equals_the_published_decoder_on_each(reference, in_floats):
+    frames, found = reference
+    logits = in_floats.logits(frames, in_floats.no_memory, beginnings(found))
+    np.testing.assert_allclose(logits, np.concatenate([each for _, each in found.values()]), atol=0.02)
+
+
+def test_the_memory_stands_in_for_the_padding(reference, in_floats):
+    frames, found = reference
+    expected = np.concatenate([each for _, each in found.values()])
+
+    def error(memory):
+        return (in_floats.logits(frames[:80], memory, beginnings(found)) - expected).std(axis=1).mean()
+
+    assert error(shipped_decoder_memory()) < error(in_floats.no_memory) / 3
+
+
+def test_a_reading_in_eight_bits_is_close_to_the_published_one(reference, sound, in_floats):
+    found, spellings = reference[1], ["window", "widow"]
+    passage = chosen_reader().passage(sound, 0, len(sound), "en", spellings)
+    right, wrong = passage.readings([(each,) for each in spellings], [True, True])
+
+    expected = {text: regret(*found[text], in_floats.tokenizer) for text in TEXTS}
+    assert right.regret == pytest.approx(min(expected[" Window"], expected[" window"]), abs=0.5)
+    assert wrong.regret == pytest.approx(min(expected[" Widow"], expected[" widow"]), abs=2.5)
+    assert wrong.regret > right.regret + 3
+
+
+def test_a_spelling_is_never_taken_for_a_special_token():
+    assert max(token for form in chosen_reader().forms("a <|endoftext|> b") for token in form) < 50257

@@ -1,0 +1,179 @@
+"""Has Whisper's decoder read spelled words against their sound, and under a grammar mend the sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..audio.synthesiser import base_of
+from ..learning.arrays import Array
+from ..learning.decoding.context import Speech
+from ..learning.decoding.grammar import Grammar, Slot
+from ..learning.decoding.sentence_search import Spelled, best_sentence
+from ..learning.features.reader import MOST_BYTES, MOST_FRAMES, READ_MARGIN, TIGHT_MARGIN, Passage, Reader
+from ..learning.sound.spectrum import RATE
+from ..vocabulary.lexicon import Lexicon
+from .accepting import is_plausible
+from .decoding import DECODING, Bin, decode
+from .networks import Network
+from .segment import SEGMENTING, Segment
+
+
+@dataclass(frozen=True)
+class Proofreading:
+    """All in the decoder's nats."""
+
+    nothing_there: float = 2.0
+    """With less of a lead-in or run-on, the sound beside a word is no speech."""
+    worth: float = 2.5
+    """Of each, in the models' nats, between rivals."""
+
+
+PROOFREADING = Proofreading()
+
+
+class Proofreader:
+    def __init__(self, lexicon: Lexicon, reader: Reader, segment: Segment) -> None:
+        self._lexicon, self._reader, self._segment = lexicon, reader, segment
+        self._spellings = {
+            at: word.spelling for at, word in enumerate(lexicon.words) if word.spelling and word.is_spelled
+        }
+
+    def proofread(self, bins: list[Bin], network: Network) -> list[Bin]:
+        """With a reading for each hypothesis that is worth one."""
+        if network.grammar and not network.rivals and (sentence := self._as_sentence(bins, network)):
+            return sentence
+        read = list(bins)
+        for language, run in self._runs(bins):
+            if self._is_worth_reading(bins[run], language):
+                read[run] = self._read(self._passage(*self._edges(bins[run]), language), bins[run], language)
+        return read
+
+    def _as_sentence(self, bins: list[Bin], network: Network) -> list[Bin] | None:
+        """The models lose short words, and take a clatter for speech. So the decoder is given all of the sound."""
+        assert network.grammar
+        lexicon, stretch, heard = self._lexicon, self._segment.stretch, [each.hypotheses[0].word for each in bins]
+        language = self._language_of(heard[0])
+        words = {at: lexicon.words[at] for at in self._spellings if self._language_of(at) == language}
+        trusted = {at: word for at, word in words.items() if word.is_legible}
+        if (
+            not {*heard} <= trusted.keys()
+            or len(stretch.frames) > MOST_FRAMES
+            or not self._is_worth_reading(bins, language)
+        ):
+            return None
+        passage = self._passage(stretch.at, stretch.at + len(stretch.frames), language)
+        draft = tuple(self._spellings[word].text for word in heard)
+        # Most often that is the sentence, and the search then needs no further pass.
+        passage.readings([draft[: at + 1] for at in range(len(draft))], [True] * len(draft))
+        spelled = {at: Spelled(self._spellings[at].text, self._allowance(at)) for at in trusted}
+        if not (sentence := list(best_sentence(passage, network.grammar, spelled, heard))):
+            return None
+        if sentence != heard:
+            forced = Grammar(
+                tuple(Slot(word, {at: 0.0}, at + 1) for at, word in enumerate(sentence)), {len(sentence): 0.0}
+            )
+            bins = decode(lexicon, stretch, network._replace(grammar=forced))
+        if [each.hypotheses[0].word for each in bins] != sentence:
+            return None
+        return list(_with_silences(self._read(passage, bins, language), stretch.at, stretch.at + len(stretch.frames)))
+
+    def _language_of(self, word: int) -> str:
+        """Empty for a word with no spelling that counts."""
+        return base_of(self._spellings[word].language) if word in self._spellings else ""
+
+    def _is_worth_reading(self, bins: Sequence[Bin], language: str) -> bool:
+        own = (h for each in bins for h in each.hypotheses if self._language_of(h.word) == language)
+        return self._reader.knows(language) and any(h.second and is_plausible(self._lexicon, h) for h in own)
+
+    def _passage(self, start: int, stop: int, language: str) -> Passage:
+        segment = self._segment
+        first, last = (round((segment.seconds_at(at) - segment.origin) * RATE) for at in (start, stop))
+        return self._reader.passage(
+            segment.samples, first, last, language, (each.text for each in self._spellings.values())
+        )
+
+    def _read(self, passage: Passage, run: Sequence[Bin], language: str) -> list[Bin]:
+        """Each bin's words are read after the best word of each bin before it."""
+        places = [[h.word for h in each.hypotheses if self._language_of(h.word) == language] for each in run]
+        text, lasts = tuple(self._spellings[words[0]].text for words in places), [each is run[-1] for each in run]
+        passage.readings([text[: at + 1] for at in range(len(text))], lasts)
+        legible = [
+            at for at in self._spellings if self._language_of(at) == language and self._lexicon.words[at].is_legible
+        ]
+        costs = [
+            {
+                word: self._beyond_own(word, passage.lead_in((*text[:at], self._spellings[word].text)))
+                for word in legible
+            }
+            for at in range(len(run))
+        ]
+        # A first token puts most rivals out of reach. The closest that are left are read in full.
+        for words, each, own_costs in zip(places, run, costs, strict=True):
+            scores = _with_costs(each, own_costs)
+            closest = sorted(legible, key=lambda word: -scores[word])[: DECODING.most_rivals + 1]
+            words += [word for word in closest if scores[word] > scores[words[0]] - DECODING.rival_beam]
+        asked = [(at, word) for at, words in enumerate(places) for word in words]
+        texts = [(*text[:at], self._spellings[word].text) for at, word in asked]
+        readings = dict(zip(asked, passage.readings(texts, [lasts[at] for at, _ in asked]), strict=True))
+        for (at, word), reading in readings.items():
+            if word in legible:
+                costs[at][word] = self._beyond_own(word, reading.regret + reading.run_on)
+        return [
+            Bin([h._replace(reading=readings.get((at, h.word))) for h in each.hypotheses], _with_costs(each, costs[at]))
+            for at, each in enumerate(run)
+        ]
+
+    def _allowance(self, word: int) -> float:
+        return self._lexicon.words[word].own_regret or 0.0
+
+    def _beyond_own(self, word: int, regret: float) -> float:
+        return max(0.0, regret - self._allowance(word))
+
+    def _runs(self, bins: Sequence[Bin]) -> Iterator[tuple[str, slice]]:
+        """Of spelled words of one language that follow each other."""
+        longest_gap, first, language, size = SEGMENTING.phrase_pause / self._segment.step, 0, "", 0
+        for at, (hypotheses, _) in enumerate(bins):
+            word = next((each.word for each in hypotheses if each.word in self._spellings), -1)
+            match, own_size = hypotheses[0].first, len(self._spellings[word].text.encode()) + 1 if word >= 0 else 0
+            if (
+                self._language_of(word) != language
+                or match.start - bins[at - 1].hypotheses[0].first.stop > longest_gap
+                or match.stop - bins[first].hypotheses[0].first.start > MOST_FRAMES - longest_gap
+                or size + own_size > MOST_BYTES / 2
+            ):
+                yield language, slice(first, at)
+                first, language, size = at, self._language_of(word), 0
+            size += own_size
+        yield language, slice(first, len(bins))
+
+    def _edges(self, run: Sequence[Bin]) -> tuple[int, int]:
+        """A word that stands alone is read with all of its sound, in case that is a longer word."""
+        start, stop = (
+            min(each.first.start for each in run[0].hypotheses),
+            max(each.first.stop for each in run[-1].hypotheses),
+        )
+        margin, tight = (round(seconds / self._segment.step) for seconds in (READ_MARGIN, TIGHT_MARGIN))
+        before, after = Speech(self._segment.cues, self._segment.step).runs_on(start - margin, stop + margin)
+        return start - tight - margin * (not before), stop + tight + margin * (not after)
+
+
+def _with_costs(found: Bin, costs: Mapping[int, float]) -> Array:
+    """Its scores, with the decoder's say. The cheapest hypothesis keeps its own, for the words that were not read."""
+    scores, match = found.scores.copy(), found.hypotheses[0].first
+    least = min((costs[each.word] for each in found.hypotheses if each.word in costs), default=0)
+    scores[list(costs)] -= PROOFREADING.worth * (np.array([*costs.values()]) - least) / (match.stop - match.start)
+    return scores
+
+
+def _with_silences(bins: Sequence[Bin], start: int, stop: int) -> Iterator[Bin]:
+    """Each word accounts for the sound before it if the decoder heard nothing there, and the last for what follows."""
+    for each in bins:
+        own, *rest = each.hypotheses
+        assert own.reading
+        first = start if own.reading.lead_in < PROOFREADING.nothing_there else own.first.start
+        last = stop if each is bins[-1] and own.reading.run_on < PROOFREADING.nothing_there else own.first.stop
+        yield each._replace(hypotheses=[own._replace(accounts_for=(first, last)), *rest])
+        start = own.first.stop

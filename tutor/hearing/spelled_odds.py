@@ -1,0 +1,61 @@
+"""What a spelling adds to a word's odds: the decoder's reading, or an allowance for the synthesiser's voice."""
+
+from __future__ import annotations
+
+import functools
+import json
+import math
+from typing import Any, Literal, NamedTuple
+
+from .. import assets
+from ..learning.decoding.confidence import Setting
+from ..learning.features.reader import Reading
+from ..vocabulary.word import Word
+
+Place = Literal["isolated", "embedded", "sentence"]
+"""A word is in a sentence if a grammar expects it there, with others."""
+# In log odds. Beyond this the models are simply sure, or simply against it.
+_MOST_ODDS = 8.0
+
+
+class ReadCues(NamedTuple):
+    log_odds: float
+    """The models' own."""
+    typed: float
+    """1 if the word has no real take."""
+    regret: float
+    run_on: float
+    own_regret: float
+    """In the tutor's takes. The three are each log(1 + nats)."""
+
+    @staticmethod
+    def of(word: Word, log_odds: float, reading: Reading | None) -> ReadCues:
+        nats = (reading.regret, reading.run_on, word.own_regret or 0) if reading else (0, 0, 0)
+        return ReadCues(min(max(log_odds, -_MOST_ODDS), _MOST_ODDS), float(word.is_only_typed), *map(math.log1p, nats))
+
+
+def place_of(setting: Setting, in_a_sentence: bool) -> Place:
+    return "sentence" if in_a_sentence else "isolated" if setting == "isolated" else "embedded"
+
+
+def allowance(word: Word, verdict: str, place: Place) -> float:
+    """The verdicts were fitted on words that people taught, and ask too much of one that was typed."""
+    lines = _shipped()["allowance"].get(verdict) if word.is_only_typed else None
+    return float(lines["isolated" if place == "isolated" else "embedded"]) if lines else 0.0
+
+
+def with_spelling(word: Word, log_odds: float, verdict: str, place: Place, reading: Reading | None) -> float:
+    """Unless the word is legible, the decoder may only speak for it."""
+    unread = log_odds + allowance(word, verdict, place)
+    if not reading:
+        return unread
+    line = _shipped()["reading"][place]
+    read = float(
+        line["bias"] + sum(line[name] * cue for name, cue in ReadCues.of(word, log_odds, reading)._asdict().items())
+    )
+    return read if word.is_legible else max(read, unread)
+
+
+@functools.cache
+def _shipped() -> dict[str, Any]:
+    return dict(json.loads((assets.FOLDER / "spelling.json").read_bytes()))
