@@ -18,10 +18,10 @@ from .learning.settings import checked_number
 from .results import ImportReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.lessons import Saved
-from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, no_words_in, takes_in
+from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, takes_in, words_in
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
-from .vocabulary.names import clean_name, folder_for, name_for
+from .vocabulary.names import clean_name, folder_for
 from .vocabulary.take_keys import NOWHERE, Span, span_of
 
 # Hidden, so that `recordings_in` does not take a whole sentence for the word.
@@ -102,17 +102,15 @@ def import_recordings(
     """
     root, editor = Path(folder), tutor._editor
     takes, taught, problems = takes_in(root), dict[str, TeachReport](), dict[str, str]()
-    spellings = {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}
-    if not (words := {word: files[0] for word, files in takes.items()} | spellings):
-        raise no_words_in(root)
+    words = words_in(root)
     for done, (word, file) in enumerate(words.items()):
         if progress:
             progress(word, done / len(words))
         try:
             if word in takes and (report := lessons.from_saved(editor, word, list(_saved(takes[word])))):
                 taught[word] = report
-            if word in spellings and word not in tutor.spellings:
-                taught[word] = tutor.teach_typed(word, *_saved_spelling(spellings[word]))
+            if file.name == SPELLING_FILE and word not in tutor.spellings:
+                taught[word] = tutor.teach_typed(word, *_saved_spelling(file))
             if word not in tutor.sensitivities and (path := file.with_name(_SENSITIVITY)).exists():
                 tutor.set_sensitivity(word, _saved_sensitivity(path))
         except TutorError as error:

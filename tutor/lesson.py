@@ -35,13 +35,19 @@ class Lesson:
         tell: Callable[[int, str], object] = lambda have, message: None,
         group: str | None = None,
         reserved: Iterable[str] = (),
+        language: str | None = None,
+        spelling: str | None = None,
     ) -> None:
         """`tell` is given how many takes are in hand, and a message for the person who speaks.
 
         The word joins the `group`. A sound that holds one of the `reserved` words, such as "stop", is never a take.
+        `language` and `spelling` are as for `Tutor.teach`.
         """
         if isinstance(reserved, str) or not isinstance(reserved, Iterable):
             raise TutorError(f"reserved must be a list of taught words; got {reserved!r}")
+        self._spelled = language, spelling
+        if self._spelled != (None, None):  # now, and not once the takes have been said
+            tutor.pronounce(word if spelling is None else spelling, language)
         self._group = None if group is None else clean_group(group)
         self._reserved = set(map(clean_name, reserved)) - {clean_name(word)}
         self._tutor, self._sentences, self._tell, self._blocks = tutor, sentences, tell, Blocks(rate)
@@ -112,7 +118,8 @@ class Lesson:
             if not self.takes or self.in_doubt:
                 raise TutorError(f"heard {len(self._sounds)} sounds, but no word twice")
             teach = self._tutor.teach_from_sentences if self._sentences else self._tutor.teach
-            self._report.append(teach(self.word, self.takes))
+            language, spelling = self._spelled
+            self._report.append(teach(self.word, self.takes, language=language, spelling=spelling))
             if self._group:
                 self._tutor.add_to_group(self._group, self.word)
         return self._report[0]

@@ -30,6 +30,12 @@ class Actions:
     wake_word: str = ""
     wake_seconds: float = WAKE_SECONDS
 
+    @property
+    def words(self) -> list[str]:
+        """Those that must be taught."""
+        words = (self.wake_word, *(word for action in self.actions for word in action.words))
+        return [word for word in dict.fromkeys(words) if word]
+
     @staticmethod
     def default_path() -> Path:
         return Path(os.environ.get("WORDTUTOR_ACTIONS") or platformdirs.user_config_path("wordtutor") / "actions.toml")

@@ -71,6 +71,10 @@ channel_option = click.option(
 only_option = click.option("--word", "words", multiple=True, help="Listen only for this word. May be repeated.")
 grammar_option = click.option("--grammar", help="Such as '(bring | drop) (cup | ball) [please]'.")
 intents_option = click.option("--intents", type=PATH, metavar="FILE", help="Hear the whole commands of this TOML file.")
+language_option = click.option(
+    "--language", metavar="CODE", help="That of the spelling, as in `wordtutor languages`. [default: the vocabulary's]"
+)
+spelling_option = click.option("--spelling", metavar="TEXT", help="How WORD sounds, if its name does not say.")
 sensitivity_option = click.option(
     "--sensitivity",
     type=click.FloatRange(0, 1),

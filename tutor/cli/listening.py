@@ -141,7 +141,7 @@ def listen(
 
     With --intents, it prints a line for each whole command instead, understood or not.
 
-    With --control, another program can mute it, teach, ignore and forget: {"mute": true}, {"teach": "cup"}.
+    With --control, another program can mute it, teach, type, ignore and forget: {"mute": true}, {"teach": "cup"}.
     """
     if str(sound["source"]) == str(control) == "-":
         raise TutorError("standard input cannot carry both the sound and the requests; give --control a named pipe")
@@ -157,7 +157,7 @@ def listen(
         ear.refused = _print_refusal if why else None
         ear.commanded = lambda command, _: print_json(described_command(command))
         if file:
-            file.checked(ear.set_intents)
+            file.checked(tutor.groups, ear.set_intents)
         if requests:
             ear.tell("listening", "", "Listening.")
             stack.enter_context(control_lines.obeyed(requests, ear, turn))

@@ -8,6 +8,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -21,7 +22,7 @@ from ..learning.settings import Settings
 from ..lesson import SENTENCE_PAUSE_SECONDS, Lesson
 from ..results import TeachReport
 from ..teaching.feedback import spelling_advice
-from ..vocabulary.folders import recordings_in
+from ..vocabulary.folders import words_in
 from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
 from .common import (
@@ -32,11 +33,13 @@ from .common import (
     json_option,
     print_json,
     say,
+    spelling_option,
     verifier_choice,
     verifier_options,
     vocab_option,
     with_channel,
 )
+from .spelling import misfit
 
 front_end_option = click.option(
     "--front-end", help="For a new vocabulary: embedding (the default), rasta-plp or rasta-plp-wide."
@@ -49,6 +52,10 @@ front_end_option = click.option(
 @vocab_option
 @verifier_options
 @click.option("--sentences", is_flag=True, help="Each take is a whole sentence that holds the word somewhere.")
+@click.option(
+    "--language", metavar="CODE", help="Have WORD's spelling in this language count too, if it fits the takes."
+)
+@spelling_option
 @click.option("--split", is_flag=True, help="Each file holds several takes, with pauses.")
 @click.option("--takes", "count", type=click.IntRange(1, 50), default=3, show_default=True, help="How many to record.")
 @device_option
@@ -61,6 +68,8 @@ def teach(
     files: tuple[Path, ...],
     vocab: Path,
     sentences: bool,
+    language: str | None,
+    spelling: str | None,
     split: bool,
     count: int,
     device: str | None,
@@ -78,18 +87,23 @@ def teach(
             click.confirm(f"{advice.message} Teach it all the same?", abort=True, err=True)
         elif word not in tutor.words and not files:
             say(advice.message)
-    if not files:
+    spelled: dict[str, Any] = {"language": language, "spelling": spelling}
+    if files:
+        audios = [with_channel(file, channel) for file in files]
+        if split:
+            pause = SENTENCE_PAUSE_SECONDS if sentences else 0.3
+            audios = [part for file, audio in zip(files, audios, strict=True) for part in _split(file, audio, pause)]
+        known = tutor.report(word).takes if word in tutor.words else 0
+        report = (tutor.teach_from_sentences if sentences else tutor.teach)(word, audios, **spelled)
+        _say_report(report, files if report.takes == known + len(files) else ())
+    else:
         with Microphone(device, channel) as microphone:
-            lesson = Lesson(tutor, word, microphone.rate, count, sentences=sentences, tell=lambda _, text: say(text))
+            lesson = Lesson(
+                tutor, word, microphone.rate, count, sentences=sentences, tell=lambda _, text: say(text), **spelled
+            )
             _by_voice(microphone, lesson)
-        return
-    audios = [with_channel(file, channel) for file in files]
-    if split:
-        pause = SENTENCE_PAUSE_SECONDS if sentences else 0.3
-        audios = [part for file, audio in zip(files, audios, strict=True) for part in _split(file, audio, pause)]
-    known = tutor.report(word).takes if word in tutor.words else 0
-    report = (tutor.teach_from_sentences if sentences else tutor.teach)(word, audios)
-    _say_report(report, files if report.takes == known + len(files) else ())
+    if word in tutor.spellings and not tutor.spellings[word].fits:
+        say(misfit(word))
 
 
 def _split(file: Path, audio: Audio, pause: float) -> list[Audio]:
@@ -113,7 +127,7 @@ def _by_voice(microphone: Microphone, lesson: Lesson) -> None:
 def _say_report(report: TeachReport, files: Sequence[Path] = ()) -> None:
     """`files` made the word's last takes, one each."""
     used, names = report.takes - len(report.left_out), dict(enumerate(map(str, files), report.takes - len(files)))
-    click.echo(f"Learned “{report.word}” from {used} take{'s' * (used > 1)}.")
+    click.echo(f"Learned “{report.word}” from {f'{used} take' + 's' * (used > 1) if used else 'its spelling'}.")
     for at in report.sentences:
         if at not in report.left_out:
             click.echo("  {}: {:.2f} to {:.2f} s".format(names.get(at, f"sentence {at + 1}"), *report.spans[at]))
@@ -121,7 +135,7 @@ def _say_report(report: TeachReport, files: Sequence[Path] = ()) -> None:
         say(f"{names[advice.take]}: {advice.message}" if advice.take in names else advice.message)
     if any(advice.kind == "two-ways" for advice in report.warnings):
         say(f"To choose, run: wordtutor ways {shlex.quote(report.word)}")
-    if report.another_take_would_help:
+    if report.another_take_would_help and used:
         say("Another take would help.")
 
 
@@ -180,7 +194,8 @@ def words(vocab: Path, as_json: bool) -> None:
     tutor = existing(vocab)
     for word in tutor.words:
         if as_json:
-            print_json({"word": word, "takes": tutor.report(word).takes})
+            spelled = {"spelling": dataclasses.asdict(tutor.spellings[word])} if word in tutor.spellings else {}
+            print_json({"word": word, "takes": tutor.report(word).takes, **spelled})
         else:
             click.echo(word)
 
@@ -279,7 +294,7 @@ def group(name: str | None, words: tuple[str, ...], add: bool, remove: bool, voc
 @front_end_option
 def import_folder(folder: Path, vocab: Path, front_end: str | None) -> None:
     """Teach every word in FOLDER, which has a folder of takes for each. Takes that a word has already are skipped."""
-    words = recordings_in(folder)  # a wrong folder must not leave a new vocabulary behind
+    words = words_in(folder)  # a wrong folder must not leave a new vocabulary behind
     done = import_recordings(Tutor.open(vocab, front_end, verifier=verifier_choice()), folder)
     for report in done.taught:
         _say_report(report)

@@ -15,14 +15,16 @@ from ..learning.errors import TutorError
 from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20
+_SPELLED: dict[str, tuple[type, ...]] = {"language": (str,), "spelling": (str,)}
 # For each request: the types of its value, those in words, and the other fields that it may have.
 _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] = {
     "mute": ((bool,), "true or false", {}),
     "teach": (
         (str,),
         "a word",
-        {"takes": (int,), "sentences": (bool,), "files": (list,), "into": (str,), "doubt": (bool,)},
+        {"takes": (int,), "sentences": (bool,), "files": (list,), "into": (str,), "doubt": (bool,), **_SPELLED},
     ),
+    "type": ((str, list), "a word, or a list of words to type unless they are taught", {"into": (str,), **_SPELLED}),
     "cancel": ((bool,), "true", {}),
     "forget": ((str,), "a word", {}),
     "ignore": ((bool, str), "true, for the last word heard, or an audio file", {}),
@@ -94,6 +96,7 @@ def _parsed(line: bytes) -> tuple[str, dict[str, Any]]:
 
 def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
     value, sentences = fields[name], fields.get("sentences", False)
+    spelled = {field: fields.get(field) for field in _SPELLED}
     if name == "mute":
         ear.mute(value)
         ear.tell("muted" if value else "listening", "", "Hearing nothing." if value else "Listening.")
@@ -103,9 +106,15 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
         ear.set_sensitivity(value)
         ear.tell("set", "", f"The sensitivity is {value:g}.")
     elif name == "teach" and "files" in fields:
-        ear.teach_from(value, fields["files"], sentences, fields.get("into"))
+        ear.teach_from(value, fields["files"], sentences, fields.get("into"), **spelled)
     elif name == "teach":
-        ear.teach(value, fields.get("takes", 3), sentences, fields.get("into"), fields.get("doubt", False))
+        ear.teach(value, fields.get("takes", 3), sentences, fields.get("into"), fields.get("doubt", False), **spelled)
+    elif name == "type" and isinstance(value, str):
+        ear.type_word(value, fields.get("into"), **spelled)
+    elif name == "type":
+        if "spelling" in fields:
+            raise TutorError("a spelling goes with one word, and not with a list")
+        ear.type_untaught(value, fields.get("into"), fields.get("language"))
     elif name == "group":
         if "words" not in fields:
             raise TutorError("group needs words: a list, or null to take the group away")

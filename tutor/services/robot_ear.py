@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -148,7 +148,9 @@ class RobotEar:
             else:
                 self._lesson = lesson
 
-    def teach(self, word: str, count: int, sentences: bool, group: str | None = None, doubted: bool = False) -> None:
+    def teach(
+        self, word: str, count: int, sentences: bool, group: str | None = None, doubted: bool = False, **spelled: Any
+    ) -> None:
         """If `doubted`, the first take is the sound of the last slot that was in doubt, and that is the group."""
 
         def tell(have: int, message: str) -> None:
@@ -163,7 +165,15 @@ class RobotEar:
             reserved = self._listener.always_words if isinstance(self._listener, CommandListener) else []
             group = group or (doubt.group if doubt else None)
             lesson = Lesson(
-                self.tutor, name, self._rate, count, sentences=sentences, tell=tell, group=group, reserved=reserved
+                self.tutor,
+                name,
+                self._rate,
+                count,
+                sentences=sentences,
+                tell=tell,
+                group=group,
+                reserved=reserved,
+                **spelled,
             )
             if doubt:
                 lesson.add(doubt.sound)
@@ -172,10 +182,30 @@ class RobotEar:
             else:
                 self._lesson = lesson
 
-    def teach_from(self, word: str, files: Sequence[str], sentences: bool, group: str | None = None) -> None:
+    def teach_from(
+        self, word: str, files: Sequence[str], sentences: bool, group: str | None = None, **spelled: Any
+    ) -> None:
+        teach = self.tutor.teach_from_sentences if sentences else self.tutor.teach
+        self._teach_at_once(word, group, lambda: teach(word, files, **spelled))
+
+    def type_word(self, word: str, group: str | None = None, **spelled: Any) -> None:
+        self._teach_at_once(word, group, lambda: self.tutor.teach_typed(word, **spelled))
+
+    def type_untaught(self, words: list[str], group: str | None, language: str | None) -> None:
+        def tell(word: str, share: float) -> None:
+            self.tell("typing", word, f"Typing “{word}”.", done=round(share, 3))
+
+        with self._request(""):
+            group = None if group is None else clean_group(group)
+            typed = [report.word for report in self.tutor.type_untaught(words, language, progress=tell)]
+            for word in words if group else ():
+                self.tutor.add_to_group(str(group), word)
+            self.tell("typed", "", f"Words typed: {len(typed)}.", words=typed)
+
+    def _teach_at_once(self, word: str, group: str | None, teach: Callable[[], TeachReport]) -> None:
         with self._request(word):
             group = None if group is None else clean_group(group)
-            report = (self.tutor.teach_from_sentences if sentences else self.tutor.teach)(word, files)
+            report = teach()
             if group:
                 self.tutor.add_to_group(group, word)
             self._learned(report)
@@ -202,7 +232,8 @@ class RobotEar:
 
     def _learned(self, report: TeachReport) -> None:
         takes, warnings = report.takes - len(report.left_out), [advice.message for advice in report.warnings]
-        self.tell("learned", report.word, f"Learned “{report.word}”.", takes=takes, warnings=warnings)
+        spelled = {"spelling": asdict(spelling)} if (spelling := self.tutor.spellings.get(report.word)) else {}
+        self.tell("learned", report.word, f"Learned “{report.word}”.", takes=takes, warnings=warnings, **spelled)
 
     @contextlib.contextmanager
     def _request(self, word: str) -> Iterator[None]:

@@ -87,6 +87,7 @@ class WordNode(Node):  # type: ignore[misc]
         ear, self._latched_mute = self._ear, None
         self._on(String, "~/teach", lambda message: ear.teach(message.data, self._values["takes"], False))
         self._on(String, "~/teach_from_sentences", lambda message: ear.teach(message.data, self._values["takes"], True))
+        self._on(String, "~/type", lambda message: ear.type_word(message.data))
         self._on(String, "~/forget", lambda message: ear.forget(message.data))
         self._on(String, "~/request", lambda message: control_lines.obey(message.data.encode(), ear))
         self._on(Empty, "~/cancel", lambda _: ear.cancel())
@@ -137,7 +138,7 @@ class WordNode(Node):  # type: ignore[misc]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
         tune = functools.partial(self._ear.tune, tutor, str(values["grammar"]) or None, values["sensitivity"])
         if read_intents and values["intents"]:
-            IntentsFile(Path(str(values["intents"]))).checked(tune)
+            IntentsFile(Path(str(values["intents"]))).checked(tutor.groups, tune)
         else:
             tune({} if read_intents else None)
         self._values = values

@@ -47,7 +47,7 @@ def speech_in(folder: Path) -> Iterator[Array]:
 def recordings_in(folder: str | os.PathLike[str]) -> dict[str, list[Path]]:
     """The takes of each word in a folder laid out as `<word>/<any name>`, ready for `Tutor.teach`."""
     if not (words := takes_in(Path(folder))):
-        raise no_words_in(Path(folder))
+        raise _no_words_in(Path(folder))
     return words
 
 
@@ -60,5 +60,13 @@ def takes_in(root: Path) -> dict[str, list[Path]]:
     return words
 
 
-def no_words_in(root: Path) -> TutorError:
+def words_in(root: Path) -> dict[str, Path]:
+    """For each word of an exported folder, its spelling's file, or else its first take."""
+    words = {word: files[0] for word, files in takes_in(root).items()}
+    if not (words := words | {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}):
+        raise _no_words_in(root)
+    return words
+
+
+def _no_words_in(root: Path) -> TutorError:
     return TutorError(f"{root} has no folders with audio files in them; give each word a folder of its takes")

@@ -24,7 +24,7 @@ for name, messages in got.items():
     quality = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL) if name == "words" else 100
     node.create_subscription(String, f"/robot/ear/{name}", lambda m, into=messages: into.append(m.data), quality)
 kinds = {"teach": String, "teach_from_sentences": String, "forget": String, "cancel": Empty, "mute": Bool}
-kinds |= {"wrong": Empty, "request": String}
+kinds |= {"wrong": Empty, "request": String, "type": String}
 out = {name: node.create_publisher(kind, f"/robot/ear/{name}", 10) for name, kind in kinds.items()}
 audio = node.create_publisher(UInt8MultiArray, "/robot/pcm", 1000)
 parameters = AsyncParameterClient(node, "/robot/ear")
@@ -143,6 +143,10 @@ def over_a_topic():
     say(spoken("Wash this window first"))
     heard("window")
     wait(lambda: json.loads(got["words"][-1])[-2:] == ["s'il vous plaît", "window"], "the new list")
+    out["type"].publish(String(data="coffee"))
+    assert status("learned")[-1]["spelling"]["text"] == "coffee"
+    say(spoken("coffee"))
+    heard("coffee")
 
 
 topic = ["-p", "audio_topic:=pcm", "-p", "channels:=2", "-p", "channel:=1"] if source == "topic" else []

@@ -172,3 +172,17 @@ def test_requests_come_on_standard_input_when_the_sound_does_not(room, vocab):
             process.kill()
 
     assert states == ["listening", "forgotten"]
+
+
+def test_a_program_types_words(vocab):
+    with listening(vocab) as robot:
+        learned = robot.ask({"type": "drink", "spelling": "coffee", "into": "things"})
+        assert (learned["state"], learned["takes"], learned["spelling"]["text"]) == ("learned", 0, "coffee")
+        robot.say(spoken("coffee"))
+        assert robot.next()["word"] == "drink"
+
+        assert robot.ask({"type": ["cup", "window"], "into": "things"})["state"] == "typing"
+        assert robot.next()["status"]["words"] == ["window"]
+        assert "no language" in robot.ask({"teach": "tea", "language": "xx"})["message"]
+        assert robot.ask({"teach": "ball", "files": [str(DEMO["ball"][0])], "language": "en"})["spelling"]["fits"]
+    assert Tutor.open(vocab).groups == {"things": ["drink", "cup", "window"]}
