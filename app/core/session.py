@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import wordtutor
-from wordtutor import Health, IgnoredSound, InputDevice, TakeCutter, TeachReport, Tutor, TutorError
+from wordtutor import Health, IgnoredSound, InputDevice, Spelling, TakeCutter, TeachReport, Tutor, TutorError
 
 from .events import Event, Post, Worker
 from .history import History, Step, nothing
@@ -19,7 +19,7 @@ from .wording import Notice, as_sentence, quoted, tidied
 
 MICROPHONE = "microphone"
 """The topic of notices that end when it works again."""
-_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound], dict[str, list[str]]]
+_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound], dict[str, list[str]], dict[str, Spelling], str]
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ class Session:
         """By word, in the order taught."""
         self.ignored: list[IgnoredSound] = []
         self.groups: dict[str, list[str]] = {}
+        self.spellings: dict[str, Spelling] = {}
+        self.language = "en"
+        self.languages: dict[str, str] = {}
+        """Those that words can be typed in, by code."""
+        self.typing_problem = ""
         self.health: dict[str, Health] = {}
         self.microphones: list[InputDevice] | None = None
         self.microphone_problem = ""
@@ -60,6 +65,7 @@ class Session:
         self.renamed: Event[[str]] = Event()
         self.health_changed: Event[[str]] = Event()
         self.microphones_changed: Event[[]] = Event()
+        self.languages_changed: Event[[]] = Event()
         self.sensitivity_changed: Event[[]] = Event()
         self.noticed: Event[[Notice]] = Event()
         self.withdrawn: Event[[str]] = Event()
@@ -75,6 +81,7 @@ class Session:
     def start(self, path: Path) -> None:
         self.open(path)
         self.find_microphones()
+        self.find_languages()
         self.worker.run(
             lambda: _warm_up(self.verifier), lambda _: self.sound.set_ready(), lambda error: self.sound.set_ready()
         )
@@ -95,11 +102,21 @@ class Session:
         self.microphones_changed()
 
     def look_around(self) -> None:
-        """For what others have taught, and for a microphone while there is none."""
+        """For what others have taught, and for a microphone or a synthesiser while there is none."""
         if not self.worker.pending:
             self.refresh()
             if self.microphone_problem:
                 self.find_microphones()
+            if self.typing_problem:
+                self.find_languages()
+
+    def find_languages(self) -> None:
+        def found(languages: dict[str, str], problem: str = "") -> None:
+            if (languages, problem) != (self.languages, self.typing_problem):
+                self.languages, self.typing_problem = languages, problem
+                self.languages_changed()
+
+        self.worker.run(wordtutor.typing_languages, found, lambda error: found({}, as_sentence(error)))
 
     def find_microphones(self) -> None:
         self.worker.run(
@@ -125,7 +142,7 @@ class Session:
         def opened(tutor: Tutor) -> None:
             self.sound.stop_listening()
             self.tutor, self.history, self.reports, self.health = tutor, History(), {}, {}
-            self.ignored, self.groups = [], {}
+            self.ignored, self.groups, self.spellings = [], {}, {}
             self.opened()
             self.words_changed()
             self.refresh()
@@ -207,13 +224,20 @@ class Session:
         def read(tutor: Tutor) -> _Contents:
             words = tutor.words
             reports = {word: tutor.report(word) for word in words}
-            return reports, list(map(tutor.adaptations, words)), tutor.ignored, tutor.groups
+            return (
+                reports,
+                list(map(tutor.adaptations, words)),
+                tutor.ignored,
+                tutor.groups,
+                tutor.spellings,
+                tutor.language,
+            )
 
         def show(found: _Contents) -> None:
-            if found != (self.reports, self._adaptations, self.ignored, self.groups):
+            if found != (self.reports, self._adaptations, self.ignored, self.groups, self.spellings, self.language):
                 unchanged = [word for word in found[0] if found[0][word] == self.reports.get(word)]
                 self.health = {word: self.health[word] for word in unchanged if word in self.health}
-                self.reports, self._adaptations, self.ignored, self.groups = found
+                self.reports, self._adaptations, self.ignored, self.groups, self.spellings, self.language = found
                 self.words_changed()
                 self._check(self.reports, sorted(self.reports, key=lambda word: word not in self.health))
 

@@ -14,7 +14,10 @@ from ..kit.cards import Cards
 from ..kit.files import AUDIO, existing_files
 from ..kit.parts import Page, TextBox, button, column, label, panel, row, small_button, strip
 from ..kit.sound_views import LiveWaveform
+from .spelling_view import SpellingView
 from .state import Teaching
+
+_TYPED = "A typed word is learned from a synthesiser. Takes of your own can join it later."
 
 
 class TeachPage(Page):
@@ -30,7 +33,12 @@ class TeachPage(Page):
         self.open_files = button("Open files…", lambda: self.take_files(existing_files(self, "Open recordings", AUDIO)))
         self.alone = button("Say it &alone", lambda: teaching.set_by_sentences(False), "choice")
         self.in_sentences = button("Say it in &sentences", lambda: teaching.set_by_sentences(True), "choice")
-        for toggle in (self.record, self.alone, self.in_sentences):
+        self.typed = button("T&ype it", lambda: teaching.typing.choose(True), "choice")
+        self.learn_typed, self.spelling = (
+            button("Learn it", teaching.typing.learn, "primary"),
+            SpellingView(session, teaching.typing),
+        )
+        for toggle in (self.record, self.alone, self.in_sentences, self.typed):
             toggle.setCheckable(True)
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
@@ -49,8 +57,9 @@ class TeachPage(Page):
         self._lower.addWidget(self.cards)
         self._lower.addWidget(panel(column(None, self._welcome, row(None, self.demo, None), None), "", 0))
         layout = self.fill(
-            row(self.name, self.record, self.open_files),
-            row(self.alone, self.in_sentences, None, self.progress, self.cancel, self.learn),
+            row(self.name, self.record, self.learn_typed, self.open_files),
+            row(self.alone, self.in_sentences, self.typed, None, self.progress, self.cancel, self.learn),
+            self.spelling,
             panel(column(self.guidance, self.live)),
             self.aside,
             self._lower,
@@ -59,7 +68,7 @@ class TeachPage(Page):
         self.setAcceptDrops(True)
         self.setFocusProxy(self.name)
         session.sound.heard.subscribe(lambda chunk, rate: self.live.add(chunk, rate) if teaching.recording else None)
-        for event in (teaching.changed, session.words_changed, session.microphones_changed):
+        for event in (teaching.changed, session.words_changed, session.microphones_changed, session.languages_changed):
             event.subscribe(self._refresh)
         self._handed_over = False
         self._refresh()
@@ -71,7 +80,8 @@ class TeachPage(Page):
         self._teaching.add_files(paths)
 
     def space_pressed(self) -> None:
-        self._teaching.toggle_recording()
+        if not self._teaching.typing.chosen:
+            self._teaching.toggle_recording()
 
     def _go_back(self) -> None:
         self._teaching.set_name(self._teaching.set_aside[0].word)
@@ -82,14 +92,20 @@ class TeachPage(Page):
         self.record.setChecked(teaching.recording)
         self.record.setText("Stop" if teaching.recording else "Record")
         self.record.setEnabled(teaching.recording or not self.session.microphone_problem)
-        for choice, chosen in ((self.alone, not teaching.by_sentences), (self.in_sentences, teaching.by_sentences)):
-            choice.setChecked(chosen)
-            choice.setEnabled(chosen or not teaching.recording)
+        way = self.typed if teaching.typing.chosen else self.in_sentences if teaching.by_sentences else self.alone
+        for choice in (self.alone, self.in_sentences, self.typed):
+            choice.setChecked(choice is way)
+            choice.setEnabled(choice is way or not teaching.recording)
+        for spoken in (self.record, self.open_files, self.live):
+            spoken.setVisible(way is not self.typed)
+        self.learn_typed.setVisible(way is self.typed)
+        self.learn_typed.setEnabled(teaching.typing.can_learn)
+        self.spelling.refresh()
         self.guidance.setText(teaching.guidance)
         self.progress.setVisible(learning)
         self.progress.setValue(round(100 * teaching.progress[1]) if teaching.progress else 0)
         self.cancel.setVisible(learning)
-        self.learn.setVisible(bool(teaching.new_cards) and not teaching.recording)
+        self.learn.setVisible(bool(teaching.new_cards) and not teaching.recording and way is not self.typed)
         self.learn.setEnabled(teaching.can_learn)
         if not teaching.recording:
             self.live.clear()
@@ -100,7 +116,8 @@ class TeachPage(Page):
         if self.name.text() != teaching.name:
             self.name.setText(teaching.name)
         self.name.setReadOnly(teaching.recording)
-        was_handed_over, self._handed_over = self._handed_over, teaching.busy and not teaching.recording
+        was_handed_over = self._handed_over
+        self._handed_over = (teaching.busy and not teaching.recording) or teaching.typing.busy
         if self._handed_over and not was_handed_over:  # the next word can be typed at once
             self.name.selectAll()
 
@@ -109,7 +126,11 @@ class TeachPage(Page):
         self.cards.show_cards(teaching.cards)
         self._lower.setCurrentIndex(0 if teaching.cards else 1)
         self._welcome.setText(
-            "Your takes will appear here. You can also drop audio files on this page."
+            (
+                _TYPED
+                if teaching.typing.chosen
+                else "Your takes will appear here. You can also drop audio files on this page."
+            )
             + fresh * "\nNew here? Five words in synthetic voices are ready to try."
         )
         self.demo.setVisible(fresh and not teaching.busy)

@@ -17,6 +17,7 @@ from ..core.recording import TAKES_AT_A_TIME, Recording
 from ..core.session import Session, WordDetails
 from ..core.sound import Sound
 from ..core.wording import Notice, as_sentence, counted, quoted, tidied
+from .typing import Typing
 
 _STAGE_WORDS = {
     "features": "Listening to the takes",
@@ -37,6 +38,8 @@ class Teaching:
         """Takes of any word that are not learned yet. Each stays with the word that it was recorded for."""
         self.progress: tuple[str, float] | None = None
         self.changed: Event[[]] = Event()
+        self.typing = Typing(session, lambda: self.word)
+        self.typing.changed.subscribe(self.changed)
         self._learning: list[Card] = []
         self._saved: list[Card] = []
         self._shown: TeachReport | None = None
@@ -87,6 +90,8 @@ class Teaching:
             return f"{self._request} {self._recording.prompt()}".strip()
         if self.progress:
             return f"{self.progress[0]}…"
+        if self.typing.chosen:
+            return self.typing.guidance
         if self._outcome:
             return self._outcome
         if self.word not in self._session.reports and (known := self._session.spelling_of(self.word)) != self.word:
@@ -120,6 +125,7 @@ class Teaching:
 
     def set_by_sentences(self, by_sentences: bool) -> None:
         self.by_sentences, self._outcome, self._needs_another = by_sentences, "", False
+        self.typing.chosen = False
         for card in self.new_cards:
             card.sentence = by_sentences
         self.changed()
@@ -141,7 +147,9 @@ class Teaching:
 
     def go_on(self) -> None:
         """What Enter does."""
-        if self.can_learn and not self._needs_another:
+        if self.typing.chosen:
+            self.typing.learn()
+        elif self.can_learn and not self._needs_another:
             self.learn()
         else:
             self.toggle_recording()
@@ -152,7 +160,7 @@ class Teaching:
         elif self.word and not self._session.microphone_problem:
             self._name_new_cards()
             wanted = 1 if self._replaced or self._needs_another else TAKES_AT_A_TIME
-            self._outcome = ""
+            self._outcome, self.typing.chosen = "", False
             self._recording = Recording(
                 self._session, self.word, self.by_sentences, wanted, self.changed, self._recorded
             )
@@ -193,6 +201,7 @@ class Teaching:
 
     def _add(self, cards: list[Card]) -> None:
         self.waiting, self._outcome, self._needs_another = self.waiting + cards, "", False
+        self.typing.chosen = False
         self.changed()
 
     def _take_away(self, cards: list[Card]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 
-from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QMenu, QProgressBar, QPushButton, QTreeWidgetItem, QWidget
 
 from wordtutor import Action
 
@@ -36,16 +36,19 @@ class ActionsView(QWidget):
         self.wake = choice("The wake word")
         self.wake.activated.connect(lambda at: acting.set_wake_word(self.wake.itemText(at) if at else ""))
         self.guidance, self.teach = label(role="guidance"), button("", acting.teach_next)
+        self.type_all, self.progress = button("", acting.type_untaught), QProgressBar()
+        self.progress.setTextVisible(False)
+        self.progress.setAccessibleName("Typing progress")
         where = small_button("Where is the file?", "Where the actions are kept", self._name_the_file)
         layout = column(
             row(button("&Add an action…", lambda: self._edit(None)), self.starters, None, self.start),
-            strip(self.guidance, "card", self.teach),
+            strip(self.guidance, "card", self.progress, self.type_all, self.teach),
             self.table,
             row(*self._for_one, where, None, label("Only just after the word", wrap=False), self.wake),
         )
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        for event in (acting.changed, session.words_changed, session.microphones_changed):
+        for event in (acting.changed, session.words_changed, session.microphones_changed, session.languages_changed):
             event.subscribe(self._refresh)
         self._refresh()
 
@@ -67,6 +70,8 @@ class ActionsView(QWidget):
         acting = self._acting
         if acting.recording:
             return acting.recording.prompt(f"your word for {quoted(acting.recording.word)}")
+        if acting.typing:
+            return f"Learning {quoted(acting.typing[0])} from its spelling…"
         if not acting.actions.actions:
             return acting.problem or "Make a word press keys, run a program, call a web address or play a sound."
         untaught = f"{counted(len(acting.untaught), 'word')} to teach, in any language." * bool(acting.untaught)
@@ -78,7 +83,11 @@ class ActionsView(QWidget):
         acting, session = self._acting, self._session
         actions, untaught = acting.actions.actions, acting.untaught
         self.guidance.setText(self._guidance())
-        self.teach.setVisible(bool(untaught) and not session.microphone_problem)
+        self.teach.setVisible(bool(untaught) and not session.microphone_problem and not acting.typing)
+        self.type_all.setVisible(bool(acting.typing or (untaught and not acting.recording)))
+        self.type_all.setText("Cancel" if acting.typing else "T&ype them all")
+        self.progress.setVisible(bool(acting.typing))
+        self.progress.setValue(round(100 * acting.typing[1]) if acting.typing else 0)
         name = literal(quoted(elided(self.teach, untaught[0], 200))) if untaught else ""
         self.teach.setText("Stop" if acting.recording else f"&Teach {name}")
         self.start.setVisible(acting.mode == "off")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from wordtutor import Action, Actions, Actor, Deed, TutorError
+from wordtutor import Action, Actions, Actor, Cancelled, Deed, Tutor, TutorError
 
 from ..core.events import Event
 from ..core.history import Step
@@ -39,6 +40,9 @@ class Acting:
         self.last = ""
         """What was done last, and when."""
         self.recording: Recording | None = None
+        self.typing: tuple[str, float] | None = None
+        """The word that is being typed, and the share of them that are done."""
+        self._cancel = threading.Event()
         self.changed: Event[[]] = Event()
         self.troubled: Event[[str]] = Event()
         session.sound.idle.subscribe(self._resume)
@@ -55,8 +59,7 @@ class Acting:
 
     @property
     def untaught(self) -> list[str]:
-        words = (self.actions.wake_word, *(word for action in self.actions.actions for word in action.words))
-        return [word for word in dict.fromkeys(words) if word and word not in self._session.reports]
+        return [word for word in self.actions.words if word not in self._session.reports]
 
     @property
     def empty_groups(self) -> list[str]:
@@ -115,6 +118,32 @@ class Acting:
             word = self.untaught[0]
             self.recording = Recording(self._session, word, False, TAKES_AT_A_TIME, self.changed, self._recorded)
         self.changed()
+
+    def type_untaught(self) -> None:
+        """Learns them all from their spellings, or stops that."""
+        words, session = self.untaught, self._session
+
+        def show(typing: tuple[str, float] | None) -> None:
+            self.typing = typing
+            self.changed()
+
+        def job(tutor: Tutor) -> Notice:
+            typed = tutor.type_untaught(
+                words, progress=lambda *at: session.worker.post(lambda: show(at)), cancel=self._cancel
+            )
+            return Notice(f"Learned {counted(len(typed), 'word')} from their spellings.")
+
+        def failed(error: TutorError) -> None:
+            if not isinstance(error, Cancelled):
+                session.report(error)
+            show(None)
+
+        if self.typing:
+            self._cancel.set()
+        elif words:
+            self._cancel.clear()
+            show((words[0], 0.0))
+            session.change(Step(f"typing {counted(len(words), 'word')}"), job, lambda: show(None), failed)
 
     def _recorded(self, recording: Recording) -> None:
         self.recording = None

@@ -200,7 +200,7 @@ class CheckUp:
 
         def judge(tutor: Tutor) -> Notice | None:
             found = tutor.recognize(sound, sensitivity=sensitivity)
-            least = _NEAR_ONE_TAKE if tutor.report(word).takes == 1 else NEAR_MISS
+            least = _NEAR_ONE_TAKE if tutor.report(word).takes <= 1 else NEAR_MISS
             heard, near = found.word, found.confidence >= least
             learned = near and (drilling or heard != word) and _learned(tutor, word, sound)
             if heard or learned:

@@ -12,7 +12,7 @@ from wordtutor import Health
 
 from ..core.cards import cards_of, delete_saved
 from ..core.session import Session, WordDetails
-from ..core.wording import counted, listed, searchable
+from ..core.wording import counted, listed, quoted, searchable
 from ..kit.cards import Cards
 from ..kit.parts import Page, TextBox, button, column, elided, label, literal, panel, row, small_button, table
 from ..kit.theme import colours
@@ -101,7 +101,7 @@ class WordsPage(Page):
         self.table.clear()
         self._items = {}
         for word in sorted(self.session.reports, key=searchable):
-            self._items[word] = QTreeWidgetItem(self.table, [word, str(self.session.reports[word].takes)])
+            self._items[word] = QTreeWidgetItem(self.table, [word, str(self.session.reports[word].takes or "typed")])
             self._show_state(word)
         if self._items:
             self.select(wanted if wanted in self._items else next(iter(self._items)))
@@ -152,7 +152,10 @@ class WordsPage(Page):
         advice = health.advice if health else details.report.warnings
         adapted = f", adapted to {counted(details.adaptations, 'example')}" if details.adaptations else ""
         near = [word for word in details.confusions if word not in (each.other_word for each in advice)]
-        parts = [f"{counted(details.report.takes, 'take')}{adapted}."]
+        parts = [f"{counted(details.report.takes, 'take') if details.takes else 'No takes'}{adapted}."]
+        if spelling := self.session.spellings.get(self.selected):
+            misfit = "" if spelling.fits else ", which does not sound like them and so does not count"
+            parts.append(f"Spelled {quoted(spelling.text)} [{spelling.language}]{misfit}.")
         parts += [each.message for each in advice[:1] if each.take is None]
         self.summary.setText(" ".join(parts + ([f"It is close to {listed(near[:3])}."] if near else [])))
         self.cards.show_cards(cards_of(details, advice))

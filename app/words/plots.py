@@ -21,6 +21,12 @@ def _state_colour(state: int) -> QColor:
     return QColor.fromHsvF(state * 0.381966 % 1, 0.42, 0.92)
 
 
+def _say_instead(plot: Any, text: str, theme: Colours) -> None:
+    plot.addItem(pg.TextItem(text, theme.muted, anchor=(0.5, 0.5)))
+    plot.setRange(xRange=(-1, 1), yRange=(-1, 1))
+    plot.hideAxis("left")
+
+
 def kept_states(plot: Any, details: WordDetails, theme: Colours) -> None:
     report = details.report
     brushes = [
@@ -59,6 +65,9 @@ def alignment(plot: Any, details: WordDetails, theme: Colours) -> None:
 
 
 def model_over_take(plot: Any, details: WordDetails, theme: Colours) -> None:
+    if not details.report.ways[0]:
+        _say_instead(plot, "It is typed, so there is no take to show.", theme)
+        return
     take = details.report.ways[0][0]
     (samples, rate), starts = details.takes[take], np.array(details.report.state_starts[take])
     first = max(0, round((starts[0] - 0.05) * rate))
@@ -106,9 +115,10 @@ def likelihood(plot: Any, details: WordDetails, theme: Colours) -> None:
 def floor(plot: Any, details: WordDetails, theme: Colours) -> None:
     report = details.report
     _curve(plot, 1, report.floor_factors, theme)
+    marked = [len(report.ways[0])] if report.ways[0] else []
     plot.plot(
-        [len(details.report.ways[0])],
-        [report.floor_factors[len(details.report.ways[0]) - 1]],
+        marked,
+        [report.floor_factors[takes - 1] for takes in marked],
         symbol="o",
         symbolSize=14,
         symbolBrush=theme.warning,
@@ -129,9 +139,7 @@ def margins(plot: Any, details: WordDetails, theme: Colours) -> None:
                 pg.BarGraphItem(x=places + shift, height=heights, width=0.36, brush=colour, pen=pg.mkPen(None))
             )
     if not own:
-        plot.addItem(pg.TextItem("It was the first word, so it had no rivals.", theme.muted, anchor=(0.5, 0.5)))
-        plot.setRange(xRange=(-1, 1), yRange=(-1, 1))
-        plot.hideAxis("left")
+        _say_instead(plot, "It was the first word, so it had no rivals.", theme)
     plot.getAxis("bottom").setTicks([[(place, m.rival[:14]) for place, m in enumerate(own)]])  # ticks are plain text
     plot.setLabel("bottom", "closest words")
     if own:

@@ -46,13 +46,13 @@ def held_learning(monkeypatch):
     go_on, real = threading.Event(), Tutor.teach
     go_on.set()
 
-    def teach(tutor, word, takes, *, progress=lambda *at: None, cancel=None):
+    def teach(tutor, word, takes, *, progress=lambda *at: None, cancel=None, **spelled):
         def held(stage, share):
             progress(stage, share)
             if stage == "margin":
                 go_on.wait(60)
 
-        return real(tutor, word, takes, progress=held, cancel=cancel)
+        return real(tutor, word, takes, progress=held, cancel=cancel, **spelled)
 
     monkeypatch.setattr(Tutor, "teach", teach)
     yield go_on
