@@ -47,11 +47,20 @@ def spelling_weights(speech: Path, work: Path) -> dict[str, Any]:
     for verdict, place in itertools.product(allowances, ("isolated", "embedded")):
         plain = _line([each for each in words if (each.verdict, each.place) == (verdict, place)], ReadCues._fields[:2])
         allowances[verdict][place] = round(plain["typed"] / plain["log_odds"], 3)
-        if verdict == SECOND:
-            # How many wrong words the homes hold is arbitrary. A take at the verdict's threshold shows what that does.
+        if (verdict, place) == (SECOND, "embedded"):
+            # A robot hears far more talk than these homes do. A take at the verdict's threshold shows what that costs.
             shift = threshold - (plain["bias"] + plain["log_odds"] * threshold)
             lines[place]["bias"] = round(lines[place]["bias"] + shift, 3)
+    lines["isolated"]["bias"] = _bias_for_as_many_misses(lines["isolated"], words, threshold)
     return {"allowance": allowances, "reading": lines}
+
+
+def _bias_for_as_many_misses(line: dict[str, float], words: Sequence[Marked], threshold: float) -> float:
+    """As the models alone give. So all that the decoder gains goes to fewer wrong acts."""
+    right = [each for each in words if each.right and (each.verdict, each.place) == (SECOND, "isolated")]
+    missed = np.mean([each.cues.log_odds < threshold for each in right])
+    odds = np.array([each.cues for each in right if each.read]) @ [line[name] for name in ReadCues._fields]
+    return round(threshold - float(np.quantile(odds, missed)), 3)
 
 
 def _line(words: Sequence[Marked], cues: Sequence[str] = ReadCues._fields) -> dict[str, float]:

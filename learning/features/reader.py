@@ -25,7 +25,7 @@ Text = tuple[str, ...]
 
 
 class Reading(NamedTuple):
-    """Of one spelling, after those before it. Each is in nats, and 0 is the best."""
+    """Of one spelling, after those before it. The costs are in nats, and 0 is the best."""
 
     regret: float
     """How far its tokens trail the letters that the decoder would have chosen. Doubt alone costs nothing here."""
@@ -33,6 +33,7 @@ class Reading(NamedTuple):
     """The first token's part of that. It is large if some other word comes first."""
     run_on: float
     """The negative log probability that the word ends there; or for the last one, that all speech does."""
+    tokens: int = 1
 
 
 class _Next(NamedTuple):
@@ -148,7 +149,7 @@ class Passage:
         )
         # Another sentence may follow a full stop.
         run_on = end.stopping + self._next[(*before, *form, self._reader.full_stop)].stopping if last else end.ending
-        return Reading(sum(regrets), regrets[0], max(0.0, run_on))
+        return Reading(sum(regrets), regrets[0], max(0.0, run_on), len(form))
 
 
 def _has_digits(spelling: str) -> bool:

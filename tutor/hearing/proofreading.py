@@ -25,7 +25,7 @@ from .segment import SEGMENTING, Segment
 class Proofreading:
     """All in the decoder's nats."""
 
-    nothing_there: float = 2.0
+    nothing_there: float = 1.5
     """With less of a lead-in or run-on, the sound beside a word is no speech."""
     worth: float = 2.5
     """Of each, in the models' nats, between rivals."""

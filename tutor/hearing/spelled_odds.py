@@ -26,12 +26,16 @@ class ReadCues(NamedTuple):
     regret: float
     run_on: float
     own_regret: float
-    """In the tutor's takes. The three are each log(1 + nats)."""
+    """In the tutor's takes."""
+    more_tokens: float
+    """Than one. A rare word has several, and is seldom the decoder's own choice. These four are each log(1 + x)."""
 
     @staticmethod
     def of(word: Word, log_odds: float, reading: Reading | None) -> ReadCues:
-        nats = (reading.regret, reading.run_on, word.own_regret or 0) if reading else (0, 0, 0)
-        return ReadCues(min(max(log_odds, -_MOST_ODDS), _MOST_ODDS), float(word.is_only_typed), *map(math.log1p, nats))
+        counts = (reading.regret, reading.run_on, word.own_regret or 0, reading.tokens - 1) if reading else (0, 0, 0, 0)
+        return ReadCues(
+            min(max(log_odds, -_MOST_ODDS), _MOST_ODDS), float(word.is_only_typed), *map(math.log1p, counts)
+        )
 
 
 def place_of(setting: Setting, in_a_sentence: bool) -> Place:

@@ -21,7 +21,8 @@ from ..results import Spelling, TeachReport, of_first_takes, report_as_json, rep
 from .take_keys import is_synthetic, span_of
 
 _FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
-_LEGIBLE_NATS = 8.0
+# Nineteen English takes in twenty have less regret than this.
+_LEGIBLE_NATS = 5.0
 
 
 def saved_sensitivity(facts: dict[str, Any]) -> float | None:
