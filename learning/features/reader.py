@@ -16,9 +16,14 @@ from .verifier import excerpt, shipped_memory
 
 # The decoder has places for 448 tokens, each of at least a byte, and the encoder for 1,500 frames.
 MOST_BYTES, MOST_FRAMES = 400, 750
-# In seconds. A word is given the first on either side, and the second too unless other speech runs on from it: the
-# decoder would want to write that as well.
+# In seconds. A word is given both on either side, but only the first if other speech runs into it: the decoder would
+# want to write that first.
 TIGHT_MARGIN, READ_MARGIN = 0.04, 0.2
+
+_ONES = "zero one two three four five six seven eight nine"
+_TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_NUMERALS = dict(zip(f"{_ONES} {_TEENS} {_TENS}".split(), map(str, (*range(20), *range(20, 100, 10))), strict=True))
 
 Text = tuple[str, ...]
 """Spellings in a row."""
@@ -36,15 +41,27 @@ class Reading(NamedTuple):
     tokens: int = 1
 
 
+class Form(NamedTuple):
+    """One way of writing a spelling."""
+
+    tokens: Tokens
+    spells_a_number: bool
+    """That the decoder would write "21" says nothing against "twenty" in letters."""
+
+
 class _Next(NamedTuple):
     """What may follow some tokens."""
 
     logits: dict[int, float]
-    best: tuple[float, float]
-    """Without numerals, and with them. That it would write "12" says nothing against "twelve" itself."""
+    best_word: float
+    best: float
+    """With numerals too."""
     ending: float
     stopping: float
     """The negative log probabilities that the word is over, and that the sentence is."""
+
+    def regret(self, token: int, form: Form) -> float:
+        return max(0.0, (self.best_word if form.spells_a_number else self.best) - self.logits[token])
 
 
 @functools.cache
@@ -57,11 +74,11 @@ class Reader:
 
     def __init__(self, encoder: Encoder, decoder: Decoder) -> None:
         self._encoder, self._decoder, self._tokenizer = encoder, decoder, decoder.tokenizer
-        self.full_stop, self._end = map(self._id_of, (".", "<|endoftext|>"))
+        self.full_stop, self._end = (self._id_of("."),), self._id_of("<|endoftext|>")
         kinds = np.array([_kinds_of(self._tokenizer.decode([token])) for token in range(self._end + 1)])
         lettered, continuing, numeral, pausing = kinds.T
         self._choices = lettered & ~numeral, lettered | numeral
-        self._sums = np.array([~numeral, ~continuing & ~numeral, ~(lettered | numeral | pausing)], np.float32).T
+        self._sums = np.array([np.ones_like(lettered), ~continuing, ~(lettered | numeral | pausing)], np.float32).T
         self.forms = functools.lru_cache(4096)(self._forms)
 
     def knows(self, language: str) -> bool:
@@ -72,7 +89,7 @@ class Reader:
         sound = excerpt(samples, start, min(max(1, (stop - start) // FRAME), MOST_FRAMES))
         names = "startoftranscript", language, "transcribe", "notimestamps"
         prompt = tuple(self._id_of(f"<|{name}|>") for name in names)
-        tokens = {token for spelling in spellings for form in self.forms(spelling) for token in form}
+        tokens = {token for spelling in spellings for form in self.forms(spelling) for token in form.tokens}
         return Passage(self, self._encoder.frames(sound, shipped_memory()[0]), prompt, sorted(tokens))
 
     def after(self, frames: Array, beginnings: Sequence[Tokens], tokens: list[int]) -> Iterable[_Next]:
@@ -81,24 +98,30 @@ class Reader:
             total, ending, stopping = np.log(np.exp(logits) @ self._sums + 1e-30).tolist()
             words, anything = (float(logits[choices].max()) for choices in self._choices)
             own = dict(zip(tokens, logits[tokens].tolist(), strict=True))
-            yield _Next(own, (words, anything), total - ending, total - stopping)
+            yield _Next(own, words, anything, total - ending, total - stopping)
 
     def _id_of(self, token: str) -> int:
         found = self._tokenizer.token_to_id(token)
         assert found is not None
         return found
 
-    def _forms(self, spelling: str) -> tuple[Tokens, ...]:
-        """As it opens a sentence, as it is, and in lower case. Punctuation around it is never spoken."""
+    def _forms(self, spelling: str) -> tuple[Form, ...]:
+        """As it opens a sentence, as it is, in lower case, and with numerals. Punctuation around it is never spoken."""
         text = spelling.strip(" -_.,;:!?¿¡\"'()[]{}") or spelling
-        forms = text[0].upper() + text[1:], text, text.lower()
-        return tuple(tuple(self._tokenizer.encode(f" {form}", add_special_tokens=False).ids) for form in forms)
+        in_figures = " ".join(_NUMERALS.get(word, word) for word in text.lower().split())
+        return tuple(
+            Form(
+                tuple(self._tokenizer.encode(f" {form}", add_special_tokens=False).ids),
+                in_figures not in (form, text.lower()),
+            )
+            for form in (text[0].upper() + text[1:], text, text.lower(), in_figures)
+        )
 
 
 def _kinds_of(token: str) -> tuple[bool, bool, bool, bool]:
     """Whether it has letters, starts with one, has digits, and leads on. Part of a character decodes to U+FFFD."""
     letters = [character.isalpha() or character == "\ufffd" for character in token]
-    return any(letters), any(letters[:1]), _has_digits(token), token.strip() in (",", "-")
+    return any(letters), any(letters[:1]), any(map(str.isdigit, token)), token.strip() in (",", "-")
 
 
 class Passage:
@@ -110,47 +133,34 @@ class Passage:
 
     def readings(self, texts: Sequence[Text], last: Sequence[bool]) -> list[Reading]:
         """Of the last spelling of each text, in its likeliest form. `last` says which texts are all that was said."""
-        forms = [self._forms(text) for text in texts]
-        stops = [
-            (*before, *form, self._reader.full_stop)
-            for (before, each), ends in zip(forms, last, strict=True)
-            for form in each
-            if ends
+        choices = [(*self._forms(text), ends) for text, ends in zip(texts, last, strict=True)]
+        paths = [
+            (before, form.tokens + self._reader.full_stop * ends) for before, forms, ends in choices for form in forms
         ]
-        self._ask(
-            [*(before + form[:n] for before, each in forms for form in each for n in range(len(form) + 1)), *stops]
-        )
+        self._ask(before + tokens[:n] for before, tokens in paths for n in range(len(tokens) + 1))
         return [
-            min((self._reading(before, form, text[-1], ends) for form in each), key=lambda r: r.regret + r.run_on)
-            for text, (before, each), ends in zip(texts, forms, last, strict=True)
+            min((self._reading(before, form, ends) for form in forms), key=lambda each: each.regret + each.run_on)
+            for before, forms, ends in choices
         ]
 
     def lead_in(self, text: Text) -> float:
         """That of its last spelling. It takes no pass if the text before that has been read."""
         before, forms = self._forms(text)
         self._ask([before])
-        following = self._next[before]
-        return following.best[_has_digits(text[-1])] - max(following.logits[form[0]] for form in forms)
+        return min(self._next[before].regret(form.tokens[0], form) for form in forms)
 
-    def _forms(self, text: Text) -> tuple[Tokens, set[Tokens]]:
-        """The tokens before its last spelling, and those that may be written for that."""
-        before = (token for at, spelling in enumerate(text[:-1]) for token in self._reader.forms(spelling)[bool(at)])
-        return (*self._prompt, *before), set(self._reader.forms(text[-1]))
+    def _forms(self, text: Text) -> tuple[Tokens, Sequence[Form]]:
+        """The tokens before its last spelling, and the ways of writing that."""
+        earlier = (self._reader.forms(spelling)[bool(at)].tokens for at, spelling in enumerate(text[:-1]))
+        return sum(earlier, self._prompt), self._reader.forms(text[-1])
 
     def _ask(self, beginnings: Iterable[Tokens]) -> None:
         if new := sorted(set(beginnings) - self._next.keys()):
             self._next.update(zip(new, self._reader.after(self._frames, new, self._tokens), strict=True))
 
-    def _reading(self, before: Tokens, form: Tokens, spelling: str, last: bool) -> Reading:
-        steps, digits = [(self._next[before + form[:n]], token) for n, token in enumerate(form)], _has_digits(spelling)
-        regrets, end = (
-            [max(0.0, step.best[digits] - step.logits[token]) for step, token in steps],
-            self._next[before + form],
-        )
+    def _reading(self, before: Tokens, form: Form, last: bool) -> Reading:
+        regrets = [self._next[before + form.tokens[:n]].regret(token, form) for n, token in enumerate(form.tokens)]
+        end = self._next[whole := before + form.tokens]
         # Another sentence may follow a full stop.
-        run_on = end.stopping + self._next[(*before, *form, self._reader.full_stop)].stopping if last else end.ending
-        return Reading(sum(regrets), regrets[0], max(0.0, run_on), len(form))
-
-
-def _has_digits(spelling: str) -> bool:
-    return any(map(str.isdigit, spelling))
+        run_on = end.stopping + self._next[whole + self._reader.full_stop].stopping if last else end.ending
+        return Reading(sum(regrets), regrets[0], max(0.0, run_on), len(form.tokens))

@@ -13,4 +13,8 @@ def session_of(graph: bytes) -> Any:
     options.intra_op_num_threads = 1
     # A plan would be kept for every length of clip.
     options.enable_mem_pattern = False
-    return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+    options.enable_cpu_mem_arena = False  # it would keep, for each network, the most that it ever needed
+    session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+    session.disable_fallback()
+    session._model_bytes = None  # a whole copy, which only that fallback reads
+    return session

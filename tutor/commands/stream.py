@@ -37,6 +37,9 @@ class Waking(NamedTuple):
 Event = Judgement | Waking
 # In seconds. Where the background never pauses, the spotter's window may come this long after a word.
 _SPOTTING_LAG = 1.0
+_MOST_EXTENSIONS = 4
+# People stop to think in a long command, and its first half alone would be a wrong act.
+_LONG_SECONDS, _LONG_PATIENCE = 1.5, 1.5
 
 
 class _Reading(NamedTuple):
@@ -51,13 +54,22 @@ class _Reading(NamedTuple):
     def is_or_begins_a_command(self) -> bool:
         return any(each.command.intent or each.command.doubt or each.begins_another for each in self.judgements)
 
+    @property
+    def end(self) -> float:
+        return max((each.command.end for each in self.judgements), default=self.span[1])
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether a command goes on to the end of what was decoded, since the spotter lost its last words."""
+        return self.is_or_begins_a_command and self.end > self.span[1] + SEGMENTING.margin
+
     def wait(self, rules: Endpointing) -> float:
         """The silence that ends it."""
         for last in self.judgements[-1:]:
             if last.begins_another:
                 return rules.longer_command if last.command.intent else rules.hesitation
             if last.may_go_on:
-                return rules.optional_rest
+                return rules.optional_rest * (_LONG_PATIENCE if self.span[1] - self.span[0] > _LONG_SECONDS else 1)
         return rules.pause
 
 
@@ -162,7 +174,15 @@ class CommandStream(Stream):
             lag = span[1] + _SPOTTING_LAG if span[1] > self._spotted_until else 0
             if now < (due := max(lag, over_at(recent, span[1], rules.pause))):
                 return due
-            longer = self._read(((reading.span if reading else span)[0], span[1]), tail)
+            longer = self._read(
+                ((reading.span if reading else span)[0], max(span[1], reading.span[1] if reading else 0)), tail
+            )
+            for _ in range(_MOST_EXTENSIONS):
+                if not longer.runs_on:
+                    break
+                if now < (due := over_at(recent, longer.end, rules.pause)):
+                    return due
+                longer = self._read((longer.span[0], longer.end), tail)
             if reading and span[0] - reading.span[1] > rules.optional_rest and not longer.is_or_begins_a_command:
                 return reading  # what follows is a fresh start
             reading = longer

@@ -48,7 +48,7 @@ class Proofreader:
         read = list(bins)
         for language, run in self._runs(bins):
             if self._is_worth_reading(bins[run], language):
-                read[run] = self._read(self._passage(*self._edges(bins[run]), language), bins[run], language)
+                read[run] = self._as_run(bins[run], language)
         return read
 
     def _as_sentence(self, bins: list[Bin], network: Network) -> list[Bin] | None:
@@ -95,10 +95,13 @@ class Proofreader:
             segment.samples, first, last, language, (each.text for each in self._spellings.values())
         )
 
-    def _read(self, passage: Passage, run: Sequence[Bin], language: str) -> list[Bin]:
-        """Each bin's words are read after the best word of each bin before it."""
+    def _read(self, passage: Passage, run: Sequence[Bin], language: str, ends: bool = True) -> list[Bin]:
+        """Each bin's words are read after the best word of each bin before it. The passage `ends` with the last."""
         places = [[h.word for h in each.hypotheses if self._language_of(h.word) == language] for each in run]
-        text, lasts = tuple(self._spellings[words[0]].text for words in places), [each is run[-1] for each in run]
+        text, lasts = (
+            tuple(self._spellings[words[0]].text for words in places),
+            [ends and each is run[-1] for each in run],
+        )
         passage.readings([text[: at + 1] for at in range(len(text))], lasts)
         legible = [
             at for at in self._spellings if self._language_of(at) == language and self._lexicon.words[at].is_legible
@@ -149,15 +152,16 @@ class Proofreader:
             size += own_size
         yield language, slice(first, len(bins))
 
-    def _edges(self, run: Sequence[Bin]) -> tuple[int, int]:
-        """A word that stands alone is read with all of its sound, in case that is a longer word."""
+    def _as_run(self, run: Sequence[Bin], language: str) -> list[Bin]:
+        """It is read with the sound around it, which may show that it is only part of a longer word."""
         start, stop = (
             min(each.first.start for each in run[0].hypotheses),
             max(each.first.stop for each in run[-1].hypotheses),
         )
         margin, tight = (round(seconds / self._segment.step) for seconds in (READ_MARGIN, TIGHT_MARGIN))
         before, after = Speech(self._segment.cues, self._segment.step).runs_on(start - margin, stop + margin)
-        return start - tight - margin * (not before), stop + tight + margin * (not after)
+        passage = self._passage(start - tight - margin * (not before), stop + tight + margin * (1 + after), language)
+        return self._read(passage, run, language, ends=not after)
 
 
 def _with_costs(found: Bin, costs: Mapping[int, float]) -> Array:

@@ -59,7 +59,8 @@ class Recognizer:
     def hear(self, segment: Segment, network: Network) -> list[Heard]:
         """In the order said."""
         heard = self._as_said(segment, network)
-        for retiming in retimings(self.lexicon, segment, network, heard):
+        was_read_whole = heard and all(each.accepted and each.scored.hypothesis.accounts_for for each in heard)
+        for retiming in () if was_read_whole else retimings(self.lexicon, segment, network, heard):
             heard = retiming.merged(self.lexicon, heard, self._as_said(retiming.segment, retiming.network))
         return with_false_starts(self.lexicon, segment, heard)
 

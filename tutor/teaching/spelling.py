@@ -88,7 +88,7 @@ def with_own_regret(word: Word, reader: Reader, recording_of: Callable[[str], Re
     readings, text = [], (word.spelling.text,)
     for at in word.tutors_report.ways[0][-_MOST_READ:]:
         (start, stop), margin = word.report.spans[at], TIGHT_MARGIN + READ_MARGIN * (at not in word.report.sentences)
-        edges = max(0, round((start - margin) * RATE)), round((stop + margin) * RATE)
+        edges = max(0, round((start - margin) * RATE)), round((stop + TIGHT_MARGIN + READ_MARGIN) * RATE)
         passage = reader.passage(recording_of(word.takes[at]).resampled(), *edges, language, text)
         readings += passage.readings([text], [True])
     return replace(word, own_regret=float(np.median([each.regret for each in readings])))

@@ -32,7 +32,7 @@ def packed(graph: bytes, kind: str = "verifier") -> bytes:
 
 def graph_in(path: Path, kind: str = "verifier") -> bytes:
     try:
-        with path.open("rb") as file:
+        with path.open("rb", buffering=0) as file:
             heading, digest = file.read(len(_HEADINGS[kind])), file.read(32)
             graph = file.read() if heading == _HEADINGS[kind] else b""
     except (FileNotFoundError, ValueError) as error:

@@ -48,9 +48,9 @@ def beginnings(found):
 
 
 def regret(tokens, logits, tokenizer):
-    """Against the likeliest token with a letter in it."""
+    """Against the likeliest token with a letter or a digit in it."""
     ranked = np.argsort(-logits, axis=1).tolist()
-    best = [next(token for token in row if any(map(str.isalpha, tokenizer.decode([token])))) for row in ranked]
+    best = [next(token for token in row if any(map(str.isalnum, tokenizer.decode([token])))) for row in ranked]
     return float(sum(row[most] - row[own] for row, most, own in zip(logits, best, tokens, strict=True)))
 
 
@@ -82,4 +82,4 @@ def test_a_reading_in_eight_bits_is_close_to_the_published_one(reference, sound,
 
 
 def test_a_spelling_is_never_taken_for_a_special_token():
-    assert max(token for form in chosen_reader().forms("a <|endoftext|> b") for token in form) < 50257
+    assert max(token for form in chosen_reader().forms("a <|endoftext|> b") for token in form.tokens) < 50257
