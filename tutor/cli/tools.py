@@ -67,8 +67,8 @@ def demo() -> None:
 def download(source: Path | None, folder: Path | None) -> None:
     """Get the verifier, which halves the words missed from other people, and print where its file is.
 
-    It fetches 290 MB of openai/whisper-base from huggingface.co, once, and keeps one file of 22 MB. Copy that to a
-    robot that has no network.
+    It fetches 290 MB of openai/whisper-base from huggingface.co, once, and keeps that file of 22 MB and, for
+    spelled words, a decoder of 56 MB beside it. Copy them to a robot that has no network.
     """
     with contextlib.ExitStack() as stack:
 

@@ -18,6 +18,7 @@ from ..learning.features.reader import Reader
 from ..learning.features.utterance import Ears, Utterance
 from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
+from ..results import Spelling
 from ..verifier.files import Choice, VerifierSource
 from ..vocabulary.database import Database, Meta
 from ..vocabulary.groups import saved_groups
@@ -28,7 +29,7 @@ from ..vocabulary.word import Word
 from . import checkpoints, pipeline
 from .checkpoints import Checkpoint
 from .shelf import Shelf
-from .spelling import unread, with_own_regret
+from .spelling import own_regret, unread
 from .takes import Take
 from .upgrade import as_taught, relearned, with_carried_over
 
@@ -188,9 +189,17 @@ class Editor:
 
         return pipeline.learn_again(lexicon, key, frames_of)
 
+    def regret_of(self, spelling: Spelling, takes: Sequence[Take]) -> float | None:
+        reader = self._verifier.reader() if self._lexicon.verifying else None
+        return reader and own_regret(reader, spelling, takes, self.shelf.recording)
+
     def _read(self, lexicon: Lexicon) -> Lexicon:
-        if (words := unread(lexicon)) and (reader := self.reader(lexicon)):
-            return lexicon.with_words(with_own_regret(word, reader, self.shelf.recording) for word in words)
+        words = unread(lexicon)
+        for word in words if words and self.reader(lexicon) else ():
+            assert word.spelling
+            takes = [self.shelf.take(word.takes[at]) for at in word.tutors_report.ways[0]]
+            if (regret := self.regret_of(word.spelling, takes)) is not None:
+                lexicon = lexicon.with_words([replace(word, own_regret=regret)])
         return lexicon
 
     def _upgraded(self, lexicon: Lexicon, row: Row) -> Lexicon:

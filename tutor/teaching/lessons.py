@@ -6,7 +6,7 @@ import collections
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..audio.recording import TAKE_SECONDS, Audio, Recording, load
 from ..learning.errors import TutorError
@@ -66,7 +66,7 @@ def from_takes(
         ]
         takes = [*old, *(take.key for _, take in new)]
         lexicon, spelled = _respelled(lexicon, spelling, synthetic)
-        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, advice, spelled=spelled)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage, advice, spelled=spelled)
 
     recordings, frames = zip(*new, *synthetic, strict=True)
     return editor.change(edit, recordings, frames).by_name[name].tutors_report
@@ -98,9 +98,21 @@ def from_sentences(
         spans = dict(zip(digests, found.spans, strict=True))
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
         lexicon, spelled = _respelled(lexicon, spelling, synthetic)
-        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, stage, found.advice, spelled=spelled)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage, found.advice, spelled=spelled)
 
     return editor.change(edit, [*new, *(recording for recording, _ in synthetic)]).by_name[name].tutors_report
+
+
+def _learned(
+    editor: Editor,
+    lexicon: Lexicon,
+    unused_keys: Iterator[int],
+    name: str,
+    takes: Sequence[str],
+    *more: Any,
+    **options: Any,
+) -> Lexicon:
+    return learned(lexicon, unused_keys, name, takes, editor.shelf.take, *more, regret_of=editor.regret_of, **options)
 
 
 def _respelled(
@@ -134,7 +146,7 @@ def from_saved(editor: Editor, name: str, saved: Sequence[Saved]) -> TeachReport
         changed[:] = takes[len(old) :]
         _check_count(name, len(takes))
         kept = [take.key for _, take, vouched_for in new if vouched_for]
-        return learned(lexicon, unused_keys, name, takes, editor.shelf.take, vouched_for=kept) if changed else lexicon
+        return _learned(editor, lexicon, unused_keys, name, takes, vouched_for=kept) if changed else lexicon
 
     lexicon = editor.change(edit, [recording for recording, *_ in new], [take for _, take, _ in new])
     return lexicon.by_name[name].tutors_report if changed else None
@@ -169,7 +181,7 @@ def _relearned(editor: Editor, name: str, chosen: Callable[[Word], _Choice]) -> 
         rest = [take for at, take in enumerate(known.recorded) if at not in dropped]
         if not known.spelling and all(span_of(take) == NOWHERE for take in rest):
             raise TutorError(f"that is the only take of {known.name!r}; forget the word instead")
-        return learned(lexicon, unused_keys, known.name, rest, editor.shelf.take, vouched_for=kept)
+        return _learned(editor, lexicon, unused_keys, known.name, rest, vouched_for=kept)
 
     return editor.change(edit).named(name).tutors_report
 
@@ -178,7 +190,7 @@ def without_spelling(editor: Editor, name: str) -> TeachReport:
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         if not (known := lexicon.named(name)).used_in_any_way:
             raise TutorError(f"{known.name!r} is known only by its spelling; forget the word instead")
-        return learned(lexicon, unused_keys, known.name, known.recorded, editor.shelf.take, spelled=None)
+        return _learned(editor, lexicon, unused_keys, known.name, known.recorded, spelled=None)
 
     return editor.change(edit).named(name).tutors_report
 

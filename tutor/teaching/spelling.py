@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,13 @@ from ..learning.features.reader import READ_MARGIN, TIGHT_MARGIN, Reader
 from ..learning.features.tuning import Tuning
 from ..learning.features.utterance import Ears
 from ..learning.matching.likeness import likeness
+from ..learning.networks.whisper import FRAME
 from ..learning.sound.spectrum import RATE
 from ..results import Spelling
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import clean_name
-from ..vocabulary.take_keys import synthetic_key
-from ..vocabulary.word import Word
+from ..vocabulary.take_keys import span_of, synthetic_key
+from ..vocabulary.word import LEGIBLE_NATS, Word
 from .takes import Take, saved_take
 
 # The synthesiser's silence is perfect, and no microphone's is.
@@ -30,6 +30,10 @@ _GAIN = 0.5
 # So many real takes leave no synthetic one in the model.
 _PLENTY_OF_TAKES = 6
 _MOST_READ = 3
+_DOUBT = 0.05
+
+RegretOf = Callable[[Spelling, Sequence[Take]], float | None]
+"""Gives the decoder's regret for a spelling in real takes; None if there is no decoder for it."""
 
 
 class Spelled(NamedTuple):
@@ -63,12 +67,18 @@ def synthetic_takes(spelling: Spelling, ears: Ears) -> list[tuple[Recording, Tak
     return [(each, saved_take(synthetic_key(each.digest), each, ears)) for each in pronounced(spelling)]
 
 
-def fits(synthetic: Sequence[Take], real: Sequence[Take], tuning: Tuning) -> bool:
-    """The synthesiser is less like anybody than people are like each other, so the bar is below that for takes."""
+def fit_of(
+    spelling: Spelling, synthetic: Sequence[Take], real: Sequence[Take], tuning: Tuning, regret_of: RegretOf
+) -> tuple[bool, float | None]:
+    """Whether it fits, and the decoder's regret if that was asked. Likeness alone lets wrong spellings through."""
     if not real:
-        return True
-    alike = likeness(*([take.utterance for take in side] for side in (real, synthetic))).mean()
-    return bool(alike > (tuning.plainly_unlike + tuning.unlike) / 2)
+        return True, None
+    alike = float(likeness(*([take.utterance for take in side] for side in (real, synthetic))).mean())
+    if alike <= tuning.plainly_unlike:
+        return False, None
+    if (regret := regret_of(spelling, real)) is None:
+        return alike > (tuning.plainly_unlike + tuning.unlike) / 2, None
+    return regret < LEGIBLE_NATS or alike > tuning.unlike + _DOUBT, regret
 
 
 def still_needed(synthetic: int, real: int) -> int:
@@ -77,21 +87,24 @@ def still_needed(synthetic: int, real: int) -> int:
 
 
 def unread(lexicon: Lexicon) -> list[Word]:
+    """Those that were spelled beside their takes before the decoder came."""
     return [word for word in lexicon.words if word.is_spelled and not word.is_only_typed and word.own_regret is None]
 
 
-def with_own_regret(word: Word, reader: Reader, recording_of: Callable[[str], Recording]) -> Word:
-    """Later readings are set against that, so an accent, a homophone or a poorly read language costs little."""
-    assert word.spelling
-    if not reader.knows(language := synthesiser.base_of(word.spelling.language)):
-        return word
-    readings, text = [], (word.spelling.text,)
-    for at in word.tutors_report.ways[0][-_MOST_READ:]:
-        (start, stop), margin = word.report.spans[at], TIGHT_MARGIN + READ_MARGIN * (at not in word.report.sentences)
-        edges = max(0, round((start - margin) * RATE)), round((stop + TIGHT_MARGIN + READ_MARGIN) * RATE)
-        passage = reader.passage(recording_of(word.takes[at]).resampled(), *edges, language, text)
-        readings += passage.readings([text], [True])
-    return replace(word, own_regret=float(np.median([each.regret for each in readings])))
+def own_regret(
+    reader: Reader, spelling: Spelling, takes: Sequence[Take], recording_of: Callable[[str], Recording]
+) -> float | None:
+    """Later readings are set against it, so an accent, a homophone or a poorly read language costs little."""
+    if not reader.knows(language := synthesiser.base_of(spelling.language)):
+        return None
+    regrets, text = [], (spelling.text,)
+    for take in takes[-_MOST_READ:]:
+        said, margin = take.utterance, round((TIGHT_MARGIN + READ_MARGIN) * RATE)
+        lead = round(TIGHT_MARGIN * RATE) if span_of(take.key) else margin
+        edges = max(0, (said.offset + said.start) * FRAME - lead), (said.offset + said.stop) * FRAME + margin
+        passage = reader.passage(recording_of(take.key).resampled(), *edges, language, text)
+        regrets.append(passage.readings([text], [True])[0].regret)
+    return float(np.median(regrets))
 
 
 def _nothing_to_say(text: str) -> TutorError:

@@ -12,7 +12,7 @@ from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback
 from .screening import Screening, screened, told
-from .spelling import Spelled, fits, still_needed
+from .spelling import RegretOf, Spelled, fit_of, still_needed
 from .takes import TakeOf
 
 Stage = Callable[[str], None]
@@ -28,6 +28,7 @@ def learned(
     advice: Sequence[Advice] = (),
     vouched_for: Sequence[str] = (),
     spelled: Spelled | Literal["as-before"] | None = "as-before",
+    regret_of: RegretOf = lambda spelling, takes: None,
 ) -> Lexicon:
     """`takes` are the tutor's. `advice` goes into the report, with whatever they call for."""
     old = lexicon.ways_of(name) if name in lexicon.by_name else []
@@ -41,7 +42,7 @@ def learned(
     keys = [next(spare, None) or next(unused_keys) for _ in groups]
     heirs = list(_handed_down(old, keys, groups))
     lexicon = lexicon.with_words(heirs).without(word for word in old if word.key not in {heir.key for heir in heirs})
-    lexicon = first_way(lexicon, keys[0], name, takes, kept, found, take_of, stage, spelled)
+    lexicon = first_way(lexicon, keys[0], name, takes, kept, found, take_of, stage, spelled, regret_of)
     for way, (key, group) in list(enumerate(zip(keys, groups, strict=True)))[1:]:
         lexicon = pipeline.learn(lexicon, key, name, group, lambda take: take_of(take).utterance, stage, way=way)
     return with_feedback(lexicon, name, take_of, [*advice, *told(found, takes, kept)])
@@ -67,16 +68,18 @@ def first_way(
     take_of: TakeOf,
     stage: Stage = lambda name: None,
     spelled: Spelled | None = None,
+    regret_of: RegretOf = lambda spelling, takes: None,
 ) -> Lexicon:
     """It holds all of the word's takes, the report on them, and the spelling."""
-    spelling = None
+    spelling, regret = None, None
     if spelled:
         real, synthetic = [take_of(takes[at]) for at in found.ways[0]], list(map(take_of, spelled.takes))
-        spelling = replace(spelled.spelling, fits=fits(synthetic, real, lexicon.generic.tuning))
+        fits, regret = fit_of(spelled.spelling, synthetic, real, lexicon.generic.tuning, regret_of)
+        spelling = replace(spelled.spelling, fits=fits)
         used = range(len(takes), len(takes) + spelling.fits * still_needed(len(synthetic), len(real)))
         takes, found = [*takes, *spelled.takes], found._replace(ways=((*found.ways[0], *used), *found.ways[1:]))
     others = [at for at in range(len(takes)) if at not in found.ways[0]]
     lexicon = pipeline.learn(lexicon, key, name, takes, lambda take: take_of(take).utterance, stage, others)
     word = lexicon.by_key[key]
     report = replace(word.report, left_out=tuple(found.left_out), ways=found.ways)
-    return lexicon.with_words([replace(word, kept=kept, report=report, spelling=spelling)])
+    return lexicon.with_words([replace(word, kept=kept, report=report, spelling=spelling, own_regret=regret)])

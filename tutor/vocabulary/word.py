@@ -22,7 +22,7 @@ from .take_keys import is_synthetic, span_of
 
 _FAINT_DB, _LEAST_SECONDS = 25.0, 0.04
 # Nineteen English takes in twenty have less regret than this.
-_LEGIBLE_NATS = 5.0
+LEGIBLE_NATS = 5.0
 
 
 def saved_sensitivity(facts: dict[str, Any]) -> float | None:
@@ -133,7 +133,7 @@ class Word:
         """Whether the decoder is known to read it, so that a poor reading may count against it."""
         if self.own_regret is None:
             return bool(self.spelling and self.is_only_typed and is_english(self.spelling.language))
-        return self.own_regret < _LEGIBLE_NATS
+        return self.own_regret < LEGIBLE_NATS
 
     @property
     def is_only_typed(self) -> bool:
