@@ -82,12 +82,17 @@ def main():
         typing = [sys.executable, "-m", "wordtutor", "type", "--intents", INTENTS, "--vocab", vocab]
         if subprocess.run(typing, stdout=sys.stderr).returncode:
             sys.exit(1)
-        jobs = (delayed(outcomes)(vocab, path, labels[path.name], noise, n, args.quick) for n, path in enumerate(orders))
+        jobs = (
+            delayed(outcomes)(vocab, path, labels[path.name], noise, n, args.quick) for n, path in enumerate(orders)
+        )
         ratios, right, exact, acted = np.concatenate(Parallel(-1, verbose=1)(jobs)).T
     print(f"{len(orders)} orders in {args.noise} noise. Not right, in percent:")
     for each in np.unique(ratios):
         print(f"  at {each:2} dB {100 - 100 * right[ratios == each].mean():17.1f}")
-    for name, figure in {"wordtutor": 100 - 100 * right.mean(), **(PUBLISHED if args.noise == "kitchen" else {})}.items():
+    for name, figure in {
+        "wordtutor": 100 - 100 * right.mean(),
+        **(PUBLISHED if args.noise == "kitchen" else {}),
+    }.items():
         print(f"{name:22} {figure:5.1f}{'  (published)' * (name in PUBLISHED)}")
     print(f"Counting a slot that is added, too: {100 - 100 * exact.mean():.1f}")
     print(f"Of that, wrong acts and not misses: {100 * (acted > exact).mean():.1f}")

@@ -87,6 +87,11 @@ def teaching_views(window, folder, hearers):
     settle(window)
     teaching.learn()
     yield "sentences"
+    teaching.set_name("R2")
+    teaching.typing.choose(True)
+    teaching.typing.set_spelling("artoo")
+    yield "typing"
+    teaching.typing.choose(False)
 
 
 def listening_views(window, folder, hearers):

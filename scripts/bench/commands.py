@@ -37,7 +37,7 @@ class Commands(Acts):
         found = [(c, (at + step) / RATE) for at in range(0, len(x), step) for c in ear.feed(x[at : at + step])]
         return [(c, at) for c, at in found + [(c, len(x) / RATE) for c in ear.flush()] if c.intent]
 
-    def intents(self) -> Figures:
+    def intents(self, taught: Any = None) -> Figures:
         """Six Indonesian intents, each word taught alone from one take. Natural sentences, live; most are none."""
         meanings = {}
         for intent, form in ((intent, form) for intent, forms in DESK.items() for form in forms):
@@ -47,7 +47,8 @@ class Commands(Acts):
         rules, speakers = {intent: " | ".join(forms) for intent, forms in DESK.items()}, self.speakers("indonesian")
         missed, wrong, others, delays = collections.defaultdict(list), [], [], []
         for teacher, stranger in itertools.pairwise(speakers[: self.folds + 1]):
-            tutor = self.taught("indonesian", sorted({w for text in meanings for w in text.split()}), [(teacher, 0)])
+            needed = sorted({w for text in meanings for w in text.split()})
+            tutor = taught(needed, teacher) if taught else self.taught("indonesian", needed, [(teacher, 0)])
             for group, words in DESK_GROUPS.items():
                 tutor.set_group(group, words.split())
             for name, text, who in self.rows("indonesian/transcripts.tsv"):

@@ -90,6 +90,19 @@ class Typed(Commands):
             yield f"{name}-missed", percent(flag for missed, _ in folds for flag in missed)
             yield f"{name}-accepted", percent(flag for _, accepted in folds for flag in accepted)
 
+    def foreign(self) -> Figures:
+        """The six Indonesian intents, live: with every word typed; and from one take, with its spelling too."""
+        for name, takes in (("typed", False), ("spelled", True)):
+
+            def taught(words: list[str], teacher: str, takes: bool = takes) -> Any:
+                tutor = self.new_tutor()
+                tutor.type_untaught(words, "id")
+                for word, clip in self.clips("indonesian", words, [(teacher, 0)]) if takes else ():
+                    tutor.teach(word, [clip])
+                return tutor
+
+            yield from ((figure.replace("intents", f"foreign-{name}"), value) for figure, value in self.intents(taught))
+
     def twins(self) -> Figures:
         """A word from one take and its spelling. Another speaker says it; and words a phone away, or that hold it."""
         phones, own, twins = {w: text.split() for w, text in self.rows("lexicon/phones.tsv")}, [], []
