@@ -8,6 +8,7 @@ import io
 import re
 import shutil
 import subprocess
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -47,8 +48,10 @@ def base_of(language: str) -> str:
     return language.partition("-")[0]
 
 
-def is_english(language: str) -> bool:
-    return base_of(language) == ENGLISH
+def is_english(text: str, language: str) -> bool:
+    """Given another script, the English voice only names its letters."""
+    letters = (unicodedata.name(each, "") for each in unicodedata.normalize("NFKD", text) if each.isalpha())
+    return base_of(language) == ENGLISH and all(name.startswith("LATIN") for name in letters)
 
 
 def spoken(text: str, language: str) -> list[Recording]:

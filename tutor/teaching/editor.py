@@ -191,7 +191,7 @@ class Editor:
 
     def regret_of(self, spelling: Spelling, takes: Sequence[Take]) -> float | None:
         reader = self._verifier.reader() if self._lexicon.verifying else None
-        return reader and own_regret(reader, spelling, takes, self.shelf.recording)
+        return own_regret(reader, spelling, takes, self.shelf.recording) if reader else None
 
     def _read(self, lexicon: Lexicon) -> Lexicon:
         words = unread(lexicon)

@@ -23,7 +23,7 @@ def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
     advice = told(found._replace(left_out=list(word.report.left_out)), word.recorded, word.kept)
     advice += faults_of(lexicon, word, take_of)
     advice += [each for each in word.report.warnings if each.kind == "same-opening"]
-    if word.spelling and not word.recorded and not is_english(word.spelling.language):
+    if word.spelling and not word.recorded and not is_english(word.spelling.text, word.spelling.language):
         message = "It is only typed, and typing is proven only in English. Say it once, to confirm how it sounds."
         advice.append(Advice("unconfirmed", message))
     if not word.is_spelled and (distinct := len(set(word.used_in_any_way))) < ENOUGH_TAKES:

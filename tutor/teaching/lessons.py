@@ -66,7 +66,7 @@ def from_takes(
         ]
         takes = [*old, *(take.key for _, take in new)]
         lexicon, spelled = _respelled(lexicon, spelling, synthetic)
-        return _learned(editor, lexicon, unused_keys, name, takes, stage, advice, spelled=spelled)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=advice, spelled=spelled)
 
     recordings, frames = zip(*new, *synthetic, strict=True)
     return editor.change(edit, recordings, frames).by_name[name].tutors_report
@@ -98,21 +98,15 @@ def from_sentences(
         spans = dict(zip(digests, found.spans, strict=True))
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
         lexicon, spelled = _respelled(lexicon, spelling, synthetic)
-        return _learned(editor, lexicon, unused_keys, name, takes, stage, found.advice, spelled=spelled)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=found.advice, spelled=spelled)
 
     return editor.change(edit, [*new, *(recording for recording, _ in synthetic)]).by_name[name].tutors_report
 
 
 def _learned(
-    editor: Editor,
-    lexicon: Lexicon,
-    unused_keys: Iterator[int],
-    name: str,
-    takes: Sequence[str],
-    *more: Any,
-    **options: Any,
+    editor: Editor, lexicon: Lexicon, unused_keys: Iterator[int], name: str, takes: Sequence[str], **options: Any
 ) -> Lexicon:
-    return learned(lexicon, unused_keys, name, takes, editor.shelf.take, *more, regret_of=editor.regret_of, **options)
+    return learned(lexicon, unused_keys, name, takes, editor.shelf.take, regret_of=editor.regret_of, **options)
 
 
 def _respelled(

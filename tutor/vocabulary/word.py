@@ -132,7 +132,7 @@ class Word:
     def is_legible(self) -> bool:
         """Whether the decoder is known to read it, so that a poor reading may count against it."""
         if self.own_regret is None:
-            return bool(self.spelling and self.is_only_typed and is_english(self.spelling.language))
+            return bool(self.spelling and self.is_only_typed and is_english(self.spelling.text, self.spelling.language))
         return self.own_regret < LEGIBLE_NATS
 
     @property

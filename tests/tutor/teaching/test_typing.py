@@ -107,6 +107,8 @@ def test_outside_english_a_typed_word_is_not_ready_until_a_take_confirms_it(tuto
     tutor.teach("café", [said("kah feh")])
     assert tutor.spellings["café"] == Spelling("café", "fr")
     assert tutor.check("café").ready
+    tutor.teach_typed("чашка", "en")
+    assert not tutor.check("чашка").ready
 
 
 def test_the_vocabulary_remembers_its_language(tutor):
