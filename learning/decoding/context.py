@@ -69,6 +69,14 @@ class Speech:
         before, after = self._spoken.take([start, stop], mode="clip").tolist()
         return before, after
 
+    def share_covered(self, spans: Sequence[tuple[int, int]]) -> float:
+        """By the spans, of the speech among them and right beside them."""
+        covered, reach = np.zeros(len(self._spoken), bool), round(_NEIGHBOUR_SECONDS / self._step)
+        for start, stop in spans:
+            covered[start:stop] = True
+        near = slice(max(0, spans[0][0] - 2 * reach), spans[-1][1] + 2 * reach)
+        return float((self._spoken & covered)[near].sum() / max(1, self._spoken[near].sum()))
+
     def contexts(self, matches: Sequence[Match], odds: Sequence[tuple[float, float]]) -> list[Context]:
         """`odds` are those of each word alone and in a string."""
         chances = np.zeros(len(self._spoken))

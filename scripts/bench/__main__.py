@@ -20,7 +20,7 @@ PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
 TASKS = [
-    *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign"),
+    *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk"),
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
     *("room", "din", "pace", "pauses", "halves", "near", "rhymes", "longer", "tones", "ways", "ignoring"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from acts import equal_error
 from commands import Commands
+from field import RATE
 from score import Figures, edit_distance, percent, read
 
 CAFE_GROUPS = {
@@ -89,6 +90,14 @@ class Typed(Commands):
         for name, folds in results.items():
             yield f"{name}-missed", percent(flag for missed, _ in folds for flag in missed)
             yield f"{name}-accepted", percent(flag for _, accepted in folds for flag in accepted)
+
+    def talk(self) -> Figures:
+        """The ten typed English commands are listened for in talk in 18 other languages."""
+        tutor, sound = self.new_tutor(), np.concatenate([read(path)[0] for path in self.audio("babel")[::3]])
+        tutor.type_untaught(self.words("crowd"), "en")
+        listener = tutor.listener(RATE)
+        alarms = sum(len(listener.feed(sound[at : at + RATE])) for at in range(0, len(sound), RATE))
+        yield "talk-typed-alarms-per-hour", alarms * 3600 * RATE / len(sound)
 
     def foreign(self) -> Figures:
         """The six Indonesian intents, live: with every word typed; and from one take, with its spelling too."""

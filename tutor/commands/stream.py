@@ -11,13 +11,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..hearing.accepting import verdict_of
 from ..hearing.heard import Heard
 from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
 from ..hearing.sentences import DOUBTED
+from ..hearing.spelled_odds import withheld_amid_talk
 from ..hearing.stream import Stream
 from ..learning.arrays import Array
+from ..learning.decoding.confidence import logistic
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.forking import fork_safe
 from ..learning.sound.spectrum import RATE
@@ -155,7 +158,7 @@ class CommandStream(Stream):
         pending, self._pending, self._due = self._pending, math.inf, math.inf
         if not (recent := self._segment((0, math.inf), self._judged_until, tail)):
             return
-        sure = [each for each in self._spotted if each.accepted and each.lies_in(recent.window)]
+        sure = [each for each in map(self._eagerly, self._spotted) if each.accepted and each.lies_in(recent.window)]
         spans = [span for span in utterances_in(recent, sure, self._endpointing.pause) if span[1] > pending]
         while spans:
             if not isinstance(reading := self._first_of(spans, recent, tail), _Reading):
@@ -164,6 +167,18 @@ class CommandStream(Stream):
             self._judged_until = min(reading.span[1] + self._endpointing.pause / 2, recent.window[1])
             spans, self._readings = [span for span in spans if span[0] > reading.span[1]], {}
             yield from self._given(reading)
+
+    def _eagerly(self, heard: Heard) -> Heard:
+        """A spotted word only shows where to listen, so a typed one may have its whole allowance."""
+        lexicon, scored = self._recognizer.lexicon, heard.scored
+        if heard.steady or scored.place != "embedded" or not (word := lexicon.by_name.get(heard.word)):
+            return heard
+        withheld = withheld_amid_talk(word, verdict_of(lexicon, scored.hypothesis))
+        return (
+            replace(heard, confidence=max(heard.confidence, logistic(scored.log_odds + withheld)))
+            if withheld
+            else heard
+        )
 
     def _first_of(self, spans: list[Span], recent: Segment, tail: Array | None) -> _Reading | float:
         """The first utterance, with those that complete it; or else when to look again."""
@@ -194,7 +209,7 @@ class CommandStream(Stream):
             window = max(span[0], span[1] - SEGMENTING.longest) - SEGMENTING.pause, span[1] + SEGMENTING.pause
             segment = self._segment(window, max(window[0] - REACH_SECONDS, self._judged_until), tail)
             assert segment
-            spotted = (each for each in self._spotted if each.overlaps(span))
+            spotted = (self._eagerly(each) for each in self._spotted if each.overlaps(span))
             hopeful = any(each.confidence >= min(each.threshold, DOUBTED) for each in spotted)
             said = said_in(self._recognizer, segment, self._intents.network) if hopeful else [Said(*span)]
             self._readings[span] = _Reading(span, segment, *self._judged(segment, said))

@@ -51,7 +51,9 @@ def log_odds_in_sentence(lexicon: Lexicon, words: Sequence[Scored]) -> list[floa
     for word, standing in zip(words, standings(lexicon, words), strict=True):
         weights = _shipped_weights()[verdict_of(lexicon, word.hypothesis)]
         among_others = weights["bias"] + sum(weights[name] * cue for name, cue in standing._asdict().items())
-        was_read = word.hypothesis.reading and lexicon.words[word.hypothesis.word].is_legible
+        was_read = (
+            word.place == "sentence" and word.hypothesis.reading and lexicon.words[word.hypothesis.word].is_legible
+        )
         odds.append(word.log_odds if was_read else min(among_others, max(word.log_odds, standing.others_log_odds)))
     return odds
 

@@ -13,6 +13,7 @@ from ..learning.decoding.confidence import SECOND, Setting, shipped_verdict
 from ..learning.decoding.context import Context, Speech
 from ..learning.decoding.evidence import second_evidence
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.word import LEGIBLE_NATS
 from .decoding import Bin, Hypothesis
 from .spelled_odds import Place, allowance, place_of, with_spelling
 
@@ -32,6 +33,9 @@ class Accepting:
     """In the small network's log odds. The verifier hardly ever saves a word below this."""
     plausible_in_a_string: float = 0.0
     """The same, if the word is taken to be among other taught words."""
+    sentence_share: float = 0.5
+    string_share: float = 0.85
+    """Of the speech around them, which spelled words must cover to count as a sentence: under a grammar, and not."""
     own_take: float = 0.95
     """A sound this like one of a word's takes, by cosine, is that recording. No two real takes come so close."""
 
@@ -47,6 +51,7 @@ class Scored(NamedTuple):
     """Those of its bin."""
     ignored: bool
     """Whether a sound to ignore explains it better."""
+    place: Place = "isolated"
 
 
 def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = False) -> list[Scored]:
@@ -61,7 +66,9 @@ def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = F
         )
         margin = scores[hypothesis.word] - scores[len(lexicon.words) :].max(initial=-np.inf)
         over_ignored = ACCEPTING.ignored_slope * margin + ACCEPTING.ignored_tie
-        scored.append(Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0)))
+        scored.append(
+            Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0), place)
+        )
     return scored
 
 
@@ -76,9 +83,19 @@ def by_the_models(
     if expected:
         sure = np.clip(odds, 0, ACCEPTING.most_carried)
         odds += np.minimum(ACCEPTING.carried_share * (sure.sum() - sure), ACCEPTING.most_carried)
-    speech, in_a_sentence = Speech(cues, lexicon.generic.front_end.frame_seconds), expected and len(chosen) > 1
+    speech = Speech(cues, lexicon.generic.front_end.frame_seconds)
+    in_a_sentence = lexicon.has_spellings and len(chosen) > 1 and _is_a_sentence(chosen, speech, expected)
     places = (place_of(speech.setting_of(each.first), in_a_sentence) for each in chosen)
     return list(zip(chosen, odds.tolist(), places, strict=True))
+
+
+def _is_a_sentence(words: Sequence[Hypothesis], speech: Speech, expected: bool) -> bool:
+    """With no grammar, enough short words can cover any talk. So the decoder must bear them all out."""
+    covered = speech.share_covered([each.accounts_for or (each.first.start, each.first.stop) for each in words])
+    if expected:
+        return covered > ACCEPTING.sentence_share
+    is_legible = all(each.reading and each.reading.regret < LEGIBLE_NATS for each in words)
+    return is_legible and covered > ACCEPTING.string_share
 
 
 def in_context(lexicon: Lexicon, bins: Sequence[Bin], cues: Array) -> tuple[list[Hypothesis], list[Context]]:

@@ -45,7 +45,7 @@ def refusal_of(lexicon: Lexicon, heard: Heard) -> Refusal:
 
 
 def _cause(lexicon: Lexicon, heard: Heard, rival: int | None) -> Cause:
-    segment, (hypothesis, _, scores, ignored) = heard.segment, heard.scored
+    segment, (hypothesis, _, scores, ignored, _) = heard.segment, heard.scored
     evidence, alike = hypothesis.first.evidence, lexicon.generic.tuning.alike
     first, last = (round((at - segment.origin) * RATE) for at in (heard.start, heard.end))
     sizes = np.abs(segment.samples[first:last] - segment.samples.mean())

@@ -13,9 +13,11 @@ from ..learning.features.reader import Reading
 from ..vocabulary.word import Word
 
 Place = Literal["isolated", "embedded", "sentence"]
-"""A word is in a sentence if a grammar expects it there, with others."""
+"""A word is in a sentence if it and other taught words are most of the speech there."""
 # In log odds. Beyond this the models are simply sure, or simply against it.
 _MOST_ODDS = 8.0
+# An hour of talk holds many a syllable that is a short word to the decoder, and nearly one to the models.
+_MOST_AMID_TALK = 1.0
 
 
 class ReadCues(NamedTuple):
@@ -48,16 +50,19 @@ def allowance(word: Word, verdict: str, place: Place) -> float:
     return float(lines["isolated" if place == "isolated" else "embedded"]) if lines else 0.0
 
 
+def withheld_amid_talk(word: Word, verdict: str) -> float:
+    return max(0.0, allowance(word, verdict, "embedded") - _MOST_AMID_TALK)
+
+
 def with_spelling(word: Word, log_odds: float, verdict: str, place: Place, reading: Reading | None) -> float:
-    """Unless the word is legible, the decoder may only speak for it."""
-    unread = log_odds + allowance(word, verdict, place)
+    """The decoder may speak against a word only if that is legible, and for it only if it is not amid other talk."""
+    unread = log_odds + allowance(word, verdict, place) - (place == "embedded") * withheld_amid_talk(word, verdict)
     if not reading:
         return unread
-    line = _shipped()["reading"][place]
-    read = float(
-        line["bias"] + sum(line[name] * cue for name, cue in ReadCues.of(word, log_odds, reading)._asdict().items())
-    )
-    return read if word.is_legible else max(read, unread)
+    line, cues = _shipped()["reading"][place], ReadCues.of(word, log_odds, reading)._asdict()
+    read = float(line["bias"] + sum(line[name] * cue for name, cue in cues.items()))
+    read = read if word.is_legible else max(read, unread)
+    return min(read, unread) if place == "embedded" else read
 
 
 @functools.cache

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import RATE, python, spaced, spoken
+from support import RATE, SPEECH, python, real_speech, samples, spaced, spoken, streamed
 from wordtutor import Tutor
 from wordtutor.verifier.files import chosen_reader
 
@@ -63,3 +63,12 @@ for _ in range(2):
     tutor.teach_typed("window")
 """
     assert python(code, vocab).stdout.split() == ["False", "True"]
+
+
+@real_speech
+def test_short_typed_words_are_not_found_in_foreign_talk():
+    tutor = Tutor()
+    tutor.type_untaught(["yes", "no", "go", "on", "up", "down"])
+    talk = spaced([samples(path) for path in sorted((SPEECH / "babel").glob("*.opus"))[::50]], 0.3)
+
+    assert len(talk) > 120 * RATE and len(streamed(tutor.listener(RATE), talk, RATE)) <= 1
