@@ -1,6 +1,7 @@
 """The install for robots, made as docs/robots.md says, over what a ROS machine has already."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -68,13 +69,16 @@ def run(lean, *arguments):
 def test_a_robot_can_teach_listen_and_serve(system, request):
     lean = request.getfixturevalue(system)
     lacking = subprocess.run([lean / "pip", "check"], capture_output=True, text=True).stdout.splitlines()
-    assert lacking and all(line.startswith("wordtutor ") for line in lacking)
+    # The tokenizer's library wants the hub only to fetch one by name.
+    assert lacking and all(re.match(r"wordtutor |tokenizers \S+ requires huggingface-hub", line) for line in lacking)
 
     beneath = "import wordtutor, coverage, numpy; print(coverage.__version__ < '7.6', numpy.__version__[0])"
     assert subprocess.run([lean / "python", "-c", beneath], capture_output=True, text=True).stdout == "True 2\n"
     assert "heard please" in run(lean, "demo").stdout
     assert "from 3 takes" in run(lean, "teach", "cup", *DEMO["cup"]).stdout
     assert '"word": "cup"' in run(lean, "listen", DEMO["cup"][0]).stdout
+    typed = run(lean, "teach", "cup", DEMO["cup"][0], "--language", "en")
+    assert typed.returncode == 0 and "decoder" not in typed.stderr, typed.stderr
     with subprocess.Popen([lean / "wordtutor", "serve", "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
         assert any(line.startswith("Serving on") for line in server.stderr)
         server.terminate()
