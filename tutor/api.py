@@ -166,7 +166,7 @@ class Tutor:
         With a `language` or a `spelling`, as for `teach_typed`, that counts too, as far as it fits the takes.
         """
         name = clean_name(word)
-        spelled = None if language is None and spelling is None else self._spelling(name, language, spelling)
+        spelled = self._spelling_if_given(name, language, spelling)
         return lessons.from_takes(self._editor, name, takes, _StageReporter(progress, cancel), spelled)
 
     def teach_typed(
@@ -181,7 +181,7 @@ class Tutor:
         """Learn `word` from its spelling, by default its name. A known word keeps its takes, and is respelled."""
         name = clean_name(word)
         spelled = self._spelling(name, language, spelling)
-        return lessons.from_takes(self._editor, name, None, _StageReporter(progress, cancel), spelled)
+        return lessons.from_spelling(self._editor, name, spelled, _StageReporter(progress, cancel))
 
     def type_untaught(
         self,
@@ -202,13 +202,16 @@ class Tutor:
         for name, spelling in untaught.items():
             if progress:
                 progress(name, len(reports) / len(untaught))
-            reports.append(lessons.from_takes(self._editor, name, None, _StageReporter(None, cancel), spelling))
+            reports.append(lessons.from_spelling(self._editor, name, spelling, _StageReporter(None, cancel)))
         return reports
 
     def pronounce(self, spelling: str, language: str | None = None) -> tuple[Array, int]:
         """How the synthesiser says a spelling, as mono `(samples, rate)`."""
         recording = pronounced(checked_spelling(spelling, self.language if language is None else language))[0]
         return recording.samples, recording.rate
+
+    def _spelling_if_given(self, name: str, language: str | None, text: str | None) -> Spelling | None:
+        return None if language is None and text is None else self._spelling(name, language, text)
 
     def _spelling(self, name: str, language: str | None, text: str | None) -> Spelling:
         """What is not given stays as the word has it."""
@@ -246,7 +249,7 @@ class Tutor:
     ) -> TeachReport:
         """Learn `word` from sentences that hold it and share little else. The report's `spans` say where it was."""
         name = clean_name(word)
-        spelled = None if language is None and spelling is None else self._spelling(name, language, spelling)
+        spelled = self._spelling_if_given(name, language, spelling)
         return lessons.from_sentences(self._editor, name, audios, _StageReporter(progress, cancel), spelled)
 
     def check_take(self, audio: Audio) -> None:

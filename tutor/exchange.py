@@ -18,7 +18,7 @@ from .learning.settings import checked_number
 from .results import ImportReport, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.lessons import Saved
-from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, takes_in, words_in
+from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, words_in
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.names import clean_name, folder_for
@@ -101,17 +101,16 @@ def import_recordings(
     `progress` is given each word as it begins, and the share of them that are done.
     """
     root, editor = Path(folder), tutor._editor
-    takes, taught, problems = takes_in(root), dict[str, TeachReport](), dict[str, str]()
-    words = words_in(root)
-    for done, (word, file) in enumerate(words.items()):
+    words, taught, problems = words_in(root), dict[str, TeachReport](), dict[str, str]()
+    for done, (word, (files, spelling)) in enumerate(words.items()):
         if progress:
             progress(word, done / len(words))
         try:
-            if word in takes and (report := lessons.from_saved(editor, word, list(_saved(takes[word])))):
+            if files and (report := lessons.from_saved(editor, word, list(_saved(files)))):
                 taught[word] = report
-            if file.name == SPELLING_FILE and word not in tutor.spellings:
-                taught[word] = tutor.teach_typed(word, *_saved_spelling(file))
-            if word not in tutor.sensitivities and (path := file.with_name(_SENSITIVITY)).exists():
+            if spelling and word not in tutor.spellings:
+                taught[word] = tutor.teach_typed(word, *_saved_spelling(spelling))
+            if word not in tutor.sensitivities and (path := (spelling or files[0]).with_name(_SENSITIVITY)).exists():
                 tutor.set_sensitivity(word, _saved_sensitivity(path))
         except TutorError as error:
             problems[word] = str(error)

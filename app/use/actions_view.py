@@ -48,7 +48,7 @@ class ActionsView(QWidget):
         )
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        for event in (acting.changed, session.words_changed, session.microphones_changed, session.languages_changed):
+        for event in (acting.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)
         self._refresh()
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
-from sklearn.linear_model import LogisticRegression
 
 from ...commands.intents import Intents
 from ...commands.weighing import Standing, standings
@@ -19,6 +18,7 @@ from ...learning.models.generic import GenericModel, shipped_generic
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.templates import quoted
 from ..caching import kept, kept_file
+from ..lines import fitted_line
 from .build import strings_file
 from .material import Material, String
 from .trials import taught_home
@@ -49,8 +49,7 @@ def sentence_weights(front_end: str, speech: Path, work: Path) -> dict[str, dict
 
 def _line(words: list[Marked]) -> dict[str, float]:
     """The mix is that of the trials, in which every other sentence has a wrong word."""
-    line = LogisticRegression(max_iter=2000).fit([word.standing for word in words], [word.right for word in words])
-    return dict(zip((*Standing._fields, "bias"), np.round([*line.coef_[0], *line.intercept_], 3).tolist(), strict=True))
+    return fitted_line(Standing._fields, [word.standing for word in words], [word.right for word in words])
 
 
 def _homes(frames: Path, front_end: str, first: int) -> list[Marked]:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from joblib import Parallel, delayed
-from sklearn.linear_model import LogisticRegression
 
 from ...hearing.accepting import by_the_models, verdict_of
 from ...hearing.recognizer import Recognizer
@@ -19,6 +18,7 @@ from ...learning.decoding.confidence import SECOND, threshold_for
 from ...learning.models.generic import shipped_generic
 from ...teaching.editor import Editor
 from ..caching import kept, kept_file
+from ..lines import fitted_line
 from ..verdict.material import a_home
 from .homes import Homes, Scene
 
@@ -64,10 +64,7 @@ def _bias_for_as_many_misses(line: dict[str, float], words: Sequence[Marked], th
 
 
 def _line(words: Sequence[Marked], cues: Sequence[str] = ReadCues._fields) -> dict[str, float]:
-    line = LogisticRegression(max_iter=2000).fit(
-        [each.cues[: len(cues)] for each in words], [each.right for each in words]
-    )
-    return dict(zip((*cues, "bias"), np.round([*line.coef_[0], *line.intercept_], 3).tolist(), strict=True))
+    return fitted_line(cues, [each.cues[: len(cues)] for each in words], [each.right for each in words])
 
 
 def _homes(speech: Path, seed: int) -> list[Marked]:

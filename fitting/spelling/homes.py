@@ -165,4 +165,7 @@ def _clauses(words: Sequence[Said]) -> list[list[Said]]:
 
 def _teach(editor: Editor, name: str, takes: Sequence[Path]) -> None:
     with contextlib.suppress(TutorError):  # a take that holds no word
-        lessons.from_takes(editor, name, takes or None, lambda _: None, Spelling(name, "en"))
+        if takes:
+            lessons.from_takes(editor, name, takes, lambda _: None, Spelling(name, "en"))
+        else:
+            lessons.from_spelling(editor, name, Spelling(name, "en"), lambda _: None)

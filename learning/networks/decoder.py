@@ -33,8 +33,7 @@ class Decoder:
 
     def keys_and_values(self, frames: Array) -> Array:
         """(2, layers, heads, frames, HEAD_WIDTH)"""
-        names = [f"{part}{layer}" for part in ("keys", "values") for layer in range(self._layers)]
-        found = np.array(self._run(names, frames, self.no_memory, [(0,)]))
+        found = np.array(self._run(Memory.sources(self._layers), frames, self.no_memory, [(0,)]))
         return found.reshape(2, self._layers, *found.shape[1:])
 
     def _run(self, outputs: list[str], frames: Array, memory: Memory, beginnings: Sequence[Tokens]) -> list[Array]:

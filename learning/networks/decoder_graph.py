@@ -10,6 +10,7 @@ from onnx import TensorProto
 from ..arrays import Array
 from .graph import RUNTIME, Shape
 from .transformer import Transformer, in_eight_bits
+from .whisper import Memory
 
 
 class _Decoder(Transformer):
@@ -59,4 +60,4 @@ def decoder_graph(weights: Mapping[str, Array], tokenizer: str, quantised: bool 
         rows = graph.layer(rows, number)
     inputs: dict[str, Shape] = {"heard": ["frames", graph.width], **graph.memory_inputs}
     inputs |= {"tokens": ["tokens"], "places": ["tokens"], "mask": ["tokens", "tokens"], "wanted": ["wanted"]}
-    return graph.serialized(inputs, [graph.logits(rows), *graph.memory_outputs], tokenizer=tokenizer)
+    return graph.serialized(inputs, [graph.logits(rows), *Memory.sources(len(graph.layers))], tokenizer=tokenizer)

@@ -34,11 +34,6 @@ class Transformer(Graph):
         ]
         return {name: shape for layer in self.layers for name, shape in zip(Memory.names(layer), shapes, strict=True)}
 
-    @property
-    def memory_outputs(self) -> list[str]:
-        """The keys and values that a memory is made from."""
-        return [f"{part}{layer}" for layer in self.layers for part in ("keys", "values")]
-
     def _product(self, values: str, weight: Array, bias: Array) -> str:
         """`weight` is (outputs, inputs)."""
         if not self._quantised:

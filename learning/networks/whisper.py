@@ -57,6 +57,11 @@ class Memory:
         return Memory(nothing, nothing, np.full(nothing.shape[:3], -1e4))
 
     @staticmethod
+    def sources(layers: int) -> list[str]:
+        """A graph's outputs that one is made from: each layer's keys, and then each one's values."""
+        return [f"{part}{layer}" for part in ("keys", "values") for layer in range(layers)]
+
+    @staticmethod
     def names(layer: int) -> tuple[str, str, str]:
         return f"memory_keys{layer}", f"memory_values{layer}", f"memory_log_sizes{layer}"
 
@@ -114,8 +119,7 @@ class Encoder:
 
     def keys_and_values(self, samples: Array) -> Array:
         """(2, layers, heads, frames, HEAD_WIDTH), with no memory."""
-        names = [f"{part}{layer}" for part in ("keys", "values") for layer in range(self._layers)]
-        found = np.array(self._run(names, samples, self.no_memory, self.no_adapters))
+        found = np.array(self._run(Memory.sources(self._layers), samples, self.no_memory, self.no_adapters))
         return found.reshape(2, self._layers, *found.shape[1:])
 
     def _run(self, outputs: list[str], samples: Array, memory: Memory, adapters: Adapters) -> list[Array]:

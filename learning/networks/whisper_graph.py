@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Array
 from .graph import Shape
 from .transformer import Transformer
-from .whisper import MEL_BANDS, TAPPED_LAYERS, Adapters
+from .whisper import MEL_BANDS, TAPPED_LAYERS, Adapters, Memory
 
 _END = 2**31
 
@@ -60,4 +60,4 @@ def encoder_graph(weights: Mapping[str, Array], quantised: bool = True) -> bytes
     shapes: list[Shape] = [(graph.width, "hidden"), ("hidden",), ("hidden", graph.width)]
     for place in range(len(graph.layers) + 1):
         inputs |= dict(zip(Adapters.names(place), shapes, strict=True))
-    return graph.serialized(inputs, ["frames", *graph.memory_outputs])
+    return graph.serialized(inputs, ["frames", *Memory.sources(len(graph.layers))])

@@ -83,8 +83,10 @@ def by_the_models(
     if expected:
         sure = np.clip(odds, 0, ACCEPTING.most_carried)
         odds += np.minimum(ACCEPTING.carried_share * (sure.sum() - sure), ACCEPTING.most_carried)
+    if not lexicon.has_spellings:  # then the place counts for nothing
+        return [(each, own, "isolated") for each, own in zip(chosen, odds.tolist(), strict=True)]
     speech = Speech(cues, lexicon.generic.front_end.frame_seconds)
-    in_a_sentence = lexicon.has_spellings and len(chosen) > 1 and _is_a_sentence(chosen, speech, expected)
+    in_a_sentence = len(chosen) > 1 and _is_a_sentence(chosen, speech, expected)
     places = (place_of(speech.setting_of(each.first), in_a_sentence) for each in chosen)
     return list(zip(chosen, odds.tolist(), places, strict=True))
 

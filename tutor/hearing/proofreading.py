@@ -56,10 +56,9 @@ class Proofreader:
         assert network.grammar
         lexicon, stretch, heard = self._lexicon, self._segment.stretch, [each.hypotheses[0].word for each in bins]
         language = self._language_of(heard[0])
-        words = {at: lexicon.words[at] for at in self._spellings if self._language_of(at) == language}
-        trusted = {at: word for at, word in words.items() if word.is_legible}
+        legible = self._legible(language)
         if (
-            not {*heard} <= trusted.keys()
+            not {*heard} <= {*legible}
             or len(stretch.frames) > MOST_FRAMES
             or not self._is_worth_reading(bins, language)
         ):
@@ -68,7 +67,7 @@ class Proofreader:
         draft = tuple(self._spellings[word].text for word in heard)
         # Most often that is the sentence, and the search then needs no further pass.
         passage.readings([draft[: at + 1] for at in range(len(draft))], [True] * len(draft))
-        spelled = {at: Spelled(self._spellings[at].text, self._allowance(at)) for at in trusted}
+        spelled = {at: Spelled(self._spellings[at].text, self._allowance(at)) for at in legible}
         if not (sentence := list(best_sentence(passage, network.grammar, spelled, heard))):
             return None
         if sentence != heard:
@@ -83,6 +82,10 @@ class Proofreader:
     def _language_of(self, word: int) -> str:
         """Empty for a word with no spelling that counts."""
         return base_of(self._spellings[word].language) if word in self._spellings else ""
+
+    def _legible(self, language: str) -> list[int]:
+        words = self._lexicon.words
+        return [at for at in self._spellings if self._language_of(at) == language and words[at].is_legible]
 
     def _is_worth_reading(self, bins: Sequence[Bin], language: str) -> bool:
         own = (h for each in bins for h in each.hypotheses if self._language_of(h.word) == language)
@@ -103,9 +106,7 @@ class Proofreader:
             [ends and each is run[-1] for each in run],
         )
         passage.readings([text[: at + 1] for at in range(len(text))], lasts)
-        legible = [
-            at for at in self._spellings if self._language_of(at) == language and self._lexicon.words[at].is_legible
-        ]
+        legible = self._legible(language)
         costs = [
             {
                 word: self._beyond_own(word, passage.lead_in((*text[:at], self._spellings[word].text)))

@@ -194,8 +194,9 @@ class Editor:
         return own_regret(reader, spelling, takes, self.shelf.recording) if reader else None
 
     def _read(self, lexicon: Lexicon) -> Lexicon:
-        words = unread(lexicon)
-        for word in words if words and self.reader(lexicon) else ():
+        if not (words := unread(lexicon)) or not self.reader(lexicon):
+            return lexicon
+        for word in words:
             assert word.spelling
             takes = [self.shelf.take(word.takes[at]) for at in word.tutors_report.ways[0]]
             if (regret := self.regret_of(word.spelling, takes)) is not None:

@@ -41,25 +41,23 @@ class Saved(NamedTuple):
 
 
 def from_takes(
-    editor: Editor, name: str, audios: Iterable[Audio] | None, stage: Stage, spelling: Spelling | None = None
+    editor: Editor, name: str, audios: Iterable[Audio], stage: Stage, spelling: Spelling | None = None
 ) -> TeachReport:
-    """A `spelling` replaces the word's, and then no takes are needed."""
+    """A `spelling` replaces the word's."""
     new: list[tuple[Recording, Take]] = []
     splits: list[tuple[str, int, int]] = []
-    for number, audio in enumerate([] if spelling and audios is None else _as_list(audios, name, "takes"), 1):
+    for number, audio in enumerate(_as_list(audios, name, "takes"), 1):
         stage("features")
         recording = load(audio, TAKE_SECONDS, f"take {number} of {name!r}")
         if len(parts := new_takes(recording, editor.ears())) > 1:
             splits.append((f"Recording {number}", len(new), len(parts)))
         new += parts
-    stage("features")
     synthetic = synthetic_takes(spelling, editor.ears()) if spelling else []
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         known = lexicon.by_name.get(name)
         old = known.recorded if known else ()
-        if new:
-            _check_count(name, len(old) + len(new))
+        _check_count(name, len(old) + len(new))
         advice = [
             Advice("repeated", f"{label} held the word {count} times, so it was split into takes.", len(old) + first)
             for label, first, count in splits
@@ -69,6 +67,20 @@ def from_takes(
         return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=advice, spelled=spelled)
 
     recordings, frames = zip(*new, *synthetic, strict=True)
+    return editor.change(edit, recordings, frames).by_name[name].tutors_report
+
+
+def from_spelling(editor: Editor, name: str, spelling: Spelling, stage: Stage) -> TeachReport:
+    """A known word keeps its takes."""
+    stage("features")
+    synthetic = synthetic_takes(spelling, editor.ears())
+
+    def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
+        takes = known.recorded if (known := lexicon.by_name.get(name)) else ()
+        lexicon, spelled = _respelled(lexicon, spelling, synthetic)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, spelled=spelled)
+
+    recordings, frames = zip(*synthetic, strict=True)
     return editor.change(edit, recordings, frames).by_name[name].tutors_report
 
 
@@ -100,7 +112,8 @@ def from_sentences(
         lexicon, spelled = _respelled(lexicon, spelling, synthetic)
         return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=found.advice, spelled=spelled)
 
-    return editor.change(edit, [*new, *(recording for recording, _ in synthetic)]).by_name[name].tutors_report
+    recordings = [*new, *(recording for recording, _ in synthetic)]
+    return editor.change(edit, recordings, [take for _, take in synthetic]).by_name[name].tutors_report
 
 
 def _learned(
@@ -205,14 +218,14 @@ def _elsewhere(editor: Editor, lexicon: Lexicon, name: str, own: list[str]) -> l
     return [list(map(editor.shelf.sentence, some)) for some in [*filter(None, others)][-_MOST_WORDS_ELSEWHERE:]]
 
 
-def as_audio_list(audios: Iterable[Audio] | None, what: str) -> list[Audio]:
+def as_audio_list(audios: Iterable[Audio], what: str) -> list[Audio]:
     one_pair = isinstance(audios, tuple) and len(audios) == 2 and isinstance(audios[1], int | float)
     if one_pair or isinstance(audios, str | os.PathLike) or not isinstance(audios, Iterable):
         raise TutorError(f"{what} must be a list, such as [audio]; got one {type(audios).__name__}")
     return list(audios)
 
 
-def _as_list(audios: Iterable[Audio] | None, name: str, kind: str) -> list[Audio]:
+def _as_list(audios: Iterable[Audio], name: str, kind: str) -> list[Audio]:
     listed = as_audio_list(audios, f"the {kind} of {name!r}")
     _check_count(name, len(listed))
     return listed

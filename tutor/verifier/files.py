@@ -72,8 +72,7 @@ class VerifierSource:
 
     def reader(self) -> Reader | None:
         """It is never insisted on, since the verifier's file was released without it."""
-        path = _verifier_at(self.place).with_name(DECODER_NAME)
-        if self._reader or not self.get() or (now := _signature(path)) == self._tried_reader:
+        if self._reader or not self.get() or (now := _signature(_decoder_at(self.place))) == self._tried_reader:
             return self._reader
         try:
             self._reader = chosen_reader(self.place)
@@ -84,7 +83,7 @@ class VerifierSource:
 
 
 def chosen_reader(choice: Choice = None) -> Reader:
-    path = _verifier_at(_place_of(choice)).with_name(DECODER_NAME)
+    path = _decoder_at(_place_of(choice))
     return _reader_in(path, _signature(path), chosen_encoder(choice))
 
 
@@ -99,6 +98,10 @@ def chosen_encoder(choice: Choice = None) -> Encoder:
 
 def _verifier_at(place: Path) -> Path:
     return place if os.path.isfile(place) else place / FILE_NAME  # noqa: PTH113  (pathlib's raises if it may not look)
+
+
+def _decoder_at(place: Path) -> Path:
+    return _verifier_at(place).with_name(DECODER_NAME)
 
 
 def _place_of(choice: Choice) -> Path:

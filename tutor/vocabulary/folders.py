@@ -46,12 +46,12 @@ def speech_in(folder: Path) -> Iterator[Array]:
 
 def recordings_in(folder: str | os.PathLike[str]) -> dict[str, list[Path]]:
     """The takes of each word in a folder laid out as `<word>/<any name>`, ready for `Tutor.teach`."""
-    if not (words := takes_in(Path(folder))):
+    if not (words := _takes_in(Path(folder))):
         raise _no_words_in(Path(folder))
     return words
 
 
-def takes_in(root: Path) -> dict[str, list[Path]]:
+def _takes_in(root: Path) -> dict[str, list[Path]]:
     words = dict[str, list[Path]]()
     for path in audio_files(root):
         top, *below = path.relative_to(root).parts
@@ -60,12 +60,13 @@ def takes_in(root: Path) -> dict[str, list[Path]]:
     return words
 
 
-def words_in(root: Path) -> dict[str, Path]:
-    """For each word of an exported folder, its spelling's file, or else its first take."""
-    words = {word: files[0] for word, files in takes_in(root).items()}
-    if not (words := words | {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}):
+def words_in(root: Path) -> dict[str, tuple[list[Path], Path | None]]:
+    """The takes of each word in an exported folder, and its spelling's file."""
+    takes = _takes_in(root)
+    spellings = {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}
+    if not takes and not spellings:
         raise _no_words_in(root)
-    return words
+    return {word: (takes.get(word, []), spellings.get(word)) for word in (*takes, *spellings)}
 
 
 def _no_words_in(root: Path) -> TutorError:

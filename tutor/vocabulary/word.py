@@ -128,7 +128,7 @@ class Word:
         """Whether it has a spelling that counts."""
         return bool(self.spelling and self.spelling.fits)
 
-    @property
+    @cached_property
     def is_legible(self) -> bool:
         """Whether the decoder is known to read it, so that a poor reading may count against it."""
         if self.own_regret is None:
