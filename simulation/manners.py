@@ -53,3 +53,11 @@ def paused(samples: Array, seconds: float) -> Array:
     energy = decibels(spectrum_of(word))
     at = (len(energy) // 4 + int(energy[len(energy) // 4 : len(energy) - len(energy) // 4].argmin())) * HOP
     return np.concatenate([word[:at], np.zeros(round(seconds * RATE), np.float32), word[at:]])
+
+
+def shortened(samples: Array, start: float, stop: float) -> Array:
+    """A shorter word that the whole one holds: what lies between these shares of its length."""
+    word = trimmed(samples)
+    part = word[round(start * len(word)) : round(stop * len(word))]
+    from_an_edge = np.minimum(np.arange(len(part)), np.arange(len(part))[::-1])
+    return (part * np.minimum(from_an_edge / (2 * HOP), 1)).astype(np.float32)

@@ -13,6 +13,7 @@ from .commands.listener import CommandListener
 from .demo import demo_takes
 from .exchange import export_recordings, import_recordings
 from .hearing.listener import Listener
+from .learning.decoding.confidence import sensitivity_for
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
 from .lesson import Lesson
@@ -78,6 +79,7 @@ __all__ = [
     "play_audio",
     "read_audio",
     "recordings_in",
+    "sensitivity_for",
     "split_takes",
     "typing_languages",
 ]

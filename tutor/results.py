@@ -15,7 +15,7 @@ class Candidate(NamedTuple):
 
 Cause = Literal[
     "too-quiet", "no-speech", "ignored", "outside-grammar", "strict", "clipped", "amid-speech", "too-noisy",
-    "too-like-another", "only-part", "like-nothing",
+    "too-like-another", "near-twin", "only-part", "like-nothing",
 ]  # fmt: skip
 _MESSAGES: dict[Cause, str] = {
     "too-quiet": "It was too quiet. Come closer, or turn the input up.",
@@ -27,6 +27,7 @@ _MESSAGES: dict[Cause, str] = {
     "amid-speech": "It ran into other speech. Pause before and after “{word}”, or teach it from sentences.",
     "too-noisy": "There was too much other sound. Come closer, or turn that down.",
     "too-like-another": "It could have been “{word}” or “{other}”. Add takes of both, or teach one as another sound.",
+    "near-twin": "It was nearly “{word}”, but with a sound changed or added. If it was that word, add it as a take.",
     "only-part": "Only part of it was like “{word}”. Say all of that, or teach this as a word of its own.",
     "like-nothing": "It is like no taught word. If it was “{word}”, add it as a take.",
 }
@@ -46,6 +47,8 @@ class Refusal:
     cause: Cause
     other_word: str | None = None
     """For `too-like-another`, the rival."""
+    ignored_sound: int | None = None
+    """For `ignored`, that sound's number."""
 
     @property
     def message(self) -> str:

@@ -17,8 +17,8 @@ from ..optimising import minimise
 from .cases import Cases
 
 # A verdict may only rise (1) or fall (-1) with these, which keeps it sane on speech unlike any it was fitted on.
-_RISING = ("whole_fit", "moving_fit", "weakest_third", "margin", "first_odds")
-_FALLING = ("beaten", "rivals_fit", "shared_dip", "ordinary", "hiss_extra")
+_RISING = ("whole_fit", "moving_fit", "weakest_third", "margin", "first_odds", "log_odds", "weakest_sound")
+_FALLING = ("beaten", "rivals_fit", "shared_dip", "ordinary", "hiss_extra", "joined", "unevenness")
 _DIRECTIONS = dict.fromkeys(_RISING, 1) | dict.fromkeys(_FALLING, -1)
 _HIDDEN, _STEPS, _ROUGH_STEPS, _BATCH, _RATE, _DECAY = 48, 4000, 400, 512, 2e-2, 0.1
 # Noise on the cues, in their standard deviations. Without it the network learns which corpus it is hearing.

@@ -24,6 +24,7 @@ from .surroundings import REACH_SECONDS
 
 # On either side of a word: the speech that counts, and the speech that counts as its neighbour.
 _CONTEXT_SECONDS, _NEIGHBOUR_SECONDS = 2.5, 0.4
+_PAUSE_SECONDS = 0.3
 
 
 class Context(NamedTuple):
@@ -63,6 +64,12 @@ class Speech:
         edge, before = (round(seconds / self._step) for seconds in (_NEIGHBOUR_SECONDS / 2, REACH_SECONDS))
         earlier = self._spoken[max(0, match.start - before) : max(0, match.start - edge)]
         return "embedded" if earlier.any() or self._spoken[match.stop + edge :][:edge].any() else "isolated"
+
+    def stands_alone(self, start: int, stop: int, beside: float = _NEIGHBOUR_SECONDS) -> bool:
+        """Whether these frames are all that was said there, but for so many seconds on either side: a syllable's."""
+        joined, pause = (round(seconds / self._step) for seconds in (beside, _PAUSE_SECONDS))
+        before = self._spoken[max(0, start - joined - pause) : max(0, start - joined)]
+        return not (before.any() or self._spoken[stop + joined :][:pause].any())
 
     def runs_on(self, start: int, stop: int) -> tuple[bool, bool]:
         """Whether there is speech at each of two places."""

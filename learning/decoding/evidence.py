@@ -25,6 +25,8 @@ class Measuring:
     """In nats a frame. A wider margin says no more, and a word with no rival gets this."""
     places: int = 16
     """Fits are compared between the networks at so many even places through a word."""
+    beside_frames: int = 10
+    """On either side of a word, in which speech may be joined on to it."""
     drowned_db: float = -10.0
     """Talk as loud as the word is beside it, not behind it, so no louder state is ever taken to be drowned."""
     inaudible_db: float = -40.0
@@ -101,6 +103,8 @@ class Match(NamedTuple):
     """At so many even places through the word, whatever its number of states."""
     narrow: bool
     """Whether it was taught or heard with no upper band, as at 8 kHz. The verifier then finds every word less alike."""
+    frame_fits: Array = np.zeros(1)
+    """Of each frame to its state, from `beside_frames` before the start to as many after the stop."""
 
 
 def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Array) -> Match:
@@ -110,8 +114,10 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
     path = model.align(bank.background.log_ratios(model.mixtures, heard.frames))[1]
     inside = np.flatnonzero((path >= proper.start) & (path < proper.stop))
     start, stop = (int(inside[0]), int(inside[-1]) + 1) if inside.size else (0, len(path))
-    directions, path = unit_length(heard.frames), np.clip(path[start:stop], proper.start, proper.stop - 1)
+    directions = unit_length(heard.frames)
     cosines = directions @ model.directions.T
+    frame_fits = np.pad(_frame_fits(cosines, path, model), MEASURING.beside_frames, constant_values=1)
+    path = np.clip(path[start:stop], proper.start, proper.stop - 1)
     if not np.isfinite(scores[word]):  # too few frames for the word
         cosines, margin = cosines * 0, -MEASURING.most_margin
     else:
@@ -132,8 +138,8 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
     evidence = Evidence(
         whole_fit=float(np.average(every_state, weights=audible)),
         moving_fit=_moving_fit(directions[start:stop], model.directions[path]),
-        weakest_third=_lowest_mean(by_state, third),
-        strongest_third=-_lowest_mean(-by_state, third),
+        weakest_third=lowest_mean(by_state, third),
+        strongest_third=-lowest_mean(-by_state, third),
         beaten=float(beaten.mean()),
         rivals_fit=float(bank.closest_states(directions[start:stop], taught.ways).mean()),
         margin=float(np.clip(margin, -MEASURING.most_margin, MEASURING.most_margin)),
@@ -151,9 +157,22 @@ def examine(bank: Bank, word: int, taught: Teaching, heard: Stretch, scores: Arr
         stillness=max(float(np.linalg.norm(model.directions[proper].mean(axis=0))), MEASURING.stillest_word),
     )
     places = np.arange(MEASURING.places) * ((model.states - 1) / (MEASURING.places - 1))
+    fits, frame_fits = np.interp(places, np.arange(model.states), every_state), frame_fits[start:]
     return Match(
-        heard.at + start, heard.at + stop, evidence, np.interp(places, np.arange(model.states), every_state), narrow
+        heard.at + start,
+        heard.at + stop,
+        evidence,
+        fits,
+        narrow,
+        frame_fits[: stop - start + 2 * MEASURING.beside_frames],
     )
+
+
+def _frame_fits(cosines: Array, path: Array, model: WordModel) -> Array:
+    """A frame beyond the word is held to the best of the states at that edge."""
+    before, after = cosines[:, : model.lead + 1].max(axis=1), cosines[:, -1 - model.tail :].max(axis=1)
+    within = cosines[np.arange(len(path)), np.clip(path, 0, model.states - 1)]
+    return np.asarray(np.select([path < 0, path >= model.states], [before, after], within))
 
 
 _BY_THE_VERIFIER = ("whole_fit", "weakest_third", "beaten", "margin", "ordinary")
@@ -181,7 +200,7 @@ def second_evidence(first: Match, second: Match, first_odds: float) -> list[floa
     inner = (first.fits + second.fits)[2:-2] / 2
     cues = [getattr(second.evidence, name) for name in _BY_THE_VERIFIER]
     cues += [getattr(first.evidence, name) for name in _AS_AT_FIRST]
-    return [first_odds, float(inner.mean()) - _lowest_mean(inner, MEASURING.places // 5), first.narrow, *cues]
+    return [first_odds, float(inner.mean()) - lowest_mean(inner, MEASURING.places // 5), first.narrow, *cues]
 
 
 @kernel
@@ -225,7 +244,7 @@ def _moving_fit(heard: Array, taught: Array) -> float:
 
 
 @kernel
-def _lowest_mean(values: Array, width: int) -> float:
+def lowest_mean(values: Array, width: int) -> float:
     width, lowest = min(max(width, 1), len(values)), np.inf
     for start in range(len(values) - width + 1):
         lowest = min(lowest, values[start : start + width].sum())

@@ -16,6 +16,7 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import LEGIBLE_NATS
 from .decoding import Bin, Hypothesis
 from .spelled_odds import Place, allowance, place_of, with_spelling
+from .twins import odds_over_a_twin, said_alone
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Scored(NamedTuple):
     ignored: bool
     """Whether a sound to ignore explains it better."""
     place: Place = "isolated"
+    but_for_a_twin: float | None = None
+    """The log odds that it would have had, if it was likely but is more like a near twin of the word."""
 
 
 def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = False) -> list[Scored]:
@@ -59,16 +62,18 @@ def score(lexicon: Lexicon, bins: Sequence[Bin], cues: Array, expected: bool = F
 
     They do so further if the reading is `expected`, as a sentence of the caller's grammar is.
     """
-    scored = []
-    for (hypothesis, own, place), (_, scores) in zip(by_the_models(lexicon, bins, cues, expected), bins, strict=True):
+    scored, chosen = [], by_the_models(lexicon, bins, cues, expected)
+    alone = said_alone(lexicon, [each[:2] for each in chosen], cues, expected)
+    for (hypothesis, own, place), (_, scores), is_alone in zip(chosen, bins, alone, strict=True):
         own = with_spelling(
             lexicon.words[hypothesis.word], own, verdict_of(lexicon, hypothesis), place, hypothesis.reading
         )
         margin = scores[hypothesis.word] - scores[len(lexicon.words) :].max(initial=-np.inf)
         over_ignored = ACCEPTING.ignored_slope * margin + ACCEPTING.ignored_tie
-        scored.append(
-            Scored(hypothesis, -float(np.logaddexp(-own, -over_ignored)), scores, bool(over_ignored < 0), place)
-        )
+        over_twin = odds_over_a_twin(lexicon, hypothesis, own, cues) if is_alone else np.inf
+        log_odds, unrefused = (-float(np.logaddexp(-each, -over_ignored)) for each in (min(own, over_twin), own))
+        but_for_a_twin = unrefused if over_twin < own > 0 else None
+        scored.append(Scored(hypothesis, log_odds, scores, bool(over_ignored < 0), place, but_for_a_twin))
     return scored
 
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..learning.arrays import unit_length
+from ..learning.decoding.confidence import logistic
 from ..learning.decoding.phrases import LEAST_REST_SECONDS
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.features.utterance import Ears
@@ -116,7 +117,9 @@ def with_false_starts(lexicon: Lexicon, segment: Segment, heard: list[Heard]) ->
     pieces = sounds_in(segment.foreground, RETRYING.paused_seconds / 2 / segment.step)
     for start, end in segment.sounds:
         said = [each for each in heard if each.lies_in((start, end))]
-        if not said or not said[-1].accepted or any(each.word != said[-1].word for each in said if each.accepted):
+        if not said or not (word := _unless_a_twin(said[-1])).accepted:
+            continue
+        if any(each.word != word.word for each in said if each.accepted):
             continue
         first, last, alike = *map(segment.frame_at, said[-1].span), lexicon.generic.tuning.alike
         tries = [(a, b) for a, b in pieces if segment.frame_at(start) < b <= first]
@@ -127,8 +130,15 @@ def with_false_starts(lexicon: Lexicon, segment: Segment, heard: list[Heard]) ->
             opening, ending = (tries[-1][1], (first + last) // 2), (last - (last - first) // 3, last)
             opens = fired or all(_found(segment, each, opening) > alike for each in tries)
             if opens and _found(segment, ending, (tries[0][0], first)) < alike:
-                heard = [replace(h, start=start) if h is said[-1] else h for h in heard if h not in said[:-1]]
+                heard = [replace(word, start=start) if h is said[-1] else h for h in heard if h not in said[:-1]]
     return heard
+
+
+def _unless_a_twin(heard: Heard) -> Heard:
+    """A false start is speech that is joined on, and yet makes no other word."""
+    if (log_odds := heard.scored.but_for_a_twin) is None or heard.steady:
+        return heard
+    return replace(heard, confidence=logistic(log_odds), scored=heard.scored._replace(log_odds=log_odds))
 
 
 def _found(segment: Segment, these: tuple[int, int], among: tuple[int, int]) -> float:

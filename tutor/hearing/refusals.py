@@ -41,11 +41,12 @@ def refusal_of(lexicon: Lexicon, heard: Heard) -> Refusal:
     rival = max(rivals, key=heard.scored.scores.__getitem__, default=None)
     cause = _cause(lexicon, heard, rival)
     other = lexicon.words[rival].name if rival is not None and cause == "too-like-another" else None
-    return Refusal(heard.word, heard.start, heard.end, heard.confidence, heard.threshold, cause, other)
+    sound = lexicon.ignored[heard.scored.scores[len(lexicon.words) :].argmax()].key if cause == "ignored" else None
+    return Refusal(heard.word, heard.start, heard.end, heard.confidence, heard.threshold, cause, other, sound)
 
 
 def _cause(lexicon: Lexicon, heard: Heard, rival: int | None) -> Cause:
-    segment, (hypothesis, _, scores, ignored, _) = heard.segment, heard.scored
+    segment, (hypothesis, _, scores, ignored, _, but_for_a_twin) = heard.segment, heard.scored
     evidence, alike = hypothesis.first.evidence, lexicon.generic.tuning.alike
     first, last = (round((at - segment.origin) * RATE) for at in (heard.start, heard.end))
     sizes = np.abs(segment.samples[first:last] - segment.samples.mean())
@@ -58,6 +59,7 @@ def _cause(lexicon: Lexicon, heard: Heard, rival: int | None) -> Cause:
         "no-speech": heard.steady or segment.is_steady((heard.start, heard.end)),
         "ignored": ignored and evidence.strongest_third > alike,
         "strict": heard.confidence >= threshold_for(0.5),
+        "near-twin": but_for_a_twin is not None,
         "clipped": (sizes > 0.8 * sizes.max(initial=0)).sum() > DIAGNOSING.clipped_share * len(sizes),
         "too-noisy": CLEAREST_DB * evidence.snr < DIAGNOSING.noisy_db or (beside.any() and not own_voice.any()),
         "amid-speech": beside.any(),

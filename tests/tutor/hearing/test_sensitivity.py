@@ -27,7 +27,7 @@ from wordtutor.simulation.manners import hurried
 
 
 def test_it_takes_the_place_of_the_caller_s_at_every_door_and_in_a_running_listener(vocab):
-    tutor, sound = Tutor.open(vocab), spaced([hissy("cup")], 1)
+    tutor, sound = Tutor.open(vocab), spaced([heard("cup")], 1)
     listeners = {sensitivity: tutor.listener(RATE, sensitivity=sensitivity) for sensitivity in (0, 1)}
 
     def doors(sensitivity):
@@ -86,8 +86,8 @@ def test_a_wrong_one_is_refused(taught, word, value, cause):
 
 
 def test_the_commands_set_it_and_say_why_a_word_was_refused(vocab, tmp_path):
-    soundfile.write(path := tmp_path / "said.wav", spaced([hissy("cup")]), RATE)
-    soundfile.write(both := tmp_path / "both.wav", spaced([hissy("cup"), take("ball")], 1.5), RATE)
+    soundfile.write(path := tmp_path / "said.wav", spaced([heard("cup")]), RATE)
+    soundfile.write(both := tmp_path / "both.wav", spaced([heard("cup"), take("ball")], 1.5), RATE)
 
     assert run("sensitivity", "cup", 0, "--vocab", vocab).stdout == "cup: 0\n"
     assert "It needs 99%. It was probably “cup”" in run("recognize", "--why", path, "--vocab", vocab).stdout

@@ -1,0 +1,1 @@
+"""Fits how a near twin stands out from the word itself."""
