@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,13 +24,23 @@ _FAINTEST_DB = -75.0
 # Anything that is harder to tell from a rustle must be as loud as this: a word in a din, or a click.
 _NEAR_DB = -56.0
 _CLICK_DB = 25.0
+# Smoothing flattens a click, and moves it. So its crest is sought in the raw sound, from this far before.
+_CREST_STEPS = 3
 # What is left of a din once it is turned down is less steady than it was.
 _FLICKER_DB = 3.0
 # A sound this much weaker than the take before is a breath or a rustle.
 _WEAKER_DB = 20.0
 _BAND_EDGES_HZ = np.array([200, 400, 600, 900, 1200, 1600, 2100, 2700, 3300, 4001])
 
-_Take = tuple[Array, int]
+
+class _Cut(NamedTuple):
+    take: tuple[Array, int]
+    steps: int
+    """How long it was loud for."""
+
+    def is_a_click_beside(self, other: _Cut) -> bool:
+        """Lip pops vary in length, so one may be just short of a word and the next not."""
+        return self.steps < _SHORTEST_STEPS <= other.steps and 2 * self.steps < other.steps
 
 
 @fork_safe
@@ -48,21 +58,27 @@ class TakeCutter:
         self._power: Array = np.empty((0, self._bands.shape[1]))
         """For each step of `_sound`, after up to _NOISE_STEPS earlier ones."""
         self._last_peak = -np.inf
-        self._lone_click: list[_Take] | None = []
-        """None while clicks are being given."""
+        self._last: _Cut | None = None
+        self._last_is_held = False
 
     def feed(self, samples: Any) -> list[tuple[Array, int]]:
         """The takes that these samples complete, as `(samples, rate)` pairs."""
-        return [take for block in self._blocks.feed(samples) for take in self._cut(block, self._pause_steps)]
+        return [cut.take for cut in self._fed(samples)]
 
     def flush(self) -> list[tuple[Array, int]]:
         """The take in hand, if any. Feeding afterwards starts afresh."""
-        takes = self._cut(self._blocks.remainder(), 0)
-        self._blocks, self._sound, self._power = Blocks(self.rate), self._sound[:0], self._power[:0]
-        self._lone_click = []
-        return takes
+        return [cut.take for cut in self._flushed()]
 
-    def _cut(self, block: Array, pause: int) -> list[_Take]:
+    def _fed(self, samples: Any) -> list[_Cut]:
+        return [cut for block in self._blocks.feed(samples) for cut in self._cut(block, self._pause_steps)]
+
+    def _flushed(self) -> list[_Cut]:
+        cuts = self._cut(self._blocks.remainder(), 0)
+        self._blocks, self._sound, self._power = Blocks(self.rate), self._sound[:0], self._power[:0]
+        self._last, self._last_is_held = None, False
+        return cuts
+
+    def _cut(self, block: Array, pause: int) -> list[_Cut]:
         known = len(self._sound) // self._step
         self._sound = np.concatenate([self._sound, block])
         steps = len(self._sound) // self._step
@@ -85,10 +101,11 @@ class TakeCutter:
             take = self._sound[max(0, loud[0] - _MARGIN_STEPS) * self._step : stop * self._step].copy(), self.rate
             if peak > max(self._last_peak - _WEAKER_DB, noise + _PEAK_DB):
                 if len(loud) < _SHORTEST_STEPS:
-                    takes += self._clicks(take) if peak > max(noise + _CLICK_DB, _NEAR_DB) else []
+                    crest = _decibels(self._power[-steps:][max(0, loud[0] - _CREST_STEPS) : loud[-1] + 1]).max()
+                    takes += self._given(_Cut(take, len(loud))) if crest > max(noise + _CLICK_DB, _NEAR_DB) else []
                 elif (loud[-1] - loud[0]) * _STEP_SECONDS < WORD_SECONDS[1]:
-                    takes.append(take)
-                    self._last_peak, self._lone_click = peak, []
+                    takes += self._given(_Cut(take, len(loud)))
+                    self._last_peak = peak
             self._drop(stop)
         return takes
 
@@ -104,21 +121,17 @@ class TakeCutter:
             noise = _noise_in(smooth) + _FLICKER_DB
         return smooth[-steps:], noise
 
-    def _clicks(self, take: _Take) -> list[_Take]:
-        """One click is a key or the mouse. Two in a row may be the sound that is being taught."""
-        if self._lone_click == []:
-            self._lone_click = [take]
+    def _given(self, cut: _Cut) -> list[_Cut]:
+        """One click is a key or the mouse, and is held back. Two in a row may be the sound that is being taught."""
+        last, was_held = self._last, self._last_is_held
+        self._last = cut
+        self._last_is_held = cut.steps < _SHORTEST_STEPS and (last is None or cut.is_a_click_beside(last))
+        if self._last_is_held:
             return []
-        takes, self._lone_click = [*(self._lone_click or ()), take], None
-        return takes
+        return [last, cut] if last and was_held and not last.is_a_click_beside(cut) else [cut]
 
     def _drop(self, steps: int) -> None:
         self._sound = self._sound[max(0, steps) * self._step :]
-
-
-class _WordCutter(TakeCutter):
-    def _clicks(self, take: _Take) -> list[_Take]:
-        return []
 
 
 def _decibels(power: Array) -> Array:
@@ -130,7 +143,8 @@ def _noise_in(energy: Array) -> float:
 
 
 def split_takes(audio: Audio, pause: float = 0.3) -> list[tuple[Array, int]]:
-    """The takes in one recording of a word said several times. Clicks count only where there is nothing longer."""
+    """The takes in one recording of a word said several times. Clicks count only where there is nothing much longer."""
     recording = load(audio, RECORDING_SECONDS)
-    cutters = (kind(recording.rate, pause) for kind in (_WordCutter, TakeCutter))
-    return next(filter(None, (cutter.feed(recording.samples) + cutter.flush() for cutter in cutters)), [])
+    cutter = TakeCutter(recording.rate, pause)
+    cuts = cutter._fed(recording.samples) + cutter._flushed()
+    return [cut.take for cut in cuts if not any(map(cut.is_a_click_beside, cuts))]

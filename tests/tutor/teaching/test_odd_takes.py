@@ -104,6 +104,14 @@ def test_a_key_click_is_no_take():
     assert len(split_takes((in_a_quiet_room([click] * 3, rng), RATE))) == 3
 
 
+@pytest.mark.parametrize("seconds", [(0.03, 0.03, 0.03), (0.05, 0.06, 0.05), (0.07, 0.1, 0.08)])
+def test_three_dull_pops_are_three_takes_however_their_lengths_vary(seconds):
+    times = [np.arange(round(each * RATE)) / RATE for each in seconds]
+    sound = spaced([0.3 * np.sin(2 * np.pi * 180 * t) * np.exp(-4 * t / t[-1]) for t in times], 2)
+
+    assert len(split_takes((sound + np.random.default_rng(0).normal(0, 3e-4, len(sound)), RATE))) == 3
+
+
 @real_speech
 def test_hands_free_teaching_works_beside_a_machine():
     machine, rng, tutor = samples(next((SPEECH / "noise").iterdir())), np.random.default_rng(4), Tutor()
