@@ -8,7 +8,9 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 
-def fitted_line(names: Sequence[str], cues: Sequence[Sequence[float]], right: Sequence[bool]) -> dict[str, float]:
+def fitted_line(
+    names: Sequence[str], cues: Sequence[Sequence[float]], right: Sequence[bool], weights: Sequence[float] | None = None
+) -> dict[str, float]:
     """The weight of each cue by its name, and the "bias"."""
-    line = LogisticRegression(max_iter=2000).fit(cues, right)
+    line = LogisticRegression(max_iter=2000).fit(cues, right, weights)
     return dict(zip((*names, "bias"), np.round([*line.coef_[0], *line.intercept_], 3).tolist(), strict=True))

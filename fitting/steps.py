@@ -13,6 +13,7 @@ import numpy as np
 from .. import assets
 from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import pack
+from ..learning.decoding.confidence import Verdict
 from ..learning.features.frontend import FITTED, SHIPPED, VERIFIER, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..vocabulary.folders import audio_files, speech_in
@@ -21,6 +22,7 @@ from .context.build import fitted_weights
 from .context.sentence import sentence_weights
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
+from .sameness import sameness_weights
 from .spelling.build import spelling_weights
 from .synthetic import write_demo
 from .verifier.build import built_adapters, built_decoder_memory, built_generic, built_memory, built_space
@@ -37,6 +39,8 @@ STEPS = (
     "context",
     "sentence",
     "spelling",
+    "twins",
+    "sameness",
     "demo",
 )
 """In order: each reads what those before it wrote."""
@@ -96,9 +100,7 @@ class Steps:
 
         for front_end in FITTED:
             for name, verdict in built_verdicts(front_end, self.speech, self.work, self.without).items():
-                _write(
-                    f"verdict-{name}", pack(verdict.network.arrays("verdict") | {"verdict.bounds": verdict.bounds}, {})
-                )
+                _write_verdict(name, verdict)
 
     def context(self) -> None:
         weights = {name: each for one in FITTED for name, each in fitted_weights(one, self.speech, self.work).items()}
@@ -113,8 +115,23 @@ class Steps:
             json.dumps(spelling_weights(self.speech, self.work), indent=1) + "\n"
         )
 
+    def twins(self) -> None:
+        from .twins.build import twin_verdicts
+
+        for name, verdict in twin_verdicts(self.speech, self.work).items():
+            _write_verdict(name, verdict)
+
+    def sameness(self) -> None:
+        (assets.FOLDER / "sameness.json").write_text(
+            json.dumps(sameness_weights(self.speech, self.work), indent=1) + "\n"
+        )
+
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")
+
+
+def _write_verdict(name: str, verdict: Verdict) -> None:
+    _write(f"verdict-{name}", pack(verdict.network.arrays("verdict") | {"verdict.bounds": verdict.bounds}, {}))
 
 
 def _write(name: str, data: bytes) -> None:

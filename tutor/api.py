@@ -25,6 +25,7 @@ from .hearing.networks import Language, one_word
 from .hearing.recognizer import Recognizer
 from .hearing.segment import Segment
 from .learning.arrays import Array
+from .learning.decoding.confidence import threshold_for
 from .learning.errors import Cancelled, TutorError
 from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
@@ -37,6 +38,7 @@ from .teaching.editor import Editor
 from .teaching.feedback import sound_alikes
 from .teaching.health import health_of
 from .teaching.pipeline import STAGES
+from .teaching.sameness import BARS
 from .teaching.screening import matching
 from .teaching.spelling import checked_spelling, pronounced
 from .teaching.takes import Take, new_takes
@@ -47,8 +49,6 @@ from .vocabulary.locations import as_path
 from .vocabulary.names import clean_name
 from .vocabulary.word import Word
 
-# Words this close to being reported as twins are listed as easily confused.
-_CONFUSABLE_SHARE = 0.9
 Progress = Callable[[str, float], None]
 """Called with the name of each stage as it begins, and the share of the stages that are done."""
 _Path = str | os.PathLike[str]
@@ -256,14 +256,22 @@ class Tutor:
         """Raise the error, if any, that teaching from this take would."""
         self._checked(audio, "the take")
 
-    def matching_takes(self, audios: Iterable[Audio]) -> list[int]:
-        """Which of the sounds cut from a microphone are the near, repeated word, and not talk or noise."""
-        takes = {}
+    def matching_takes(self, audios: Iterable[Audio], word: str | None = None) -> list[int]:
+        """Which of the sounds cut from a microphone are the near, repeated word, and not talk or noise.
+
+        Given the `word` that is being taught, the other taught words are no takes either.
+        """
+        lexicon, takes = self._editor.current(), {}
         for at, audio in enumerate(lessons.as_audio_list(audios, "the sounds")):
             recording = load(audio, TAKE_SECONDS, f"sound {at + 1}")
             with contextlib.suppress(TutorError):  # silence or steady noise
-                takes[at] = new_takes(recording, self._editor.ears())[0][1]
-        return [list(takes)[at] for at in matching(list(takes.values()), self._editor.current().generic.tuning)]
+                takes[at] = new_takes(recording, self._editor.ears(lexicon))[0][1]
+        heard_as = {}
+        for at, take in enumerate(takes.values()) if word is not None and lexicon.words else ():
+            name, confidence = recognition.closest(lexicon, take.utterance)
+            if confidence >= threshold_for(0.5) and name != clean_name(word):
+                heard_as[at] = name
+        return [list(takes)[at] for at in matching(lexicon, list(takes.values()), heard_as, self._editor.shelf.take)]
 
     def _checked(self, audio: Audio, label: str) -> Take:
         return new_takes(load(audio, TAKE_SECONDS, label), self._editor.ears())[0][1]
@@ -425,7 +433,7 @@ class Tutor:
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
-        return sound_alikes(self._editor.current(), word, self._editor.shelf.take, _CONFUSABLE_SHARE)
+        return sound_alikes(self._editor.current(), word, self._editor.shelf.take, BARS.same_word)
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""
@@ -489,9 +497,10 @@ class Tutor:
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
         checked, editor = checked_number("sensitivity", sensitivity, 0, 1), self._editor
-        lexicon, shelf = editor.current(), editor.shelf
+        lexicon, take = editor.current(), editor.shelf.take
+        ears, reader = editor.ears(lexicon), editor.reader(lexicon)
         return Recognizer(
-            lexicon, editor.ears(lexicon), checked, lambda take: shelf.take(take).utterance, editor.reader(lexicon)
+            lexicon, ears, checked, lambda key: take(key).utterance, reader, lambda key: take(key).contour()
         )
 
 

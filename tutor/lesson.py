@@ -56,6 +56,8 @@ class Lesson:
         self._sounds: list[_Sound] = []
         self.takes: list[_Sound] = []
         """The sounds that are the near, repeated word; or the sentences."""
+        self.taught_word: str | None = None
+        """The word that the last sound was, if it is no take for that reason."""
         self._waited, self._report = 0.0, list[TeachReport]()
         if sentences:
             tell(0, f"Say {takes} different sentences with “{self.word}” in them, with a pause after each.")
@@ -86,22 +88,30 @@ class Lesson:
 
     def add(self, sound: _Sound) -> str | None:
         """For a sound that is cut already. This learns nothing, and returns any reserved word that it holds."""
-        if word := self._reserved_in(sound):
+        self.taught_word = word = self._reserved_in(sound)
+        if word:
             self._tell(len(self.takes), f"(that was “{word}”, so it is no take)")
             return word
         sounds, before = [*self._sounds, sound], self.takes
         if self._sentences:
             takes = [*before, sound] if self._is_speech(sound) else before
         else:
-            takes = [sounds[at] for at in self._tutor.matching_takes(sounds)]
+            takes = [sounds[at] for at in self._tutor.matching_takes(sounds, self.word)]
         self._sounds, self.takes = sounds, takes
         if not takes or takes[-1] is not sound:
-            self._tell(len(takes), "(some other sound)")
+            self._tell(len(takes), self._what_else(sound))
         elif len(takes) <= len(before):
             self._tell(len(takes), "(that replaces the sound before, which was something else)")
         else:
             self._tell(len(takes), f"{'sentence' if self._sentences else 'take'} {len(takes)}")
         return None
+
+    def _what_else(self, sound: _Sound) -> str:
+        heard = self._tutor.recognize(sound).word if self._tutor.words else None
+        if heard in (None, self.word):
+            return "(some other sound)"
+        self.taught_word = heard
+        return f"(that was the taught word “{heard}”, so it is no take)"
 
     def _reserved_in(self, sound: _Sound) -> str | None:
         if not (taught := self._reserved & set(self._tutor.words)):
@@ -145,6 +155,10 @@ class Lesson:
         if before <= _HINT_SECONDS < self._waited:
             self._tell(len(self.takes), "I hear no word. Is the microphone muted, or too far away?")
         if self._waited > _PATIENCE_SECONDS:
+            if self.passed_over:
+                raise TutorError(
+                    f"heard {len(self._sounds)} sounds, but no word {self._wanted} times, and then no more"
+                )
             raise TutorError(f"heard no word for {_PATIENCE_SECONDS} s; is the microphone muted?")
 
     def _try_to_learn(self) -> None:

@@ -10,11 +10,15 @@ import numpy as np
 from .audio.recording import Recording
 from .hearing.listener import Listener
 from .hearing.recognizer import Recognizer
+from .hearing.segment import SEGMENTING, Segment
+from .learning.decoding.confidence import threshold_for
+from .learning.decoding.context import Speech
 from .learning.errors import TutorError
 from .learning.features.utterance import Ears
 from .results import Detection, RoomReport
 from .teaching import ignoring
 from .teaching.editor import Editor
+from .teaching.sameness import BARS
 from .teaching.takes import Take, saved_take
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.take_keys import key_of
@@ -23,7 +27,7 @@ _LEAST_SECONDS = 20
 _CHECKED_SHARE = 0.25
 # So much more sensitive a listener finds what came near: at the default, all from a confidence of 0.12.
 _NEARLY = 0.3
-_MARGIN_SECONDS = 0.3
+_MARGIN_SECONDS, _AROUND_SECONDS = 0.3, 1.0
 # A sound that comes again, as a chime does, fits the first of its kind this much better than any word, a frame.
 _COVERED = 1.0
 
@@ -39,8 +43,17 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
     near = _heard(before, ears, learned_from, min(1.0, sensitivity + _NEARLY))
     likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
     excerpts = {found: _excerpt(learned_from, found, ears) for found in likeliest}
-    plain = [found for found in near if found in excerpts and _is_plain(editor, before, excerpts[found][1])]
-    takes = [take for found, (_, take) in excerpts.items() if found not in plain]
+
+    commands = [f for f in excerpts if f.confidence >= threshold_for(0.5) and _stands_alone(learned_from, f, ears)]
+
+    def is_plain(found: Detection) -> bool:
+        """Another person's command is far less like the takes, and to ignore it would make the robot deaf to them."""
+        bar = BARS.doubtful if found in commands else None
+        return ignoring.word_of(before, excerpts[found][1], editor.shelf.take, bar) is not None
+
+    plain = [found for found in near if found in excerpts and is_plain(found)]
+    spared = {*plain, *(f for f in excerpts for each in commands if each in plain and _adjoin(f, each))}
+    takes = [take for found, (_, take) in excerpts.items() if found not in spared]
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         for take in takes:
@@ -68,8 +81,17 @@ def _excerpt(sound: Recording, found: Detection, ears: Ears) -> tuple[Recording,
     return excerpt, saved_take(key_of(excerpt.digest, (found.start - start, end)), excerpt, ears)
 
 
-def _is_plain(editor: Editor, lexicon: Lexicon, take: Take) -> bool:
-    return ignoring.plain_word(lexicon, take, editor.shelf.take) is not None
+def _adjoin(one: Detection, other: Detection) -> bool:
+    """A word's faint edge may come near to another word by itself."""
+    return one.start - _MARGIN_SECONDS < other.end and other.start - _MARGIN_SECONDS < one.end
+
+
+def _stands_alone(sound: Recording, found: Detection, ears: Ears) -> bool:
+    start = max(0.0, found.start - _AROUND_SECONDS)
+    first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _AROUND_SECONDS))
+    around = Segment.of_clip(replace(sound, samples=sound.samples[first:last]).resampled(), ears)
+    first, last = (around.frame_at(at - start) for at in (found.start, found.end))
+    return Speech(around.cues, around.step).stands_alone(first, last, SEGMENTING.margin)
 
 
 def _is_covered(lexicon: Lexicon, take: Take) -> bool:

@@ -13,6 +13,7 @@ import functools
 from pathlib import Path
 
 from habits import Habits
+from junk import Junk
 from typed import Typed
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
@@ -24,11 +25,12 @@ TASKS = [
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
     *("room", "din", "pace", "pauses", "halves", "near", "rhymes", "longer", "tones", "ways", "ignoring"),
+    *("mistakes", "lessons", "visitor"),
     *CLOSEST_WORD,
 ]
 
 
-class Scorer(Typed, Habits):
+class Scorer(Typed, Habits, Junk):
     pass
 
 

@@ -106,8 +106,12 @@ def word_scores(lexicon: Lexicon, frames: Array, verified: Array | None) -> tupl
     return _blended(*each), each
 
 
-def rescored(lexicon: Lexicon, stretch: Stretch, verified: Stretch | None, words: Sequence[int]) -> Bin:
+def rescored(
+    lexicon: Lexicon, stretch: Stretch, verified: Stretch | None, words: Sequence[int], gains: Array | float = 0.0
+) -> Bin:
+    """`gains` are in nats, from other evidence than the frames."""
     scores, each = word_scores(lexicon, stretch.frames, verified.frames if verified else None)
+    scores, each = scores + gains, [own + gains for own in each]
 
     def hypothesis(word: int) -> Hypothesis:
         second = verified and _match(lexicon.verified, word, verified, each[1])

@@ -16,6 +16,7 @@ from ..learning.features.utterance import Ears, Stretch, Utterance
 from ..learning.features.verifier import MOST_FRAMES
 from ..learning.matching.likeness import warped_mean
 from ..vocabulary.lexicon import Lexicon
+from ..vocabulary.tones import ContourOf
 from ..vocabulary.word import Word
 from .accepting import ACCEPTING, Scored, is_plausible, score
 from .decoding import DECODING, Bin, decode
@@ -24,6 +25,7 @@ from .networks import Network
 from .pace import retimings, with_false_starts
 from .proofreading import Proofreader
 from .segment import SEGMENTING, Segment
+from .tones import with_tones
 
 
 def reading(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
@@ -55,6 +57,7 @@ class Recognizer:
     take_of: Callable[[str], Utterance] | None = None
     """Gives the frames of a word's take."""
     reader: Reader | None = None
+    contour_of: ContourOf | None = None
 
     def hear(self, segment: Segment, network: Network) -> list[Heard]:
         """In the order said."""
@@ -66,6 +69,9 @@ class Recognizer:
 
     def bins(self, segment: Segment, network: Network) -> list[Bin]:
         bins = reading(self.lexicon, segment.stretch, network)
+        if self.contour_of:
+            with contextlib.suppress(TutorError):  # a take that is damaged or just removed must not stop the hearing
+                bins = [with_tones(self.lexicon, segment, each, network, self.contour_of) for each in bins]
         return (
             Proofreader(self.lexicon, self.reader, segment).proofread(bins, network) if self.reader and bins else bins
         )

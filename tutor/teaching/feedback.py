@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from ..learning.matching.likeness import likeness
 from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import spelled_alike
 from ..vocabulary.take_keys import NOWHERE, span_of
+from ..vocabulary.tones import differ_by_tone
 from ..vocabulary.word import Word
+from .sameness import BARS, sameness_to
 from .takes import Take, TakeOf
 
 _CLIPPED_SHARE = 0.01
@@ -47,14 +46,12 @@ def spelling_advice(known: Iterable[str], name: str) -> Iterator[Advice]:
         yield Advice("spelling", message, None, other)
 
 
-def sound_alikes(lexicon: Lexicon, name: str, take_of: TakeOf, share: float = 1.0) -> list[str]:
-    """The rivals whose takes are about as like this word's as its own are, or reach `share` of that."""
+def sound_alikes(lexicon: Lexicon, name: str, take_of: TakeOf, bar: float = BARS.twin) -> list[str]:
+    """The rivals whose takes would pass for this word's, in pitch too."""
 
     def alike(word: Word, other: Word) -> bool:
-        across = likeness(*([take_of(take).utterance for take in side.newest(5)] for side in (word, other))).mean()
-        within = [agreement for agreement in (word.agreement, other.agreement) if agreement is not None]
-        tuning = lexicon.generic.tuning
-        return bool(across > share * np.clip(0.9 * min(within, default=1), tuning.unlike, tuning.alike))
+        across = sameness_to(other, list(map(take_of, word.newest(ENOUGH_TAKES))), take_of).mean()
+        return bool(across > bar) and not differ_by_tone(word, other, lambda key: take_of(key).contour())
 
     pairs = ((way, lexicon.by_key.get(key)) for way in lexicon.ways_of(name) for key in way.rivals)
     others = (other.name for way, other in pairs if other and other.name not in ("", way.name) and alike(way, other))

@@ -22,7 +22,7 @@ def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
     found = screened(lexicon, word.name, list(map(take_of, word.recorded)), take_of, word.kept)
     advice = told(found._replace(left_out=list(word.report.left_out)), word.recorded, word.kept)
     advice += faults_of(lexicon, word, take_of)
-    advice += [each for each in word.report.warnings if each.kind == "same-opening"]
+    advice += [each for each in word.report.warnings if each.kind in ("same-opening", "unconfirmed")]
     if word.spelling and not word.recorded and not is_english(word.spelling.text, word.spelling.language):
         message = "It is only typed, and typing is proven only in English. Say it once, to confirm how it sounds."
         advice.append(Advice("unconfirmed", message))

@@ -9,28 +9,26 @@ import numpy as np
 from ..audio.recording import WORD_SECONDS, Recording
 from ..learning.errors import TutorError
 from ..learning.features.utterance import Ears
-from ..learning.matching.likeness import likeness
 from ..results import IgnoredSound
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, key_of
+from ..vocabulary.tones import are_apart, contours_of
 from ..vocabulary.word import Word
 from . import pipeline
 from .editor import Editor
-from .grouping import USUAL_AGREEMENT
 from .lessons import Saved
+from .sameness import BARS, NEWEST_TAKES, sameness, sameness_to
 from .takes import Take, TakeOf, checked_clip, saved_take
 
 MOST_IGNORED = 500
-_CLOSEST_WORDS, _NEWEST_TAKES = 3, 5
-# A sound is plainly a word if its likeness to the takes passes the first of these by the second's share of their own.
-_PLAIN, _AGREEMENT_SHARE, _SAME_RECORDING = 0.38, 0.5, 0.95
+_CLOSEST_WORDS = 3
 
 
 def ignore(editor: Editor, recording: Recording) -> IgnoredSound:
     take = as_take(recording, editor.ears())
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
-        if name := plain_word(lexicon, take, editor.shelf.take):
+        if name := _plain_word(lexicon, take.key, editor.shelf.take):
             raise TutorError(f"{recording.label} is plainly the taught word {name!r}, so it cannot be ignored")
         return with_ignored(lexicon, unused_keys, [take.key], editor.shelf.take)
 
@@ -48,7 +46,7 @@ def from_saved(editor: Editor, saved: Sequence[Saved]) -> None:
     ]
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
-        keys = [take.key for take in takes if not plain_word(lexicon, take, editor.shelf.take)]
+        keys = [take.key for take in takes if not _plain_word(lexicon, take.key, editor.shelf.take)]
         return with_ignored(lexicon, unused_keys, keys, editor.shelf.take)
 
     editor.change(edit, [each.recording for each in saved], takes)
@@ -67,15 +65,26 @@ def as_take(recording: Recording, ears: Ears) -> Take:
     return saved_take(key_of(recording.digest, span), recording, ears)
 
 
-def plain_word(lexicon: Lexicon, take: Take, take_of: TakeOf) -> str | None:
-    """The word whose takes it is about as like as they are to one another. A twin may pass for a word, but not so."""
+def word_of(lexicon: Lexicon, take: Take, take_of: TakeOf, bar: float | None = None) -> Word | None:
+    """The word that it is, by one of the `BARS`; or else plainly, being about as like its takes as they are."""
     scores = lexicon.bank.word_scores(take.utterance.frames) if lexicon.words else np.empty(0)
     for word in (lexicon.words[at] for at in map(int, np.argsort(-scores)[:_CLOSEST_WORDS])):
-        alike = likeness([take.utterance], [take_of(own).utterance for own in word.newest(_NEWEST_TAKES)])
-        agreement = max(word.agreement or USUAL_AGREEMENT, lexicon.generic.tuning.alike)
-        if alike.mean() > _PLAIN + _AGREEMENT_SHARE * agreement or alike.max() > _SAME_RECORDING:
-            return word.name
+        if sameness_to(word, [take], take_of).max() > (_plain_bar(word, take_of) if bar is None else bar):
+            return word
     return None
+
+
+def _plain_bar(word: Word, take_of: TakeOf) -> float:
+    own = sameness(word.generic.tuning, list(map(take_of, word.newest(NEWEST_TAKES))))
+    return max(BARS.plain, float(own[np.isfinite(own)].mean())) if len(own) > 1 else BARS.plain + BARS.lead
+
+
+def _plain_word(lexicon: Lexicon, key: str, take_of: TakeOf) -> str | None:
+    """A near twin may pass for a word, but not so plainly, or else its pitch gives it away."""
+    if not (word := word_of(lexicon, take := take_of(key), take_of)):
+        return None
+    own, theirs = take.contour(), contours_of(word, lambda key: take_of(key).contour())
+    return None if own is not None and all(are_apart([own], [each]) for each in theirs) and theirs else word.name
 
 
 def with_ignored(lexicon: Lexicon, unused_keys: Iterator[int], takes: Sequence[str], take_of: TakeOf) -> Lexicon:

@@ -17,7 +17,7 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, Span, digest_of, key_of, span_of
 from ..vocabulary.word import Word
 from .editor import Editor
-from .sentences import word_in
+from .sentences import doubt_about, word_in
 from .spelling import Spelled, synthetic_takes
 from .takes import Take, checked_clip, new_takes, saved_take
 from .ways import Stage, learned
@@ -104,13 +104,14 @@ def from_sentences(
         if len(digests) + len(guides) < 2:
             raise TutorError(f"{name!r} needs two or more different sentences, to find what they share")
         alone = [shelf.as_sentence(shelf.take(take).utterance) for take in guides]
-        found = word_in(
-            lexicon, name, list(map(shelf.sentence, digests)), alone, _elsewhere(editor, lexicon, name, digests)
-        )
+        sentences = list(map(shelf.sentence, digests))
+        found = word_in(lexicon, name, sentences, alone, _elsewhere(editor, lexicon, name, digests))
         spans = dict(zip(digests, found.spans, strict=True))
         takes = [key_of(digest_of(take), spans[digest_of(take)]) if span_of(take) else take for take in takes]
-        lexicon, spelled = _respelled(lexicon, spelling, synthetic)
-        return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=found.advice, spelled=spelled)
+        stretches = [shelf.take(key_of(*each)) for each in spans.items() if each[1] != NOWHERE]
+        doubts = [] if guides or found.advice else doubt_about(name, stretches, sentences, lexicon.generic.tuning)
+        advice, (lexicon, spelled) = [*found.advice, *doubts], _respelled(lexicon, spelling, synthetic)
+        return _learned(editor, lexicon, unused_keys, name, takes, stage=stage, advice=advice, spelled=spelled)
 
     recordings = [*new, *(recording for recording, _ in synthetic)]
     return editor.change(edit, recordings, [take for _, take in synthetic]).by_name[name].tutors_report

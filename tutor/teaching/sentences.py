@@ -9,6 +9,7 @@ import numpy as np
 
 from ..learning.arrays import Array, unit_length
 from ..learning.errors import TutorError
+from ..learning.features.tuning import Tuning
 from ..learning.features.verifier import joined, partners
 from ..learning.matching.stretches import (
     SHORTEST_STEPS,
@@ -26,6 +27,8 @@ from ..results import Advice
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.take_keys import NOWHERE, Span
 from ..vocabulary.word import Word
+from .sameness import BARS, sameness
+from .takes import Take
 
 # Unrelated sentences share something by chance, and the fewer they are the more.
 _EVIDENCE_EACH, _EVIDENCE_BESIDES = 0.32, -1.3
@@ -42,6 +45,8 @@ _ROUNDS, _WEIGHED, _CLOSEST_WORDS, _MOST_SYLLABLE_STEPS = 4, 3, 3, 10
 _TAUGHT_MARGIN = 0.1
 _EDGE_TICKS = 4
 _OPENING_SECONDS, _LONG_SECONDS = 0.2, 0.9
+# Any long sentences share some common word, and any two may share a stretch by chance.
+_SHORT_SENTENCE_SECONDS, _ENOUGH_SHORT, _ENOUGH_LONG = 4.0, 3, 5
 _CURE = "say it in a sentence whose other words are different"
 
 
@@ -80,6 +85,16 @@ def word_in(
         message = f"Every sentence opens with the same {seconds:.1f} s, and all of that was learned."
         return Found(spans, [Advice("same-opening", f"{message} If “{name}” is shorter, {_CURE}.")])
     return Found(spans, [])
+
+
+def doubt_about(name: str, takes: Sequence[Take], sentences: Sequence[Sentence], tuning: Tuning) -> list[Advice]:
+    """For a word that is known from these stretches alone. Nothing shows that what they share is what was meant."""
+    seconds = np.median([sentence.sounding.sum() for sentence in sentences]) * TICK_SECONDS
+    enough = _ENOUGH_SHORT if seconds < _SHORT_SENTENCE_SECONDS else _ENOUGH_LONG
+    if len(takes) >= enough and np.median(sameness(tuning, takes)[np.triu_indices(len(takes), 1)]) > BARS.convincing:
+        return []
+    cure = f"Play the stretch that was found. If it is “{name}”, say that once alone; if not, forget it."
+    return [Advice("unconfirmed", f"These sentences may share something else by chance. {cure}")]
 
 
 def _new_stretches(

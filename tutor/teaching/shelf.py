@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..audio.recording import Recording
+from ..learning.features.pitch import contour_of
 from ..learning.features.utterance import Clip, Ears, Utterance
 from ..learning.matching.stretches import Sentence
 from ..learning.models.generic import GenericModel
@@ -25,14 +28,19 @@ class Shelf:
     def stock(self, recordings: Iterable[Recording], takes: Iterable[Take]) -> None:
         """For the change that is about to save these recordings. Also lets the oldest frames go."""
         whole = (take for take in takes if take.utterance.again or not self._ears.verifier)  # it may have just arrived
-        self._takes = dict(list(self._takes.items())[-_MOST_TAKES:]) | {take.key: take for take in whole}
+        self._takes = dict(list(self._takes.items())[-_MOST_TAKES:]) | {t.key: self._with_pitch(t) for t in whole}
         self._sentences = dict(list(self._sentences.items())[-_MOST_SENTENCES:])
         self._unsaved = {recording.digest: recording for recording in recordings}
 
     def take(self, key: str) -> Take:
         if (take := self._takes.get(key)) is None:
-            take = self._takes[key] = saved_take(key, self.recording(key), self._ears)
+            take = self._takes[key] = self._with_pitch(saved_take(key, self.recording(key), self._ears))
         return take
+
+    def _with_pitch(self, take: Take) -> Take:
+        key, said, step = take.key, take.utterance, self._generic.front_end.frame_seconds
+        span = (said.offset + said.start) * step, (said.offset + said.stop) * step
+        return replace(take, contour=functools.cache(lambda: contour_of(self.recording(key).resampled(), *span)))
 
     def sentence(self, key: str, clip: Clip | None = None) -> Sentence:
         """All of a take's recording. `clip` saves making that again."""

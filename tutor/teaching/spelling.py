@@ -14,7 +14,6 @@ from ..learning.errors import TutorError
 from ..learning.features.reader import READ_MARGIN, TIGHT_MARGIN, Reader
 from ..learning.features.tuning import Tuning
 from ..learning.features.utterance import Ears
-from ..learning.matching.likeness import likeness
 from ..learning.networks.whisper import FRAME
 from ..learning.sound.spectrum import RATE
 from ..results import Spelling
@@ -22,6 +21,7 @@ from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import clean_name
 from ..vocabulary.take_keys import span_of, synthetic_key
 from ..vocabulary.word import LEGIBLE_NATS, Word
+from .sameness import BARS, sameness
 from .takes import Take, saved_take
 
 # The synthesiser's silence is perfect, and no microphone's is.
@@ -30,7 +30,6 @@ _GAIN = 0.5
 # So many real takes leave no synthetic one in the model.
 _PLENTY_OF_TAKES = 6
 _MOST_READ = 3
-_DOUBT = 0.05
 
 RegretOf = Callable[[Spelling, Sequence[Take]], float | None]
 """Gives the decoder's regret for a spelling in real takes; None if there is no decoder for it."""
@@ -70,15 +69,15 @@ def synthetic_takes(spelling: Spelling, ears: Ears) -> list[tuple[Recording, Tak
 def fit_of(
     spelling: Spelling, synthetic: Sequence[Take], real: Sequence[Take], tuning: Tuning, regret_of: RegretOf
 ) -> tuple[bool, float | None]:
-    """Whether it fits, and the decoder's regret if that was asked. Likeness alone lets wrong spellings through."""
+    """Whether it fits, and the decoder's regret if that was asked. The sound alone lets wrong spellings through."""
     if not real:
         return True, None
-    alike = float(likeness(*([take.utterance for take in side] for side in (real, synthetic))).mean())
-    if alike <= tuning.plainly_unlike:
+    same = float(sameness(tuning, real, synthetic).mean())
+    if same <= BARS.other_word:
         return False, None
     if (regret := regret_of(spelling, real)) is None:
-        return alike > (tuning.plainly_unlike + tuning.unlike) / 2, None
-    return regret < LEGIBLE_NATS or alike > tuning.unlike + _DOUBT, regret
+        return same > BARS.doubtful, None
+    return regret < LEGIBLE_NATS or same > BARS.same_word, regret
 
 
 def still_needed(synthetic: int, real: int) -> int:

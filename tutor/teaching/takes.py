@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..audio.recording import WORD_SECONDS, Recording
+from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.features.cues import power_of
 from ..learning.features.utterance import Clip, Ears, Utterance
@@ -31,6 +32,8 @@ class Take:
     clipped_share: float
     repeats: int = 1
     """How many times it seems to hold one word."""
+    contour: Callable[[], Array | None] = lambda: None
+    """Gives that of its pitch, once it is on the shelf. Few takes are ever asked for it."""
 
     @property
     def decibels(self) -> float:

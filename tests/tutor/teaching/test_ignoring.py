@@ -11,6 +11,7 @@ from support import (
     RATE,
     SPEECH,
     assert_refused,
+    command,
     heard,
     real_speech,
     run,
@@ -131,7 +132,9 @@ def room_with(*sounds):
 def test_a_room_is_learned_and_checked_on_a_part_that_was_not(vocab):
     tutor = Tutor.open(vocab)
 
-    report = tutor.learn_room(room_with(spoken("police"), spoken("what a lovely morning")), sensitivity=EAGER)
+    report = tutor.learn_room(
+        room_with(spoken("so they rang the police on monday"), spoken("what a lovely morning")), sensitivity=EAGER
+    )
 
     assert report.alarms_before > report.alarms_after == 0 and 5 < report.checked_seconds < 8
     assert list(report.ignored) == tutor.ignored and 1 <= len(report.ignored) <= 3
@@ -146,6 +149,20 @@ def test_a_command_that_slips_into_the_room_is_not_ignored(vocab):
     assert words_of(report.passed_over) == ["please"] * 3 and not report.ignored and report.alarms_after == 1
     with pytest.raises(TutorError, match="20 s of sound or more"):
         tutor.learn_room(twin())
+
+
+@real_speech
+def test_a_second_persons_command_in_the_room_is_passed_over_and_they_are_still_heard():
+    tutor, words = Tutor(), ["open", "close", "next", "stop"]
+    for word in words:
+        tutor.teach(word, [command(word, "s01", number) for number in range(3)])
+    said = [samples(command(word, "s02", 0)) for word in words]
+    before = [tutor.recognize(command(word, "s02", 1)).word for word in words]
+
+    report = tutor.learn_room((spaced([*said, np.zeros(8 * RATE)], 2), RATE))
+
+    assert words_of(report.passed_over) == words and not report.ignored
+    assert [tutor.recognize(command(word, "s02", 1)).word for word in words] == before and before[0] == "open"
 
 
 def test_the_commands(vocab, tmp_path):
