@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import threading
 from collections.abc import Callable
 
 import numpy as np
 
-from wordtutor import Detection, Listener, TakeCutter, TutorError
+from wordtutor import Detection, Listener, Refusal, TakeCutter, TutorError
 
 from .session import Session
 from .sound import Hearer, Samples, Sound
 from .wording import Notice
 
 WORD_PAUSE, STRING_PAUSE, SENTENCE_PAUSE = 0.3, 0.6, 0.8
-# Someone who is testing mostly says taught words, so a weak guess is still worth asking about.
-NEAR_MISS = 0.1
 GETTING_READY = "Getting ready; the first run takes a little while. Please wait to speak."
 _SILENCE = Notice(
     "I hear no word. Is the microphone muted, or too far away? The Microphone menu lists the others.", True, topic="ear"
@@ -73,9 +72,14 @@ class LiveEar:
     """Listens from when it is made, as a robot would. The callbacks run on the window's thread."""
 
     def __init__(
-        self, session: Session, grammar: str, heard: Callable[[Detection, Sound], None], ended: Callable[[], None]
+        self,
+        session: Session,
+        grammar: str,
+        heard: Callable[[Detection, Sound], None],
+        ended: Callable[[], None],
+        missed: Callable[[Refusal, Sound], None] = lambda refusal, sound: None,
     ) -> None:
-        self._session, self._grammar, self._heard = session, grammar, heard
+        self._session, self._grammar, self._heard, self._missed = session, grammar, heard, missed
         session.sound.listen(self._begin, ended)
 
     def _begin(self, rate: int) -> Hearer:
@@ -85,10 +89,10 @@ class LiveEar:
 
         def hear(chunk: Samples | None) -> None:
             listener.sensitivity = self._session.sensitivity
-            for found in listener.feed(np.zeros(rate // 10, np.float32) if chunk is None else chunk):
-                self._post(found, listener.sound_of(found))
+            words = listener.feed(np.zeros(rate // 10, np.float32) if chunk is None else chunk)
+            sounds: list[Detection | Refusal] = [*words, *listener.near_misses()]
+            for each in sorted(sounds, key=lambda each: each.start):
+                tell: Callable[..., None] = self._heard if isinstance(each, Detection) else self._missed
+                self._session.worker.post(functools.partial(tell, each, listener.sound_of(each)))
 
         return hear
-
-    def _post(self, found: Detection, sound: Sound) -> None:
-        self._session.worker.post(lambda: self._heard(found, sound))

@@ -9,6 +9,7 @@ from wordtutor import Lesson, Tutor, TutorError
 from .cards import Card
 from .ears import GETTING_READY, SENTENCE_PAUSE, WORD_PAUSE, TakeEar
 from .history import Step
+from .misses import still_missed
 from .session import Session
 from .sound import Sound
 from .wording import Notice, counted, quoted
@@ -34,6 +35,7 @@ class Recording:
         self._heard: list[Card] = []
         self.cards: list[Card] = []
         self.passed_over, self.in_doubt = 0, False
+        self._taught_word: str | None = None
         self.listening, self.cancelled = True, False
         self._reserved: dict[str, Callable[[], None]] = {}
         self._ear = TakeEar(session, SENTENCE_PAUSE if sentences else WORD_PAUSE, self.add, self._ended)
@@ -45,6 +47,8 @@ class Recording:
         left, more = max(1, self.wanted - len(self.cards)), "more " * bool(self.cards)
         pauses, subject = ", with a pause after each" * (left > 1), subject or quoted(self.word)
         passed = f" I passed over {counted(self.passed_over, 'other sound')}." * bool(self.passed_over)
+        if self._taught_word:
+            passed = f" That was {quoted(self._taught_word)}, which I know already, so it is no take."
         if self.sentences:
             return f"Say {counted(left, f'{more}sentence')} with {subject}{pauses}.{passed}"
         return f"Say {subject} {'once' if left == 1 and not more else counted(left, f'{more}time')}{pauses}.{passed}"
@@ -65,13 +69,13 @@ class Recording:
         self._session.worker.run(lambda: self._lesson.remove(card.sound) if self._lesson else None)
 
     def add(self, sound: Sound) -> None:
-        def judge(tutor: Tutor) -> tuple[list[Sound], int, bool, bool]:
+        def judge(tutor: Tutor) -> tuple[list[Sound], int, bool, bool, str | None]:
             lesson = self._lesson = self._lesson or Lesson(
                 tutor, self.word, sound[1], self.wanted, sentences=self.sentences, reserved=self._reserved
             )
             if word := lesson.add(sound):
                 self._session.worker.post(self._reserved[word])
-            return lesson.takes, lesson.passed_over, lesson.in_doubt, lesson.over
+            return lesson.takes, lesson.passed_over, lesson.in_doubt, lesson.over, lesson.taught_word
 
         def failed(error: TutorError) -> None:
             self.stop(cancelled=True)
@@ -80,9 +84,9 @@ class Recording:
         self._heard.append(Card(sound, self.word, self.sentences))
         self._session.with_tutor(judge, lambda judged: self._keep(*judged), failed)
 
-    def _keep(self, takes: list[Sound], passed_over: int, in_doubt: bool, over: bool) -> None:
+    def _keep(self, takes: list[Sound], passed_over: int, in_doubt: bool, over: bool, taught_word: str | None) -> None:
         self.cards = [card for card in self._heard if any(card.sound is take for take in takes)]
-        self.passed_over, self.in_doubt = passed_over, in_doubt
+        self.passed_over, self.in_doubt, self._taught_word = passed_over, in_doubt, taught_word
         self._changed()
         if over:
             self.stop()
@@ -114,6 +118,8 @@ def learn_meant(
             tutor.add_to_group(group, word)
         used = not set(range(known, report.takes)) <= set(report.left_out)
         warnings = [advice.message for advice in report.warnings if advice.take is None or advice.take >= known]
+        if used and len(sounds) == 1:  # a correction
+            warnings += filter(None, [still_missed(tutor, word, sounds[0], session.sensitivity)])
         outcome = f"Learned {quoted(word)}." if used else f"That is saved under {quoted(word)}, but not used."
         return Notice(" ".join([outcome, *dict.fromkeys(warnings)]), is_problem=bool(warnings) or not used)
 

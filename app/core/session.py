@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,24 @@ from .wording import Notice, as_sentence, quoted, tidied
 
 MICROPHONE = "microphone"
 """The topic of notices that end when it works again."""
-_Contents = tuple[dict[str, TeachReport], list[int], list[IgnoredSound], dict[str, list[str]], dict[str, Spelling], str]
+
+
+class _Contents(NamedTuple):
+    reports: dict[str, TeachReport]
+    adaptations: list[int]
+    ignored: list[IgnoredSound]
+    groups: dict[str, list[str]]
+    spellings: dict[str, Spelling]
+    language: str
+    sensitivities: dict[str, float]
+
+    @staticmethod
+    def of(tutor: Tutor) -> _Contents:
+        words = tutor.words
+        reports, adaptations = {word: tutor.report(word) for word in words}, list(map(tutor.adaptations, words))
+        return _Contents(
+            reports, adaptations, tutor.ignored, tutor.groups, tutor.spellings, tutor.language, tutor.sensitivities
+        )
 
 
 @dataclass(frozen=True)
@@ -58,8 +75,10 @@ class Session:
         self.microphones: list[InputDevice] | None = None
         self.microphone_problem = ""
         self.sensitivity = 0.5
+        self.sensitivities: dict[str, float] = {}
+        """Of the words that have their own."""
         self.history = History()
-        self._adaptations: list[int] = []
+        self._contents: _Contents | None = None
         self.opened: Event[[]] = Event()
         self.words_changed: Event[[]] = Event()
         self.renamed: Event[[str]] = Event()
@@ -142,7 +161,7 @@ class Session:
         def opened(tutor: Tutor) -> None:
             self.sound.stop_listening()
             self.tutor, self.history, self.reports, self.health = tutor, History(), {}, {}
-            self.ignored, self.groups, self.spellings = [], {}, {}
+            self.ignored, self.groups, self.spellings, self.sensitivities, self._contents = [], {}, {}, {}, None
             self.opened()
             self.words_changed()
             self.refresh()
@@ -221,28 +240,19 @@ class Session:
     def refresh(self) -> None:
         """Also picks up what a robot or another window has taught."""
 
-        def read(tutor: Tutor) -> _Contents:
-            words = tutor.words
-            reports = {word: tutor.report(word) for word in words}
-            return (
-                reports,
-                list(map(tutor.adaptations, words)),
-                tutor.ignored,
-                tutor.groups,
-                tutor.spellings,
-                tutor.language,
-            )
-
         def show(found: _Contents) -> None:
-            if found != (self.reports, self._adaptations, self.ignored, self.groups, self.spellings, self.language):
-                unchanged = [word for word in found[0] if found[0][word] == self.reports.get(word)]
-                self.health = {word: self.health[word] for word in unchanged if word in self.health}
-                self.reports, self._adaptations, self.ignored, self.groups, self.spellings, self.language = found
+            if found != self._contents:
+                unchanged = [word for word, report in found.reports.items() if report == self.reports.get(word)]
+                self.health, self._contents = (
+                    {word: self.health[word] for word in unchanged if word in self.health},
+                    found,
+                )
+                self.reports, _, self.ignored, self.groups, self.spellings, self.language, self.sensitivities = found
                 self.words_changed()
                 self._check(self.reports, sorted(self.reports, key=lambda word: word not in self.health))
 
         if self.tutor:
-            self.with_tutor(read, show)
+            self.with_tutor(_Contents.of, show)
 
     def _check(self, reports: dict[str, TeachReport], waiting: list[str]) -> None:
         """A word to a job, so that the user's own jobs get in between."""

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QScroller,
+    QSlider,
     QToolButton,
     QTreeWidget,
     QVBoxLayout,
@@ -111,6 +112,16 @@ def choice(name: str, letters: int = 14) -> QComboBox:
     made.setAccessibleName(name)
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     made.setMinimumContentsLength(letters)
+    return made
+
+
+def sensitivity_slider(name: str) -> QSlider:
+    """In hundredths."""
+    made = QSlider(Qt.Orientation.Horizontal)
+    made.setRange(0, 100)
+    made.setFixedWidth(140)
+    made.setAccessibleName(name)
+    made.setToolTip("Higher misses fewer words, and mishears more")
     return made
 
 

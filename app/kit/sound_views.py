@@ -65,31 +65,50 @@ class Waveform(_View):
         self.draw_bars(painter, heights, theme.accent, self.height())
 
 
-class LiveWaveform(_View):
-    """The last few seconds, over a level meter."""
+class LevelMeter(_View):
+    """The microphone's peak, over 60 dB. It turns red at full scale."""
 
-    def __init__(self) -> None:
-        super().__init__("Microphone level and waveform", 60)
+    def __init__(self, name: str = "Microphone level", height: int = 6) -> None:
+        super().__init__(name, height)
+        self.setMinimumWidth(80)
         self.clear()
 
     def clear(self) -> None:
-        self._peaks, self.level, self._live = np.zeros(1000), 0.0, False
+        self.level = 0.0
         self.update()
 
     def add(self, chunk: Samples, rate: int) -> None:
-        self._peaks, self._live = np.concatenate([self._peaks[4:], pictures.peaks(chunk, 4)]), True
-        self.level = max(float(np.clip(1 + np.log10(self._peaks[-4:].max() + 1e-6) / 3, 0, 1)), self.level - 0.08)
+        self.level = max(float(np.clip(1 + np.log10(np.abs(chunk).max() + 1e-6) / 3, 0, 1)), self.level - 0.08)
         self.update()
+
+    def draw(self, painter: QPainter) -> None:
+        theme = colours()
+        painter.setPen(Qt.PenStyle.NoPen)
+        for share, colour in ((1, theme.line), (self.level, theme.recording if self.level > 0.98 else theme.accent)):
+            painter.setBrush(QColor(colour))
+            painter.drawRoundedRect(QRectF(0, self.height() - 6, share * self.width(), 6), 3, 3)
+
+
+class LiveWaveform(LevelMeter):
+    """The last few seconds, over the level."""
+
+    def __init__(self) -> None:
+        super().__init__("Microphone level and waveform", 60)
+
+    def clear(self) -> None:
+        self._peaks, self._live = np.zeros(1000), False
+        super().clear()
+
+    def add(self, chunk: Samples, rate: int) -> None:
+        self._peaks, self._live = np.concatenate([self._peaks[4:], pictures.peaks(chunk, 4)]), True
+        super().add(chunk, rate)
 
     def draw(self, painter: QPainter) -> None:
         shown, theme = self._peaks[-(self.width() // _BAR_PIXELS) :], colours()
         self.draw_bars(
             painter, shown / max(shown.max(), 0.05), theme.accent if self._live else theme.line, self.height() - 14
         )
-        painter.setPen(Qt.PenStyle.NoPen)
-        for share, colour in ((1, theme.side), (self.level, theme.recording if self.level > 0.98 else theme.accent)):
-            painter.setBrush(QColor(colour))
-            painter.drawRoundedRect(QRectF(0, self.height() - 6, share * self.width(), 6), 3, 3)
+        super().draw(painter)
 
 
 class LiveSpectrogram(_View):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QHeaderView, QProgressBar, QT
 
 from wordtutor import Candidate
 
+from ..core.misses import in_short
 from ..kit.parts import column, elided, label, table
 from .state import Heard, Listening
 
@@ -75,5 +76,5 @@ class HeardList(QWidget):
 
 
 def _line(heard: Heard) -> str:
-    said = " ".join(heard.words) or "(not known)"
+    said = " ".join(heard.words) or f"✗ {in_short(heard.refusal) if heard.refusal else 'No sentence'}"
     return said if not heard.answer else f"✓ {said}" if heard.answer == said else f"{said} → {heard.answer}"

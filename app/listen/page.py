@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
 from ..core.ears import GETTING_READY
+from ..core.misses import Mend, cure_for, headline_of
 from ..core.session import Session
-from ..core.sound import Sound
-from ..core.wording import quoted
+from ..core.sound import Samples, Sound
 from ..kit.files import AUDIO, existing_files
-from ..kit.parts import Page, TextBox, button, column, label, panel, row
-from ..kit.sound_views import LiveSpectrogram
+from ..kit.parts import Page, TextBox, button, column, elided, label, literal, panel, row, sensitivity_slider
+from ..kit.sound_views import LevelMeter, LiveSpectrogram
 from .correction import Correction
 from .heard_views import Closest, HeardList
 from .state import Heard, Listening
@@ -25,10 +24,16 @@ _LONGEST_ANSWER = 70
 
 class ListenPage(Page):
     def __init__(
-        self, session: Session, listening: Listening, teach_from: Callable[[Sound], None], open_demo: Callable[[], None]
+        self,
+        session: Session,
+        listening: Listening,
+        teach_from: Callable[[Sound], None],
+        mend: Mend,
+        open_demo: Callable[[], None],
     ) -> None:
         super().__init__(session)
-        self._listening = listening
+        self._listening, self._teach_from, self._mend = listening, teach_from, mend
+        self.level = LevelMeter()
         self.live = button("", lambda: listening.toggle("live"), "primary")
         self.say = button("", lambda: listening.toggle("once"))
         self.more = button("&Details", self._refresh, "choice")
@@ -47,12 +52,11 @@ class ListenPage(Page):
         self.answer, self.detail = label(role="title"), label(role="muted")
         self.play = button("&Play", self._with_shown(lambda heard: session.sound.play(heard.sound)))
         self.right = button("That's &right", self._with_shown(listening.confirm))
-        self.yes = button("&Yes", self._with_shown(lambda heard: listening.correct(heard, heard.near_miss)))
+        self.cure = button("", self._with_shown(self._cure), "primary")
         self.wrong = button("", self._with_shown(self._ask_what_was_said))
-        self.teach = button("&Teach it as a new word", self._with_shown(lambda heard: teach_from(heard.sound)))
         self.demo = button("Try the demo words", open_demo)
         self.spectrogram, self.closest, self.history = LiveSpectrogram(), Closest(), HeardList(listening)
-        answers = row(self.play, self.right, self.yes, self.wrong, self.teach, self.demo, None)
+        answers = row(self.play, self.right, self.cure, self.wrong, self.demo, None)
         self.tiles, result = Tiles(), column(self.answer, self.detail, answers)
         result.setSpacing(2)
         tuning = row(self.grammar, label("Sensitivity", "muted", wrap=False), self.sensitivity)
@@ -62,12 +66,10 @@ class ListenPage(Page):
         both = row(main, side)
         both.setStretch(0, 7)
         both.setStretch(1, 3)
-        self.fill(row(self.live, self.say, self.open_file, None, self.more), both)
+        self.fill(row(self.live, self.say, self.open_file, self.level, self.more), both)
         listening.understood.subscribe(self.tiles.light)
         self.setAcceptDrops(True)
-        session.sound.heard.subscribe(
-            lambda chunk, rate: self.spectrogram.add(chunk, rate) if listening.mode != "idle" else None
-        )
+        session.sound.heard.subscribe(self._draw)
         listening.detected.subscribe(self.spectrogram.mark)
         for event in (listening.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)
@@ -75,15 +77,33 @@ class ListenPage(Page):
         self._refresh()
 
     def _slider(self) -> QSlider:
-        slider, session = QSlider(Qt.Orientation.Horizontal), self.session
-        slider.setRange(0, 100)
-        slider.setFixedWidth(140)
+        slider, session = sensitivity_slider("Sensitivity"), self.session
         slider.setValue(round(100 * session.sensitivity))
-        slider.setAccessibleName("Sensitivity")
-        slider.setToolTip("Higher misses fewer words, and mishears more")
         slider.valueChanged.connect(lambda value: session.set_sensitivity(value / 100))
         session.sensitivity_changed.subscribe(lambda: slider.setValue(round(100 * session.sensitivity)))
         return slider
+
+    def _draw(self, chunk: Samples, rate: int) -> None:
+        if self._listening.mode != "idle":
+            self.spectrogram.add(chunk, rate)
+            self.level.add(chunk, rate)
+
+    def _cure(self, heard: Heard) -> None:
+        if not heard.refusal:
+            return
+        listening, kind = self._listening, cure_for(heard.refusal).kind
+        if kind == "take":
+            listening.correct(heard, heard.refusal.word)
+        elif kind == "new-word":
+            self._teach_from(heard.sound)
+        elif kind == "again":
+            listening.listen_again()
+        elif kind == "grammar":
+            listening.set_grammar("")
+        else:
+            self._mend(heard.refusal)
+        if kind in ("keener", "unignore", "grammar"):  # to show at once what that did
+            listening.judge(heard.sound)
 
     def _with_shown(self, action: Callable[[Heard], object]) -> Callable[[], object]:
         return lambda: self._listening.shown and action(self._listening.shown)
@@ -130,6 +150,8 @@ class ListenPage(Page):
             toggle.setText("Stop" if listening.mode == mode else text)
             toggle.setEnabled(listening.mode == mode or (has_words and not self.session.microphone_problem))
         self.open_file.setEnabled(has_words)
+        if listening.mode == "idle":
+            self.level.clear()
         self.demo.setVisible(not has_words)
         if self.grammar.text().strip() != listening.grammar:
             self.grammar.setText(listening.grammar)
@@ -146,13 +168,17 @@ class ListenPage(Page):
 
     def _offer_answers(self, heard: Heard | None) -> None:
         asking, count = bool(heard and not heard.answer), len(heard.words) if heard else 0
-        near = bool(heard and heard.near_miss)
+        cure = heard and heard.refusal and cure_for(heard.refusal)
         self.play.setVisible(heard is not None)
         self.right.setVisible(asking and count > 0)
-        self.yes.setVisible(asking and near)
+        self.cure.setVisible(
+            asking and bool(cure) and not (cure and cure.kind == "again" and self.session.microphone_problem)
+        )
+        self.cure.setText(literal(elided(self.cure, cure.button, self.width() // 3)) if cure else "")
         self.wrong.setVisible(asking)
-        self.wrong.setText("That was &wrong, I said…" if count else "No, I &said…" if near else "I &said…")
-        self.teach.setVisible(asking and not count)
+        self.wrong.setText(
+            "That was &wrong, I said…" if count else "No, I &said…" if cure and cure.kind == "take" else "I &said…"
+        )
 
     def _picture(self, subject: str | Heard | None) -> None:
         if subject != self._pictured:
@@ -170,8 +196,6 @@ def _told(heard: Heard) -> tuple[str, str]:
     if said:
         sure = f"{len(heard.words)} words, " * (len(heard.words) > 1) + f"{heard.confidence:.0%} sure"
         return said if len(said) <= _LONGEST_ANSWER else f"{said[:_LONGEST_ANSWER]}…", sure
-    if heard.near_miss:
-        return f"Did you mean {quoted(heard.near_miss)}?", "It was not close enough for a robot to act on."
-    if not heard.ranking:
-        return "I don't know that one", "It is not a sentence of the grammar."
-    return "I don't know that one", "It is not close enough to any word that I have been taught."
+    if heard.refusal:
+        return headline_of(heard.refusal), heard.refusal.message
+    return "I don't know that one", "It is not a sentence of the grammar."

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Literal
 
 import wordtutor
-from wordtutor import Candidate, Detection, Tutor, TutorError
+from wordtutor import Candidate, Detection, Refusal, Tutor, TutorError
 
-from ..core.ears import NEAR_MISS, STRING_PAUSE, LiveEar, TakeEar
+from ..core.ears import STRING_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
+from ..core.misses import still_missed
 from ..core.session import Session
 from ..core.sound import Sound
 from ..core.wording import NO_WORD, Notice, as_sentence, listed, quoted
@@ -31,13 +32,10 @@ class Heard:
     ranking: tuple[Candidate, ...] = ()
     marks: tuple[Detection, ...] = ()
     """Where the words of a string lie."""
+    refusal: Refusal | None = None
     answer: str = ""
     """What the user says it was."""
     time: str = field(default_factory=lambda: time.strftime("%H:%M:%S"))
-
-    @property
-    def near_miss(self) -> str:
-        return self.ranking[0].word if not self.words and self.ranking and self.confidence >= NEAR_MISS else ""
 
 
 class Listening:
@@ -108,7 +106,7 @@ class Listening:
         if mode == "once":
             TakeEar(self._session, STRING_PAUSE, said, ended)
         else:
-            LiveEar(self._session, self._usable_grammar, self._spotted, ended)
+            LiveEar(self._session, self._usable_grammar, self._spotted, ended, self._missed)
         self.mode = mode
         self.show(None)
 
@@ -122,6 +120,9 @@ class Listening:
         self.detected(found)
         self._add(Heard(sound, (found.word,), found.confidence), follow=self.shown in (None, *self.history[:1]))
 
+    def _missed(self, refusal: Refusal, sound: Sound) -> None:
+        self._add(Heard(sound, (), refusal.confidence, refusal=refusal), self.shown in (None, *self.history[:1]))
+
     def _add(self, heard: Heard, follow: bool = True) -> None:
         """An earlier recording that the user has picked stays in view."""
         self.history = [heard, *self.history[: _MOST_HEARD - 1]]
@@ -130,6 +131,14 @@ class Listening:
 
     def try_audio(self, audio: Sound | Path) -> None:
         self.stop()
+        self.judge(audio)
+
+    def listen_again(self) -> None:
+        if self.mode == "idle":
+            self.toggle("once")
+        self.show(None)
+
+    def judge(self, audio: Sound | Path) -> None:
         grammar, sensitivity = self._usable_grammar, self._session.sensitivity
         self._session.with_tutor(lambda tutor: _judged(tutor, audio, grammar, sensitivity), self._add)
 
@@ -153,7 +162,10 @@ class Listening:
                 raise TutorError("those words do not fit that recording")
             for word, sound in parts:
                 tutor.adapt(word, sound)
-            return Notice(f"Thank you. {listed(dict.fromkeys(words))} have adapted to that recording.")
+            now = list(_judged(tutor, heard.sound, self._usable_grammar, self._session.sensitivity).words)
+            still = f"I still hear {quoted(' '.join(now))}" if now else "It is still not sure enough"
+            outcome = "I now hear it so." if now == words else f"{still}. Add takes of those words, said alone."
+            return Notice(f"{listed(dict.fromkeys(words))} have adapted to that recording. {outcome}", now != words)
 
         self._answer(heard, " ".join(words), "correcting a string", adapt)
 
@@ -163,8 +175,9 @@ class Listening:
         def add(tutor: Tutor) -> Notice:
             report = tutor.teach(word, [heard.sound])
             doubts = [advice.message for advice in report.warnings if advice.take == report.takes - 1]
-            text = " ".join([f"Added that recording to {quoted(word)}.", *doubts])
-            return Notice(text, is_problem=report.takes - 1 in report.left_out)
+            missed = still_missed(tutor, word, heard.sound, self._session.sensitivity)
+            text = " ".join([f"Added that recording to {quoted(word)}.", *doubts, missed or "I now hear it as that."])
+            return Notice(text, is_problem=bool(missed) or report.takes - 1 in report.left_out)
 
         self._answer(heard, word, f"adding a take to {quoted(word)}", add)
 
@@ -201,4 +214,4 @@ def _judged(tutor: Tutor, audio: Sound | Path, grammar: str, sensitivity: float)
     # A taught phrase may also be heard as a string of other words; then the phrase wins.
     if grammar or (len(words) > 1 and one.word in (None, *words)):
         return Heard(sound, words, min((found.confidence for found in string), default=0), marks=tuple(string))
-    return Heard(sound, (one.word,) if one.word else (), one.confidence, one.ranking)
+    return Heard(sound, (one.word,) if one.word else (), one.confidence, one.ranking, refusal=one.refusal)

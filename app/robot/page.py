@@ -7,9 +7,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout, QInputDialog
 
+from ..core.misses import Mend, cure_for
 from ..core.session import Session
 from ..core.wording import NO_WORD
-from ..kit.parts import Page, button, label, restyle, small_button, strip
+from ..kit.parts import Page, button, elided, label, literal, restyle, small_button, strip
+from ..kit.sound_views import LevelMeter
 from .mind import MEANINGS
 from .stage import Stage
 from .state import Robot
@@ -19,9 +21,10 @@ _CHIPS_ACROSS = 8
 
 
 class RobotPage(Page):
-    def __init__(self, session: Session, robot: Robot) -> None:
+    def __init__(self, session: Session, robot: Robot, mend: Mend) -> None:
         super().__init__(session)
-        self._robot = robot
+        self._robot, self._mend, self.level = robot, mend, LevelMeter()
+        self.cure = button("", self._cure, "primary")
         self.speech, self.stage = label(role="speech"), Stage(robot, robot.pick)
         self.never_mind = small_button("Never mind", "Never mind", robot.never_mind)
         self.play = small_button("▶ Play it", "Play that sound", robot.play_question)
@@ -38,10 +41,11 @@ class RobotPage(Page):
             grid.setColumnStretch(at % _CHIPS_ACROSS, 1)
         grid.addWidget(button("+ a thing", self._ask_for_a_thing), *divmod(len(self.chips), _CHIPS_ACROSS))
         grid.addWidget(self.listen, 1, _CHIPS_ACROSS - 2, 1, 2)
-        self._bubble = strip(self.speech, "bubble", self.play, self.no_word, self.never_mind, self.wrong)
-        self.fill(self._bubble, self.stage, grid).setStretchFactor(self.stage, 1)
+        self._bubble = strip(self.speech, "bubble", self.cure, self.play, self.no_word, self.never_mind, self.wrong)
+        self.fill(self._bubble, self.stage, self.level, grid).setStretchFactor(self.stage, 1)
         self.setAcceptDrops(True)
         session.sound.heard.subscribe(self.stage.hear)
+        session.sound.heard.subscribe(self.level.add)
         for event in (robot.changed, session.words_changed, session.microphones_changed):
             event.subscribe(self._refresh)
         self._refresh()
@@ -64,13 +68,31 @@ class RobotPage(Page):
         if chosen:
             self._robot.pick_new_thing(name)
 
+    def _cure(self) -> None:
+        if not ((question := self._robot.question) and (refusal := question.refusal)):
+            return
+        if (kind := cure_for(refusal).kind) == "take":
+            self._robot.pick(refusal.word)
+        elif kind == "again":
+            self._robot.listen_again()
+        else:
+            self._robot.never_mind()
+            self._mend(refusal)
+            if kind in ("keener", "unignore"):
+                self._robot.hear(question.command.sound)
+
     def _refresh(self) -> None:
         robot = self._robot
         self.speech.setText(robot.speech)
         for answer in (self.play, self.no_word, self.never_mind):
             answer.setVisible(robot.question is not None and not robot.recording)
+        refusal = robot.question.refusal if robot.question and not robot.recording else None
+        self.cure.setVisible(refusal is not None)
+        self.cure.setText(literal(elided(self.cure, cure_for(refusal).button, self.width() // 3)) if refusal else "")
         self.wrong.setVisible(robot.obeyed is not None)
         self.listen.setChecked(busy := robot.listening or robot.recording is not None)
+        if not busy:
+            self.level.clear()
         self.listen.setText("Stop listening" if busy else "Listen")
         self.listen.setEnabled(busy or not self.session.microphone_problem)
         for meaning, chip in self.chips.items():

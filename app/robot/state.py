@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from wordtutor import Command, Tutor
+from wordtutor import Command, Recognition, Refusal, Tutor
 
 from ..core.ears import GETTING_READY
 from ..core.events import Event
 from ..core.history import Step
+from ..core.misses import is_telling
 from ..core.recording import TAKES_AT_A_TIME, Recording, learn_meant
 from ..core.session import Session
 from ..core.sound import Sound
@@ -31,6 +32,8 @@ class Question(NamedTuple):
     """The one that the sound is a part of."""
     about_a_word: bool = True
     """False if the sound is several words, so that no one meaning can be its answer."""
+    refusal: Refusal | None = None
+    """Why the sound was not taken for a word that it may well have been."""
 
 
 class Robot:
@@ -128,6 +131,10 @@ class Robot:
         self.obeyed, doubt = None, command.doubt
         sound = doubt.sound if doubt else command.other_sound
         self.question = Question(sound, command) if sound else None
+        if not (doubt and doubt.rivals) and (sound or command.cause == "unsure-word"):
+            self._find_why(
+                self.question, Question(sound or command.sound, command, len(command.words) <= 1 or bool(sound))
+            )
         if doubt and doubt.rivals:
             self._say(f"Was that {listed(doubt.rivals, 'or')}? Pick it.")
         elif sound:
@@ -139,6 +146,17 @@ class Robot:
             self._say(f"{quoted(command.words[0])} steps which way? Say it with a direction.")
         elif command.words:
             self._say(f"I heard {quoted(' '.join(command.words))}, but it is nothing that I can do.")
+
+    def _find_why(self, asked: Question | None, about: Question) -> None:
+        def found(heard: Recognition) -> None:
+            is_current = self.question is asked and not (self.obeyed or self.recording or self._learning)
+            if is_current and heard.refusal and is_telling(heard.refusal) and about.about_a_word:
+                self.question = about._replace(refusal=heard.refusal)
+                self._say(heard.refusal.message)
+
+        sensitivity = self._session.sensitivity
+        if self._session.reports:
+            self._session.with_tutor(lambda tutor: tutor.recognize(about.sound, sensitivity=sensitivity), found)
 
     def _stop(self) -> None:
         self.interrupted()
@@ -173,6 +191,11 @@ class Robot:
     def never_mind(self) -> None:
         self.question = None
         self._say("")
+
+    def listen_again(self) -> None:
+        self.never_mind()
+        if not self.listening:
+            self.toggle()
 
     def pick_new_thing(self, name: str) -> None:
         name = self._session.spelling_of(tidied(name))

@@ -13,11 +13,12 @@ from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow, QStackedWidget
 
 import wordtutor
-from wordtutor import Health, assets
+from wordtutor import Health, Refusal, assets
 
 from ..core.cards import keep_ways
 from ..core.download import Download
 from ..core.library import Library
+from ..core.misses import cure_for, keener, set_sensitivities, unignore
 from ..core.session import Session
 from ..core.sound import Sound
 from ..core.wording import listed
@@ -107,7 +108,7 @@ class Window(QMainWindow):
     def _make_pages(self) -> None:
         session = self.session
         self.teach_page = TeachPage(session, self.teaching, self.open_demo)
-        self.listen_page = ListenPage(session, self.listening, self._teach_from, self.open_demo)
+        self.listen_page = ListenPage(session, self.listening, self._teach_from, self._mend_miss, self.open_demo)
         self.words_page = WordsPage(
             session,
             add_takes=self._add_takes,
@@ -118,7 +119,7 @@ class Window(QMainWindow):
         )
         back = functools.partial(self.go_to, self.words_page)
         self.checkup_page, self.how_page = CheckUpPage(session, self.checkup, back), HowPage(session, back)
-        self.robot_page, self.use_page = RobotPage(session, self.robot), UsePage(session, self.acting)
+        self.robot_page, self.use_page = RobotPage(session, self.robot, self._mend_miss), UsePage(session, self.acting)
         self.pages: dict[str, Page] = {
             "Robot": self.robot_page,
             "Teach": self.teach_page,
@@ -230,6 +231,19 @@ class Window(QMainWindow):
         else:
             self.go_to(self.teach_page)
             record_for(self.session, self.teaching, health.word, advice)
+
+    def _mend_miss(self, refusal: Refusal) -> None:
+        kind, word = cure_for(refusal).kind, refusal.word
+        if kind == "keener":
+            set_sensitivities(self.session, {word: keener(refusal.confidence)})
+        elif refusal.ignored_sound is not None:
+            unignore(self.session, refusal.ignored_sound)
+        elif refusal.other_word and not self.session.microphone_problem:
+            self.go_to(self.checkup_page)
+            self.checkup.drill(word, refusal.other_word)
+        else:
+            self.go_to(self.teach_page)
+            self.teaching.ask_for(word, "", kind == "sentences")
 
     def _explain(self, word: str) -> None:
         self.how_page.word = word

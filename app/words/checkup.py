@@ -8,19 +8,20 @@ from typing import Literal, NamedTuple
 
 from wordtutor import Detection, Tutor, TutorError
 
-from ..core.ears import GETTING_READY, NEAR_MISS, WORD_PAUSE, LiveEar, TakeEar
+from ..core.ears import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
+from ..core.misses import NEAR_MISS, set_sensitivities
 from ..core.session import Session
 from ..core.sound import Samples, Sound
 from ..core.wording import Notice, counted, quoted
 from .remedies import readiness
+from .suggestions import Confidences
 
 ROOM_SECONDS = 60
 _DRILL_ROUNDS = 2
 # A word of one take has too little to screen a stray sound against, so what it learns from must come closer.
 _NEAR_ONE_TAKE = 0.25
-_STRICTER_BY = 0.15
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class CheckUp:
         self.seconds = 0.0
         self.changed: Event[[]] = Event()
         self._drilling = self._judging = self._ignored = False
-        self._turn, self._sensitivity = 0, session.sensitivity
+        self._turn, self._confidences = 0, Confidences()
         session.sound.heard.subscribe(self._count_time)
         session.sound.became_ready.subscribe(self.changed)
         session.opened.subscribe(lambda: self._begin(""))
@@ -116,8 +117,19 @@ class CheckUp:
         return f"No false alarms in {seconds} s", "So short a time finds only the frequent ones."
 
     @property
-    def can_be_stricter(self) -> bool:
-        return bool(self.alarms) and not self.running and 0 < self._sensitivity <= self._session.sensitivity
+    def suggestions(self) -> dict[str, float]:
+        """For each word that another sensitivity would have got right, once a check is over."""
+        session = self._session
+        now = {word: session.sensitivities.get(word, session.sensitivity) for word in session.reports}
+        values = {
+            word: self._confidences.suggestion(word, now[word])
+            for word in now
+            if self.kind and not (self.running or self._ignored)
+        }
+        return {word: value for word, value in values.items() if value is not None}
+
+    def use_suggestions(self) -> None:
+        set_sensitivities(self._session, dict(self.suggestions))
 
     @property
     def can_ignore(self) -> bool:
@@ -145,19 +157,13 @@ class CheckUp:
         step = Step("ignoring the false alarms", None, lambda: mark(False), lambda: mark(True))
         self._session.change(step, job)
 
-    def be_stricter(self) -> None:
-        session, before = self._session, self._session.sensitivity
-        session.set_sensitivity(after := max(0, round(before - _STRICTER_BY, 2)))
-        step = Step(
-            "being stricter", None, lambda: session.set_sensitivity(before), lambda: session.set_sensitivity(after)
-        )
-        session.record_step(step, f"The sensitivity is now {after:g}. Check that your words are still heard.")
-
     def _begin(self, kind: Literal["", "words", "room"], prompts: Sequence[str] = ()) -> None:
         self._turn += 1
         self.kind, self.running, self.prompts, self.answers = kind, bool(kind), list(prompts), []
         self._stray, self._judging, self.alarms, self.seconds = None, False, [], 0.0
-        turn, self._sensitivity, self._ignored = self._turn, self._session.sensitivity, False
+        turn, self._ignored = self._turn, False
+        if not kind:  # another vocabulary
+            self._confidences = Confidences()
 
         def ended() -> None:
             if turn == self._turn:
@@ -203,6 +209,10 @@ class CheckUp:
             least = _NEAR_ONE_TAKE if tutor.report(word).takes <= 1 else NEAR_MISS
             heard, near = found.word, found.confidence >= least
             learned = near and (drilling or heard != word) and _learned(tutor, word, sound)
+            if heard or near:
+                self._session.worker.post(
+                    lambda: self._confidences.note(found.best, found.confidence, found.best == word)
+                )
             if heard or learned:
                 answers.append(Answer(word, heard, learned, sound))
             return Notice(f"Added that recording to {quoted(word)}.") if learned else None
@@ -230,6 +240,7 @@ class CheckUp:
     def _alarmed(self, found: Detection, sound: Sound) -> None:
         if self.kind == "room":
             self.alarms.append((found, sound))
+            self._confidences.note(found.word, found.confidence, False)
             self.changed()
 
     def _count_time(self, chunk: Samples, rate: int) -> None:

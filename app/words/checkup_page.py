@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QTreeWidgetItem
 
 from ..core.session import Session
 from ..core.sound import Sound
-from ..core.wording import NO_WORD
-from ..kit.parts import Page, button, column, label, panel, row, small_button, table
+from ..core.wording import NO_WORD, quoted
+from ..kit.parts import Page, button, column, label, panel, row, small_button, strip, table
 from ..kit.sound_views import LiveWaveform
 from .checkup import CheckUp
 
@@ -21,7 +21,9 @@ class CheckUpPage(Page):
         self.ask = button("&Ask me each word", checkup.ask_words, "primary")
         self.room = button("Listen to the &room for a minute", checkup.listen_to_room)
         self.stop, self.skip = button("Stop", checkup.stop, "primary"), button("&Skip this word", checkup.skip)
-        self.stricter, self.ignore = button("Be stricter", checkup.be_stricter), button(NO_WORD, checkup.ignore_alarms)
+        self.ignore, self.suggestion = button(NO_WORD, checkup.ignore_alarms), label()
+        use = small_button("Use it", "Use the suggested sensitivity", checkup.use_suggestions)
+        self._suggesting = strip(self.suggestion, "notice", use)
         self.headline, self.detail, self.live = label(role="answer"), label(role="guidance"), LiveWaveform()
         self.results = table("Results; choose one to play it", "Word", "What happened (choose a line to play it)")
         self.results.setColumnWidth(0, 200)
@@ -38,9 +40,9 @@ class CheckUpPage(Page):
                 self.skip,
                 None,
                 self.ignore,
-                self.stricter,
             ),
             panel(column(self.headline, self.detail, self.live)),
+            self._suggesting,
             self.results,
         )
         layout.setStretchFactor(self.results, 1)
@@ -65,7 +67,9 @@ class CheckUpPage(Page):
         self.stop.setVisible(checkup.running)
         self.skip.setVisible(bool(checkup.prompt))
         self.ignore.setVisible(checkup.can_ignore)
-        self.stricter.setVisible(checkup.can_be_stricter)
+        suggested = [f"{value:g} for {quoted(word)}" for word, value in checkup.suggestions.items()]
+        self.suggestion.setText(f"From what I heard, I suggest a sensitivity of {', '.join(suggested)}.")
+        self._suggesting.setVisible(bool(suggested))
         for part, text in zip((self.headline, self.detail), checkup.texts, strict=True):
             part.setText(text)
         if not checkup.running:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTreeWidgetItem, QWidget
 
+from ..core.misses import unignore
 from ..core.session import Session
 from ..kit.parts import button, column, row, table
-from .ignoring import play_ignored, unignore
 
 
 class IgnoredSounds(QDialog):
@@ -30,7 +30,8 @@ class IgnoredSounds(QDialog):
         return self._session.ignored[self.sounds.currentIndex().row()].number
 
     def _play(self) -> None:
-        play_ignored(self._session, self._chosen)
+        number = self._chosen
+        self._session.with_tutor(lambda tutor: tutor.ignored_audio(number), self._session.sound.play)
 
     def _remove(self) -> None:
         unignore(self._session, self._chosen)

@@ -19,6 +19,7 @@ from ..kit.theme import colours
 from .groups import Groups
 from .ignored_sounds import IgnoredSounds
 from .remedies import readiness, remedy_for
+from .sensitivity import OwnSensitivity
 
 
 class WordsPage(Page):
@@ -51,7 +52,10 @@ class WordsPage(Page):
         self.explain = small_button("How it learned", "How it learned this word", lambda: explain(self.selected))
         others = row(self.rename, self.forget, self.explain, None)
         others.setSpacing(0)
-        details = column(self.name, self.summary, row(self.remedy, self.add, None), others, self.cards)
+        self.sensitivity = OwnSensitivity(session)
+        details = column(
+            self.name, self.summary, row(self.remedy, self.add, None), self.sensitivity, others, self.cards
+        )
         details.setSpacing(4)
         self._details = panel(details, "", 0)
         self.demo, empty = button("Try the demo words", open_demo), label("No words yet.", "muted")
@@ -137,6 +141,7 @@ class WordsPage(Page):
             self.cards.show_cards([])
             self.summary.clear()
         self.name.setText(self.selected)
+        self.sensitivity.show_word(self.selected)
         health = self.session.health.get(self.selected)
         remedy = remedy_for(health).button if health else ""
         self.remedy.setText(literal(elided(self.remedy, remedy, self.width() // 4)))

@@ -22,7 +22,7 @@ _TEXTS = {
     "spelling": ("Spelled like {other}", "Rename it…"),
     "same-opening": ("Its sentences open alike", "Add sentences"),
     "few-takes": ("Needs more takes", "Add takes"),
-    "unconfirmed": ("Typed, not yet confirmed", "Say it"),
+    "unconfirmed": ("Not yet confirmed", "Say it"),
     "one-voice": ("Ready, in one voice", "Add another voice"),
 }
 _REQUESTS = {"same-opening": "Open each in a different way.", "one-voice": "Let someone else speak."}

@@ -2,12 +2,14 @@
 
 import re
 
+import numpy as np
 from PySide6.QtWidgets import QApplication
 
-from support import heard, hissy, spoken
+from support import RATE, SPEECH, command, heard, real_speech, samples, spoken
 from window_user import lines, plain, texts
 from wordtutor import Tutor
 from wordtutor.demo import HEARD
+from wordtutor.simulation import sounds
 
 
 def answer(user):
@@ -85,14 +87,46 @@ def test_an_unknown_word_is_taught_from_its_recording(user):
     assert answer(user) == "window"
 
 
-def test_a_near_miss_is_asked_about_and_a_yes_makes_it_a_take(user):
+def test_a_word_that_was_only_too_unsure_is_made_more_sensitive_and_heard_at_once(user):
     user.window.listen_page.sensitivity.setValue(0)
-    user.drop(user.window.listen_page, user.file_of(hissy("cup")))
+    user.drop(user.window.listen_page, HEARD / "ball.flac")
+    assert answer(user) == "Did you mean “ball”?"
+
+    user.click("Make “ball” more sensitive")
+
+    assert answer(user) == "ball" and list(Tutor.open(user.path).sensitivities) == ["ball"]
+
+
+def test_a_near_miss_is_asked_about_and_a_yes_has_it_heard_at_once(user):
+    nearly = user.file_of(spoken("cups"))
+    user.drop(user.window.listen_page, nearly)
     assert answer(user) == "Did you mean “cup”?"
 
-    user.click("Yes")
+    user.click("Yes, it was “cup”")
 
-    assert user.saved["cup"] == 4 and answer(user) == "cup"
+    assert user.saved["cup"] == 4 and "I now hear it as that" in user.notice
+    assert Tutor.open(user.path).recognize(nearly).word == "cup"
+
+
+@real_speech
+def test_a_word_drowned_by_a_machine_leaves_a_row_that_says_so(sit_down, tmp_path, room):
+    with Tutor.open(tmp_path / "w.vocab") as tutor:
+        for word in ("open", "next"):
+            tutor.teach(word, [command(word, "s15", number) for number in range(3)])
+    user, rng = sit_down(tmp_path / "w.vocab"), np.random.default_rng(0)
+    page, said = user.window.listen_page, np.pad(samples(command("open", "s15", 3)), RATE)
+    machine = sounds.stretch_of(samples(next((SPEECH / "noise").iterdir())), len(said), rng)
+
+    user.drop(page, user.file_of(sounds.mixed(said, machine, -6), gap=0))
+    assert answer(user) == "Too noisy" and lines(page.history.table)[0][1] == "✗ Too noisy"
+    assert user.button("Play") and not user.button("Teach it as a new word")
+
+    user.press("Ctrl+L")
+    levels = []
+    user.window.session.sound.heard.subscribe(lambda *_: levels.append(page.level.level))
+    user.say(samples(command("rotate", "s15", 3)), gap=1)
+    user.wait(lambda: len(lines(page.history.table)) == 2)
+    assert max(levels) > 0.5 and user.window.listening.shown.refusal and user.button("Play")
 
 
 def test_a_string_is_shown_and_a_grammar_can_be_tried(user):
@@ -144,7 +178,10 @@ def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(us
 
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda dialog: dialog.none.click())
     user.drop(user.window.listen_page, twin)
-    assert not user.window.listening.shown.words
+    assert answer(user) == "Ignored"
+    user.click("Stop ignoring it")
+    assert answer(user) == "please"
+    user.press("Ctrl+Z")
 
     def remove(dialog):
         assert [word for _, word in lines(dialog.sounds)] == ["please"]

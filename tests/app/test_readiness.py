@@ -109,6 +109,7 @@ def test_the_check_up_keeps_score_and_learns_only_from_true_misses(user, room):
         ["cup", "✗ Missed. I have learned from it."],
     ]
     assert headline(user) == "1 of 3 right" and user.saved == before | {"cup": 4}
+    assert user.window.checkup.suggestions["cup"] > 0
 
 
 @real_speech
@@ -130,16 +131,39 @@ def test_listening_to_the_room_reports_what_would_have_set_a_robot_off(user, roo
     open_check_up(user)
     user.click("Listen to the room for a minute")
 
-    user.say(spoken("what a lovely morning"), heard("please"))
+    user.say(spoken("what a lovely morning"), spoken("police"))
     user.wait(lambda: user.window.checkup.alarms)
     monkeypatch.setattr(checkup, "ROOM_SECONDS", 3)
     user.wait(lambda: not user.window.checkup.running)
 
     assert headline(user) == "1 false alarm in 3 s" and lines(user.window.checkup_page.results)[0][0] == "please"
-    user.click("Be stricter")
-    assert user.window.listen_page.sensitivity.value() == 35 and not user.button("Be stricter")
+    alarm = user.window.checkup.alarms[0][1]
+    user.click("Use the suggested sensitivity")
+    tutor = Tutor.open(user.path)
+    assert tutor.sensitivities["please"] < 0.5 and not user.button("Use the suggested sensitivity")
+    assert [tutor.recognize(each).word for each in (alarm, HEARD / "please.flac")] == [None, "please"]
     user.press("Ctrl+Z")
-    assert user.window.session.sensitivity == 0.5
+    assert tutor.sensitivities == {}
+
+
+def test_a_words_own_sensitivity_is_saved_shown_and_undone(user):
+    control = user.window.words_page.sensitivity
+    user.press("Ctrl+3")
+    user.window.words_page.select("cup")
+
+    control.slider.setFocus()
+    user.press("PgUp", "PgUp")
+    user.wait(lambda: user.window.session.sensitivities)
+    assert Tutor.open(user.path).sensitivities == {"cup": 0.7} and control.own.isChecked()
+    user.window.words_page.select("ball")
+    assert not control.own.isChecked() and control.slider.value() == 50
+
+    user.window.words_page.select("cup")
+    control.own.click()
+    user.settle()
+    assert Tutor.open(user.path).sensitivities == {}
+    user.press("Ctrl+Z")
+    assert control.slider.value() == 70
 
 
 def test_the_rooms_false_alarms_can_be_ignored(user, room):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import DEMO, RATE, command, fluently, in_one_breath, real_speech, samples, spoken, take
+from support import DEMO, RATE, command, fluently, heard, in_one_breath, real_speech, samples, spoken, take
 from window_user import plain
 from wordtutor import Tutor
 from wordtutor.app.robot.ear import understood
@@ -94,6 +94,17 @@ def test_a_wrong_order_is_taken_back_and_learned_is_said_only_of_a_take_that_was
     user.drop(page, user.file_of(spoken("Window")))
     user.click("None of my words")
     assert len(Tutor.open(robot_vocab).ignored) == 1 and not robot.question
+
+
+def test_a_near_miss_is_explained_and_its_button_has_it_obeyed(sit_down, robot_vocab):
+    Tutor.open(robot_vocab).set_sensitivity("ball", 0)
+    user = sit_down(robot_vocab, page="Robot")
+
+    user.drop(user.window.robot_page, user.file_of(heard("ball")))
+    assert "probably “ball”" in speech(user) and user.button("Play that sound")
+    user.click("Make “ball” more sensitive")
+
+    assert "Right away" in speech(user)
 
 
 def test_stop_halts_it_on_its_way_and_is_no_take_in_a_lesson(sit_down, robot_vocab, room):
