@@ -3,9 +3,9 @@
 
 RUN_PACKAGES=(libportaudio2 libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0
     libxcb-image0 libxcb-render-util0 libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 fonts-dejavu-core
-    espeak-ng)
+    espeak-ng wtype)
 TEST_PACKAGES=("${RUN_PACKAGES[@]}" pulseaudio pulseaudio-utils libasound2-plugins xvfb xdotool flite git strace
-    iproute2 binutils)
+    iproute2 binutils openbox xterm x11-xkb-utils sway)
 VENV="${WORDTUTOR_VENV:-$ROOT/.venv}"
 # Containers often set this. Packages are installed uncompiled, so every start would then take five times as long.
 unset PYTHONDONTWRITEBYTECODE
@@ -63,11 +63,4 @@ verifier() {
 test_clients() {
     [[ -d $VENV/satellite/wyoming_satellite ]] ||
         "$VENV/bin/pip" install --quiet --disable-pip-version-check --target "$VENV/satellite" wyoming-satellite >&2
-}
-
-# Installs what presses keys. Its evdev needs a compiler, and is of no use under X11, so it is done without if need be.
-key_presses() {
-    local pip=("$VENV/bin/pip" install --quiet --disable-pip-version-check)
-    compgen -G "$VENV/lib/*/site-packages/pynput" >/dev/null || "${pip[@]}" "pynput>=1.8" >/dev/null 2>&1 ||
-        "${pip[@]}" --no-deps "pynput>=1.8" python-xlib six >&2 || true
 }

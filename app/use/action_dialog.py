@@ -22,6 +22,7 @@ _KINDS = {
         "Choose, or type keys such as ctrl+t",
         "right left space enter esc page_down alt+tab ctrl+z",
     ),
+    "text": ("Type text", "It is typed as it stands; {word} is what was said", ""),
     "run": (
         "Run a program",
         "A program and its arguments; {word} is what was said, and a {group} of the sentence its word",
@@ -35,7 +36,7 @@ _KINDS = {
 def described(action: Action) -> str:
     kind = _kind_of(action)
     when = " (always heard)" if action.always else f" (after {quoted(action.confirm)})" if action.confirm else ""
-    return f"{_KINDS[kind][0]}: {_target_of(action)}{when}"
+    return f"{_KINDS[kind][0]}: {action.shown_url or _target_of(action)}{when}"
 
 
 def _kind_of(action: Action) -> str:
@@ -43,7 +44,7 @@ def _kind_of(action: Action) -> str:
 
 
 def _target_of(action: Action) -> str:
-    return action.keys or action.url or action.play or shlex.join(action.run)
+    return action.keys or action.text or action.url or action.play or shlex.join(action.run)
 
 
 def _editable(name: str, choices: Iterable[str]) -> QComboBox:
@@ -58,7 +59,7 @@ def _editable(name: str, choices: Iterable[str]) -> QComboBox:
 class ActionDialog(QDialog):
     def __init__(self, parent: QWidget, words: Collection[str], groups: Iterable[str], old: Action | None) -> None:
         super().__init__(parent)
-        self._timeout = old.timeout if old else None
+        self._timeout, self._hold = (old.timeout, old.hold) if old else (None, None)
         self._phrases = {word for word in words if " " in word}
         self.action: Action | None = None
         self.setWindowTitle("When I say this, do that")
@@ -128,6 +129,7 @@ class ActionDialog(QDialog):
         kind, said, target = self.kind.currentData(), self.said.currentText(), self.target.currentText()
         fields: dict[str, Any] = {"sentence" if self.is_sentence.isChecked() else "word": said, kind: target}
         fields |= {"always": self.always.isChecked(), "confirm": self.confirm.currentText()}
+        fields["hold"] = self._hold if kind == "keys" else None
         self.action, hint = None, _KINDS[kind][1] if said.strip() else "Choose one of your words, or type a new one."
         if said.strip() and target.strip():
             try:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import urlsplit
@@ -13,9 +14,11 @@ from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 from ..vocabulary.names import clean_name
 from ..vocabulary.templates import Term, parsed, quoted
-from .keys import chords_in
+from .chords import chords_in
 
-_DEEDS = ("keys", "run", "url", "play")
+_DEEDS = ("keys", "text", "run", "url", "play")
+_SHELL_SIGNS = {">", ">>", "<", "|", "||", "&&", "&", ";", "2>", "2>&1"}
+MOST_HOLD_SECONDS = 10.0
 _METHODS = ("POST", "GET", "PUT")
 
 
@@ -27,11 +30,14 @@ class FieldError(TutorError):
 
 @dataclass(frozen=True, kw_only=True)
 class Action:
-    """Give `word` or `sentence`, and one of `keys`, `run`, `url` and `play`. docs/actions.md explains each."""
+    """Give `word` or `sentence`, and one of `keys`, `text`, `run`, `url` and `play`. docs/actions.md explains each."""
 
     word: str = ""
     sentence: str = ""
     keys: str = ""
+    hold: float | None = None
+    """For how many seconds each chord stays down."""
+    text: str = ""
     run: Sequence[str] = ()
     """A program and its arguments. Text is split at its spaces, but for those within quotes."""
     url: str = ""
@@ -56,7 +62,25 @@ class Action:
                 )
         if self.always and self.confirm:
             raise FieldError("confirm", "an action that is always heard cannot wait to be confirmed")
+        if self.hold and not self.keys:
+            raise FieldError("hold", "only keys can be held")
         self._check_placeholders()
+
+    @property
+    def shown_url(self) -> str:
+        """Without its password."""
+        return _without_password(self.url)
+
+    def placeholders(self, words: Sequence[str], slots: Mapping[str, str]) -> dict[str, Sequence[str]]:
+        """A slot that was not said is empty text, so that the arguments after it keep their places."""
+        filled: dict[str, Sequence[str]] = {f"{{{slot}}}": [slots.get(slot, "")] for slot in self.slots}
+        return filled | {"{word}": [" ".join(words)], "{words}": words}
+
+    def filled(
+        self, text: str, words: Sequence[str], slots: Mapping[str, str], escaped: Callable[[str], str] = str
+    ) -> str:
+        given = self.placeholders(words, slots)
+        return re.sub("|".join(map(re.escape, given)), lambda mark: escaped(" ".join(given[mark[0]])), text)
 
     @property
     def grammar(self) -> str:
@@ -86,8 +110,6 @@ class Action:
             # Within a longer argument, a name could end up in a shell's or another language's code.
             if (held := [mark for mark in marks if mark in part]) and (not at or part not in marks):
                 raise FieldError("run", f"{held[0]} must be a whole argument; got {part!r}")
-        if self.run and self.run[0].lower().endswith((".bat", ".cmd")) and set(self.run) & set(marks):
-            raise FieldError("run", "a batch file's arguments pass through a shell, so it cannot be given a word")
         if held := [mark for mark in marks if mark in urlsplit(self.url).netloc]:
             raise FieldError("url", f"{held[0]} may stand in a web address's path or query, and not in its host")
 
@@ -95,6 +117,8 @@ class Action:
 def _checked(field: str, value: object) -> object:
     if field == "timeout":
         return None if value is None else checked_number("timeout", value, 0.1, 3600)
+    if field == "hold":
+        return None if value is None else checked_number("hold", value, 0.01, MOST_HOLD_SECONDS)
     if field == "run":
         return _checked_program(value)
     if field == "always":
@@ -103,6 +127,10 @@ def _checked(field: str, value: object) -> object:
         return value
     if not isinstance(value, str):
         raise TutorError(f"{field} must be text in quotes; got {value!r}")
+    if field == "text":
+        return value
+    if field == "play":
+        _refuse_escapes(value)
     if field == "method":
         if value.upper() not in _METHODS:
             raise TutorError(f"method must be one of {', '.join(_METHODS)}; got {value!r}")
@@ -125,18 +153,38 @@ def _check_address(url: str) -> None:
             return
     except ValueError:
         pass
-    raise TutorError(f"url must be a web address that starts with http:// or https://; got {url!r}")
+    raise TutorError(f"url must be a web address that starts with http:// or https://; got {_without_password(url)!r}")
+
+
+def _without_password(url: str) -> str:
+    """It may be malformed, so all from the first colon of a name to the last @ goes."""
+    return re.sub(r"^((?:\w+:/+)?[^:/@]*:(?!/|\d+(?:/|$))).*@", r"\1***@", url, flags=re.DOTALL)
+
+
+def _refuse_escapes(path: str) -> None:
+    if re.search(r"[\x00-\x1f]", path.strip()):
+        raise TutorError(f"a backslash in double quotes has made {path!r}; put a Windows path in 'single quotes'")
 
 
 def _checked_program(value: object) -> tuple[str, ...]:
     if isinstance(value, str):
+        _refuse_escapes(value.strip().partition(" ")[0])
         value = _split(value)
     if not isinstance(value, list | tuple) or not all(isinstance(part, str) and "\0" not in part for part in value):
         raise TutorError(f'run must be a list of a program and its arguments, such as ["echo", "hi"]; got {value!r}')
+    for path in (*value[:1], *(part for part in value if re.match(r"[A-Za-z]:[\\\x00-\x1f]", part))):
+        _refuse_escapes(path)
     return tuple(value)
 
 
 def _split(line: str) -> list[str]:
+    unquoted = re.sub(r"\"[^\"]*\"|'[^']*'", "_", line)
+    if re.search(r"(^|\s)[“‘„]", unquoted):
+        raise TutorError(f'run has curly quotes, which group nothing; use straight ones, as in "a b": {line!r}')
+    if signs := [part for part in unquoted.split() if part in _SHELL_SIGNS or part.startswith(">")]:
+        raise TutorError(f'{signs[0]} needs a shell, and run has none; write run = ["sh", "-c", "…"], or quote it')
+    if re.search(r"(^|\s)[A-Za-z]:[\x00-\x1f]", unquoted):
+        _refuse_escapes(line)
     parts = shlex.shlex(line, posix=True)
     parts.whitespace_split, parts.commenters, parts.escape = True, "", ""  # a backslash belongs to a Windows path
     try:

@@ -23,13 +23,16 @@ from ..results import Command
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.locations import as_path
 from ..vocabulary.templates import quoted
-from . import deeds, keys
+from . import keyboards, programs, webhooks
 from .action import Action
+from .chords import chords_in
 from .file import Actions
 
 # The room's echo and both devices' buffers.
 _DEAF_SECONDS = 0.6
 _MOST_UNFINISHED = 32
+"""Of one action."""
+PATIENCE_SECONDS = 10.0
 # A key is pressed as soon as a lone word would be heard, and a sentence may be finished after a long think.
 _ENDPOINTING = Endpointing(SEGMENTING.pause, PAUSE_SECONDS, SEGMENTING.sentence_pause, SEGMENTING.sentence_pause)
 _CONFIRMING_SECONDS = 5.0
@@ -73,7 +76,7 @@ class Actor:
         self._seconds = self._deaf_until = 0.0
         self._unconfirmed: list[_Order] = []
         self._confirm_by = 0.0
-        self._unfinished: list[threading.Thread] = []
+        self._unfinished: dict[threading.Thread, Action] = {}
         self._playing: set[threading.Thread] = set()
         self._last_press: threading.Thread | None = None
         self._follow()
@@ -95,7 +98,7 @@ class Actor:
         """At the end of the sound: acts on the words in hand, and waits a while for what is unfinished."""
         self._obey(self._listener.last_events() if self._listener else [])
         self._cancel()
-        deadline = time.monotonic() + deeds.PATIENCE_SECONDS + 1
+        deadline = time.monotonic() + PATIENCE_SECONDS + 1
         for thread in self._unfinished:
             thread.join(max(0.0, deadline - time.monotonic()))
 
@@ -107,19 +110,25 @@ class Actor:
         return status.st_ino, status.st_mtime_ns, status.st_size
 
     def _follow(self) -> None:
-        if (stamp := self._stamp_now()) != self._stamp:
-            self._stamp = stamp
-            try:
-                self._actions, self._known = Actions.read(self._path), None
-            except TutorError as error:
-                self._tell(Deed("problem", (), f"{error}. The actions from before are still in use."))
         lexicon = self._tutor._editor.current()
-        if (known := (lexicon.by_name.keys(), lexicon.members)) != self._known:
-            self._known = known
-            try:
+        known, stamp = (lexicon.by_name.keys(), lexicon.members), self._stamp_now()
+        edited, retaught, self._stamp, self._known = stamp != self._stamp, known != self._known, stamp, known
+        try:
+            if edited and stamp is None:
+                raise TutorError(f"{self._path} is gone")
+            if edited:
+                self._listen_for(actions := Actions.read(self._path), lexicon)
+                self._actions, retaught = actions, False
+        except TutorError as error:
+            self._keep_the_old(error)
+        try:
+            if retaught:
                 self._listen_for(self._actions, lexicon)
-            except TutorError as error:
-                self._tell(Deed("problem", (), f"{error}. The actions from before are still in use."))
+        except TutorError as error:
+            self._keep_the_old(error)
+
+    def _keep_the_old(self, error: TutorError) -> None:
+        self._tell(Deed("problem", (), f"{error}. The actions from before are still in use."))
 
     def _listen_for(self, actions: Actions, lexicon: Lexicon) -> None:
         def lacking(action: Action) -> list[str]:
@@ -130,7 +139,7 @@ class Actor:
         if untaught := dict.fromkeys(name for action in actions.actions for name in lacking(action)):
             self._tell(Deed("problem", (), f"Not taught yet, so their actions wait: {', '.join(untaught)}."))
         usable = {f"action {at}": action for at, action in enumerate(actions.actions, 1) if not lacking(action)}
-        if any(action.keys for action in usable.values()) and (limit := keys.limits()):
+        if any(action.keys or action.text for action in usable.values()) and (limit := keyboards.limits()):
             self._tell(Deed("problem", (), f"{limit[0].upper()}{limit[1:]}."))
         if not usable:
             self._listener, self._usable = None, {}
@@ -182,29 +191,31 @@ class Actor:
 
     def _start(self, order: _Order) -> None:
         action, words, _ = order
-        self._unfinished = [thread for thread in self._unfinished if thread.is_alive()]
-        if len(self._unfinished) >= _MOST_UNFINISHED:
-            self._tell(Deed("failed", words, f"{_MOST_UNFINISHED} earlier actions are still unfinished."))
+        self._unfinished = {thread: its for thread, its in self._unfinished.items() if thread.is_alive()}
+        if list(self._unfinished.values()).count(action) >= _MOST_UNFINISHED:
+            self._tell(Deed("failed", words, f"{_MOST_UNFINISHED} earlier runs of this action are still unfinished."))
             return
-        after = self._last_press if action.keys else None  # presses keep their order
-        thread = threading.Thread(target=self._do, args=(order, after), name="wordtutor-action", daemon=True)
-        self._last_press = thread if action.keys else self._last_press
+        presses = bool(action.keys or action.text)
+        # Presses keep their order, and Python waits for them before it exits, so that no key stays down.
+        arguments = order, self._last_press if presses else None
+        thread = threading.Thread(target=self._do, args=arguments, name="wordtutor-action", daemon=not presses)
+        self._last_press = thread if presses else self._last_press
         if action.play:
             self._playing.add(thread)
             self._deaf_until = self._seconds + _DEAF_SECONDS
-        self._unfinished.append(thread)
+        self._unfinished[thread] = action
         thread.start()
 
     def _do(self, order: _Order, after: threading.Thread | None) -> None:
         action, words, _ = order
-        late = Deed("problem", words, f"Its action has not finished after {deeds.PATIENCE_SECONDS:g} s, and goes on.")
-        watch = threading.Timer(deeds.PATIENCE_SECONDS, self._tell, [late])
+        late = Deed("problem", words, f"Its action has not finished after {PATIENCE_SECONDS:g} s, and goes on.")
+        watch = threading.Timer(PATIENCE_SECONDS, self._tell, [late])
         watch.daemon = True
-        if not (action.timeout or action.url or action.play):
+        if action.run and not action.timeout:
             watch.start()
         try:
             if after:
-                after.join(deeds.PATIENCE_SECONDS)
+                after.join()
             deed = Deed("done", words, self._carried_out(*order))
         except TutorError as error:
             deed = Deed("failed", words, f"{error}.")
@@ -215,13 +226,16 @@ class Actor:
 
     def _carried_out(self, action: Action, words: Sequence[str], slots: dict[str, str]) -> str:
         if action.keys:
-            keys.press(action.keys)
+            keyboards.keyboard().press(chords_in(action.keys), action.hold or keyboards.PRESS_SECONDS)
             return f"Pressed {action.keys}."
+        if action.text:
+            keyboards.keyboard().type(action.filled(action.text, words, slots))
+            return "Typed its text."
         if action.run:
-            deeds.run(action, words, slots, self._path.parent)
+            programs.run(action, words, slots, self._path.parent)
             return f"Ran {action.run[0]}."
         if action.url:
-            deeds.call(action, words, slots)
+            webhooks.call(action, words, slots, action.timeout or PATIENCE_SECONDS)
             return "Called its web address."
         play_audio(self._path.parent / os.path.expanduser(action.play))  # noqa: PTH111  (pathlib's raises for ~nobody)
         return f"Played {action.play}."

@@ -208,7 +208,7 @@ def act(vocab: Path, path: Path, check: bool, why: bool, sensitivity: float, as_
         raise TutorError(f"there are no actions in {path}; set some up in the window, or name a file with --actions")
     if check:
         for action in actions.actions:
-            print_json(dataclasses.asdict(action) | {"wake_word": actions.wake_word})
+            print_json(dataclasses.asdict(action) | {"url": action.shown_url, "wake_word": actions.wake_word})
         return
 
     def tell(deed: Deed) -> None:

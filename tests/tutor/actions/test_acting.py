@@ -13,7 +13,7 @@ import soundfile
 
 from support import COMMAND, RATE, assert_refused, fluently, run, spaced, take
 from wordtutor import Action, Actions, Actor, Tutor, TutorError
-from wordtutor.actions import deeds
+from wordtutor.actions import actor as acting
 
 NOTE = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]), file=open('notes', 'a'))"]
 
@@ -153,7 +153,7 @@ def test_a_wake_word_guards_the_actions_for_some_seconds(taught, path):
 
 
 def test_what_hangs_or_fails_is_reported_and_stops_nothing(taught, path, server, monkeypatch):
-    monkeypatch.setattr(deeds, "PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(acting, "PATIENCE_SECONDS", 0.5)
     python, told = [sys.executable, "-c"], queue.Queue()
     waiting = [*python, "import os, time\nwhile not os.path.exists('notes'): time.sleep(0.05)"]
     faults = {
@@ -197,15 +197,15 @@ def test_a_sound_that_it_plays_is_not_heard_as_a_command(room, vocab, path):
     actions = Action(word="cup", play="ball.wav"), Action(word="ball", run=NOTE), Action(word="drop", run=NOTE)
     Actions(actions).write(path)
     command, pipes = [*COMMAND, "act", "--vocab", vocab, "--actions", path], dict.fromkeys(("stdout", "stderr"), -1)
-    with subprocess.Popen(command, env=room.environment, text=True, **pipes) as acting:
+    with subprocess.Popen(command, env=room.environment, text=True, **pipes) as process:
         try:
-            assert any(line.startswith("Listening") for line in acting.stderr)
+            assert any(line.startswith("Listening") for line in process.stderr)
             room.play(path.with_name("cup.wav"))
-            lines = [acting.stdout.readline()]
+            lines = [process.stdout.readline()]
             room.play(path.with_name("drop.wav"))
-            lines.append(acting.stdout.readline())
+            lines.append(process.stdout.readline())
         finally:
-            acting.kill()
+            process.kill()
 
     assert lines[0] == "cup: Played ball.wav.\n" and lines[1].startswith("drop: Ran")
 

@@ -52,7 +52,7 @@ def test_ordinary_forms_are_read_alike(path, data):
         ('"next"', "3", 5, "text in quotes"),
         ("Page-Down", "PageDwn", 6, "did you mean 'page_down'"),
         ("keys =", "key =", 6, "did you mean 'keys'"),
-        ('keys = "Ctrl + Page-Down"', "", 4, "needs one of keys, run, url, play"),
+        ('keys = "Ctrl + Page-Down"', "", 4, "needs one of keys, text, run, url, play"),
         ('keys = "Ctrl + Page-Down"', 'word = "again"', 6, "word"),
         ('keys = "Ctrl + Page-Down"', 'url = "file:///etc/passwd"', 6, "http://"),
         ('keys = "Ctrl + Page-Down"', 'play = "C:\\Users\\me.wav"', 6, "single quotes"),
