@@ -27,6 +27,7 @@ from ..vocabulary.rows import Row, revision_after
 from ..vocabulary.take_keys import digest_of
 from ..vocabulary.word import Word
 from . import checkpoints, pipeline
+from .catching_up import Behind, CatchingUp
 from .checkpoints import Checkpoint
 from .shelf import Shelf
 from .spelling import own_regret, unread
@@ -53,7 +54,7 @@ class Editor:
         name = generic.front_end.name if generic else front_end or "embedding"
         if not generic and not (path and path.exists()):
             shipped_generic(name).front_end.stream()  # refuse a wrong name before making a file with it
-        self._verifier = VerifierSource(verifier)
+        self._verifier, myself = VerifierSource(verifier), weakref.ref(self)
         if verifier:
             self._verifier.get()  # likewise
         self._chosen_settings: Meta = {} if settings is None else {"settings": _changes_from_default(settings)}
@@ -70,6 +71,7 @@ class Editor:
         self._relearned: set[int] = set()
         """Words that were upgraded but could not be saved, as in a read-only file."""
         self._checkpoints = weakref.WeakSet[Checkpoint]()
+        self._catching_up = CatchingUp(lambda: (editor := myself()) and editor._refreshed())
         self._refreshed()
 
     def _empty_lexicon(self, front_end: str | None, settings: Settings | None, generic: GenericModel | None) -> Lexicon:
@@ -105,23 +107,25 @@ class Editor:
         return self._verifier.reader() if lexicon.verifying and lexicon.has_spellings else None
 
     def current(self) -> Lexicon:
-        """The words as they are now, whoever changed them; or as they were, while a copy over the file is under way."""
+        """The words as they are now, whoever changed them; or as they were, while they are copied in or relearned."""
         try:
-            return self._refreshed()[0]
+            return self._refreshed(may_wait=False)[0]
+        except Behind as behind:
+            return behind.stand_in
         except TutorError:
             if self.database.is_being_written():
                 return self._last_whole
             raise
 
-    def _refreshed(self) -> tuple[Lexicon, int]:
-        with self._reading:
+    def _refreshed(self, may_wait: bool = True) -> tuple[Lexicon, int]:
+        with self._catching_up.locked(self._reading, may_wait):
             while True:
                 if self.database.follow():
                     self._revision = -1
                 if not self._lexicon.verifying and self._can_verify(self._lexicon.generic):  # it has just arrived
                     self._lexicon, self._revision = replace(self._lexicon, verifying=True), -1
                     self.shelf = self._new_shelf()
-                if self.database.revision() == self._revision or self._load_changes():
+                if self.database.revision() == self._revision or self._load_changes(may_wait):
                     self._last_whole = self._lexicon
                     return self._lexicon, self._revision
 
@@ -133,7 +137,7 @@ class Editor:
         self._made_for, self.shelf = identity, self._new_shelf()
         return True
 
-    def _load_changes(self) -> bool:
+    def _load_changes(self, may_wait: bool) -> bool:
         """False if it must be done again, because another process changed the file during an upgrade."""
         revision, keys, rows = self.database.changes_from(self._checksums)
         if self._has_new_front_end():
@@ -156,12 +160,17 @@ class Editor:
             raise self.database.damaged(f"its groups cannot be read: {error}") from error
         # The words that lack only the verifier's model go first, since the others are trained against them.
         behind: list[int | Row] = [*_unverified(lexicon), *stale]
-        reason = "for this release" if stale else "with the verifier"
+        with self._catching_up.meanwhile(self._last_whole if stale else lexicon.quick, len(behind), may_wait):
+            return self._caught_up(lexicon, behind, revision, keys)
+
+    def _caught_up(self, lexicon: Lexicon, behind: list[int | Row], revision: int, keys: dict[int, int]) -> bool:
+        reason = "for this release" if any(isinstance(old, Row) for old in behind) else "with the verifier"
         for done in range(0, len(behind), _UPGRADE_BATCH):
             logging.getLogger("wordtutor").warning("Relearning words %s: %d of %d.", reason, done + 1, len(behind))
             before = lexicon
             try:
                 for old in behind[done : done + _UPGRADE_BATCH]:
+                    self._catching_up.stop_if_exiting()
                     lexicon = self._upgraded(lexicon, old) if isinstance(old, Row) else self._verified(lexicon, old)
             except TutorError:
                 if self.database.revision() == revision:

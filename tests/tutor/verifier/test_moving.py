@@ -4,12 +4,14 @@ import contextlib
 import logging
 import shutil
 import sqlite3
+import threading
 
 import numpy as np
 import pytest
 
 from support import DEMO, RATE, SPEECH, command, heard, real_speech, spaced, streamed, words_of
 from wordtutor import Tutor, TutorError, download_verifier
+from wordtutor.teaching import catching_up, pipeline
 
 SAID = [(heard(word), RATE) for word in (*DEMO, "window")]
 
@@ -120,6 +122,23 @@ def test_an_open_tutor_takes_it_up_when_it_arrives(tmp_path, monkeypatch, verifi
     assert tutor.verifier and words_of(streamed(listener, spaced([heard("ball"), heard("cup")]))) == ["ball", "cup"]
     tutor.roll_back(before)
     assert tutor.words == ["cup"] and len(tutor.takes("cup")) == 3 and tutor.recognize(SAID[2]).word == "cup"
+
+
+def test_hearing_goes_on_while_many_words_are_relearned(vocab, tmp_path, monkeypatch):
+    robot, go_on, learn_again = Tutor.open(vocab), threading.Event(), pipeline.learn_again
+    listener = robot.listener(RATE)
+    with Tutor.open(tmp_path / "plain", verifier=False) as board:
+        for word, takes in DEMO.items():
+            board.teach(f"new {word}", takes)
+    monkeypatch.setattr(catching_up, "_AT_ONCE", 2)
+    monkeypatch.setattr(pipeline, "learn_again", lambda *arguments: go_on.wait(60) and learn_again(*arguments))
+
+    (tmp_path / "plain").replace(vocab)
+
+    assert words_of(streamed(listener, spaced([heard("please")]))) == ["new please"] and not robot.verifier
+    go_on.set()
+    robot.forget("new cup")  # a change waits for it
+    assert robot.verifier and words_of(streamed(listener, spaced([heard("please")]))) == ["new please"]
 
 
 def arrive(tutor, file):
