@@ -37,7 +37,7 @@ class TakeEar:
         self._cutter: TakeCutter | None = None
         self._cutting, self._waited, self._over = threading.Lock(), 0, False
         session.withdrawn(_SILENCE.topic)
-        session.sound.listen(self._begin, self._end)
+        session.sound.listen(self._begin, self._end, lasting=False)
 
     def _begin(self, rate: int) -> Hearer:
         self._cutter = cutter = TakeCutter(rate, self._pause)

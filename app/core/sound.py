@@ -40,11 +40,15 @@ class SoundSystem:
         self._threads: list[threading.Thread] = []
         self._ended: Callable[[], None] | None = None
         self._playbacks: set[threading.Event] = set()
-        self._deaf_until = 0.0
+        self._deaf_until, self._lasting = 0.0, True
 
-    def listen(self, begin: Callable[[int], Hearer], ended: Callable[[], None]) -> None:
-        """Takes the microphone from whoever has it. `begin` gets the rate; `ended` is called however it stops."""
+    def listen(self, begin: Callable[[int], Hearer], ended: Callable[[], None], lasting: bool = True) -> None:
+        """Takes the microphone from whoever has it. `begin` gets the rate; `ended` is called however it stops.
+
+        If it is `lasting`, a microphone that stops is waited for.
+        """
         self.stop_listening()
+        self._lasting = lasting
         self._listening, self._ended, self._waiting = threading.Event(), ended, begin
         self._begin_if_ready()
 
@@ -72,7 +76,7 @@ class SoundSystem:
 
     def _listen(self, begin: Callable[[int], Hearer], stop: threading.Event) -> None:
         try:
-            with Microphone(self.device) as microphone:
+            with Microphone(self.device, reopen=self._lasting) as microphone:
                 hear, overflows = begin(microphone.rate), 0
                 for number, chunk in enumerate(microphone):
                     if stop.is_set():

@@ -9,6 +9,7 @@ import logging
 import queue
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -111,26 +112,35 @@ def _chosen(device: int | str | None) -> InputDevice:
 class Microphone:
     """Records from when it is made until it is closed, at the device's own rate. Iterate it for mono chunks."""
 
-    def __init__(self, device: int | str | None = None, channel: int | None = None) -> None:
+    def __init__(self, device: int | str | None = None, channel: int | None = None, *, reopen: bool = False) -> None:
         """`device` is an index or part of a name from `input_devices()`; by default the system's choice.
 
-        `channel` counts from 0; by default the livelier of the first two is used.
+        `channel` counts from 0; by default the livelier of the first two is used. With `reopen`, a device that
+        stops is waited for, and gives silence meanwhile.
         """
         self.overflows = 0
         """How often sound was lost because it was not read in time."""
+        self.problem = ""
+        """Why it gives silence, while the device is waited for."""
+        self._wanted, self._reopens, self._closed, self.rate = device, reopen, False, 0
+        self._reopening: threading.Thread | None = None
+        self._releasing = threading.Lock()
         self._waiting: queue.Queue[Array | None] = queue.Queue()
         self._channel, self._zeros, self._clipped, self._told = channel, 0, 0, set[str]()
+        self._find_and_open()
+        self._blocks, self._ready = Blocks(self.rate), collections.deque[Array]()
+
+    def _find_and_open(self) -> None:
         with _portaudio_lock:
             try:
-                self._open(device)
+                self._open()
             except TutorError:
                 _rescan()  # it may have been plugged in since
-                self._open(device)
-        self._blocks, self._ready, self._closed = Blocks(self.rate), collections.deque[Array](), False
+                self._open()
 
-    def _open(self, device: int | str | None) -> None:
-        self.device = _chosen(device)
-        self.rate = self.device.rate
+    def _open(self) -> None:
+        self.device = _chosen(self._wanted)
+        self.rate = self.rate or self.device.rate  # whoever reads it cannot change rates
         if self._channel is not None:
             named_channel(np.empty((0, self.device.channels)), self._channel, f"the microphone {self.device.name!r}")
         self._stream = self._opened()
@@ -158,26 +168,50 @@ class Microphone:
                 return stream
         raise TutorError(f"cannot open the microphone {self.device.name!r}: {problem}. Is another program using it?")
 
-    def _keep(self, samples: Array, count: int, time: Any, status: Any) -> None:
+    def _keep(self, samples: Array, count: int, when: Any, status: Any) -> None:
         full = self._waiting.qsize() >= _MOST_WAITING
         self.overflows += bool(full or status.input_overflow)
         if not full:
             self._waiting.put(samples.copy())
 
     def read(self) -> Array:
-        """The next 100 ms; nothing once closed. Raises TutorError if the device stops delivering."""
+        """The next 100 ms; nothing once closed. Raises TutorError if the device stops, unless it is to `reopen`."""
         while not self._ready:
             try:
-                samples = None if self._closed else self._waiting.get(timeout=_SILENT_SECONDS)
+                patience = self._blocks.size / self.rate if self.problem else _SILENT_SECONDS
+                samples = None if self._closed else self._waiting.get(timeout=patience)
             except queue.Empty:
-                raise TutorError(
-                    f"the microphone {self.device.name!r} has sent nothing for {_SILENT_SECONDS:g} s; was it unplugged?"
-                ) from None
+                self._wait_for_it()
+                return np.zeros(self._blocks.size, np.float32)
             if samples is None:
                 return np.empty(0, np.float32)
+            if self.problem:  # it may come back with other channels
+                self.problem, self._blocks = "", Blocks(self.rate)
+                logging.getLogger("wordtutor").warning("The microphone %r is back.", self.device.name)
             self._ready.extend(self._blocks.feed(samples if self._channel is None else samples[:, self._channel]))
         self._watch(self._ready[0])
         return self._ready.popleft()
+
+    def _wait_for_it(self) -> None:
+        problem = f"the microphone {self.device.name!r} has sent nothing for {_SILENT_SECONDS:g} s; was it unplugged?"
+        if not self._reopens:
+            raise TutorError(problem) from None
+        if not self.problem:
+            self.problem = problem
+            logging.getLogger("wordtutor").warning("T%s I am waiting for it.", problem[1:])
+        if not (self._reopening and self._reopening.is_alive()):
+            self._reopening = threading.Thread(target=self._reopen, name="microphone-reopen", daemon=True)
+            self._reopening.start()
+
+    def _reopen(self) -> None:
+        """One try, on a thread of its own, since PortAudio waits for a sound server that has stalled."""
+        self._release_patiently()
+        with contextlib.suppress(TutorError):
+            self._find_and_open()
+        if self._closed:
+            self._release()
+        else:
+            time.sleep(_SILENT_SECONDS)
 
     def read_waiting(self) -> Array:
         """All that has been recorded and not read yet, as during a call that blocked. It may be nothing."""
@@ -207,14 +241,18 @@ class Microphone:
             return
         self._closed = True
         self._waiting.put(None)
-        # PortAudio can wait for ever on a device that has gone.
+        self._release_patiently()
+
+    def _release_patiently(self) -> None:
+        """PortAudio can wait for ever on a device that has gone."""
         closing = threading.Thread(target=self._release, name="microphone-close", daemon=True)
         closing.start()
         closing.join(_SILENT_SECONDS)
 
     def _release(self) -> None:
-        with contextlib.suppress(portaudio().PortAudioError):
-            self._stream.close()
+        stream = self._stream
+        with self._releasing, contextlib.suppress(portaudio().PortAudioError):  # closing twice at once would crash
+            stream.close()
 
     def __enter__(self) -> Self:
         return self

@@ -100,6 +100,16 @@ def test_a_natural_digit_string_comes_whole_from_words_that_other_people_taught(
         assert [json.loads(read_until(listening, "word"))["word"] for _ in text.split()] == text.split()
 
 
+def test_listening_goes_on_after_the_sound_server_has_stalled(room, say, vocab):
+    with started(room, [*COMMAND, "listen", "--vocab", vocab], "Listening") as listening:
+        with room.frozen():
+            read_until(listening, "I am waiting for it")
+        read_until(listening, "is back")
+        say(take("cup"))
+
+        assert json.loads(read_until(listening, '"word"'))["word"] == "cup"
+
+
 @pytest.mark.parametrize("fate", [signal.SIGSTOP, signal.SIGKILL], ids=["stalls", "dies"])
 def test_a_vanished_device_is_reported_and_the_takes_so_far_are_kept(room, say, tmp_path, fate):
     with started(room, [*COMMAND, "teach", "cup", "--vocab", tmp_path / "v"], "Say") as teaching:
