@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import logging
 import os
 import sqlite3
@@ -15,8 +14,8 @@ from pathlib import Path
 
 from ..audio.recording import Recording
 from ..learning.errors import TutorError
-from . import journals
-from .durability import make_folders, sync
+from . import copies, journals
+from .durability import make_folders
 from .rows import Row, packed, revision_after, saved_recording, saved_row
 from .take_keys import digest_of
 
@@ -204,10 +203,8 @@ class Database:
     def _keep_old_file(self, version: int) -> None:
         """Called within the upgrade's transaction, so another connection still reads the file as it was."""
         assert self.file
-        names = (f"{self.file.name}.format-{version}{f'.{n}' * (n > 1)}" for n in itertools.count(1))
-        copy = next(path for path in map(self.file.with_name, names) if not path.exists())
         with contextlib.closing(sqlite3.connect(self.file, _LOCK_SECONDS)) as old:
-            _copy(old, copy)
+            copy = copies.keep_old(old, self.file, version)
         logging.getLogger("wordtutor").warning(
             "Earlier releases cannot read %s once it is upgraded, so the old file is kept as %s.", self.path, copy
         )
@@ -217,7 +214,7 @@ class Database:
         if path.exists():
             raise TutorError(f"{path} already exists; choose another name")
         with self._lock:
-            _copy(self._db, path)
+            copies.write(self._db, path, self.file)
 
     @staticmethod
     def _refuse_other_files(path: Path) -> None:
@@ -273,17 +270,3 @@ class Database:
             raise TutorError(f"{self._label} {problem}") if problem else self.damaged(error) from error
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot open {self._label}: {error}") from error
-
-
-def _copy(source: sqlite3.Connection, path: Path) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with contextlib.closing(sqlite3.connect(partial)) as target:
-            source.backup(target)
-        sync(partial)
-        partial.replace(path)
-        sync(path.absolute().parent)
-    except (sqlite3.Error, OSError) as error:
-        with contextlib.suppress(OSError):
-            partial.unlink()
-        raise TutorError(f"cannot write {path}: {error}") from error

@@ -7,12 +7,14 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from support import DEMO, ROOT, SPEECH, command, python, real_speech
-from wordtutor import Tutor
+from wordtutor import Tutor, TutorError
+from wordtutor.vocabulary import copies
 
 pytestmark = real_speech
 RELEASE, LAST_RELEASE = "3375c15", "487c556"
@@ -126,6 +128,26 @@ def test_the_old_file_is_kept_and_named_and_no_earlier_copy_is_overwritten(relea
 
     assert (tmp_path / "v.format-1").read_text() == "an earlier copy"
     assert fingerprints(tmp_path / "v.format-1.2") == ["1"] * 10 and "v.format-1.2" in caplog.text
+
+
+def test_upgrades_that_fail_leave_one_private_copy_and_nothing_partial(released, tmp_path, monkeypatch):
+    def keep_and_fail(*arguments):
+        keep_old(*arguments)
+        raise TutorError("the disk is full")
+
+    (path := Path(shutil.copy(released / "rasta-plp", tmp_path / "v"))).chmod(0o600)
+    (tmp_path / ".v.format-1.77.partial").write_text("left by an upgrade that was killed")
+    keep_old = copies.keep_old
+    with monkeypatch.context() as failing:
+        failing.setattr(copies, "keep_old", keep_and_fail)
+        for _ in range(2):
+            Tutor.open(path).close()
+    Tutor.open(path).close()
+
+    assert {each.name: each.stat().st_mode & 0o777 for each in tmp_path.glob("*v*")} == {
+        "v": 0o600,
+        "v.format-1": 0o600,
+    }
 
 
 def test_the_last_release_shares_a_file_with_the_verifier(tmp_path):
