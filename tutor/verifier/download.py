@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import errno
 import io
@@ -12,6 +13,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from concurrent import futures
 from pathlib import Path
 
 from ..learning.errors import Cancelled, TutorError
@@ -24,6 +26,7 @@ _SCRATCH = ".verifier-download-"
 # A download that has written nothing for this long was killed.
 _ABANDONED_SECONDS = 900
 _NEEDED_MB = 380
+_LOOK_SECONDS = 0.2
 _OFFLINE = f"copy {FILE_NAME} and {DECODER_NAME} from another machine, or give a folder that holds {MODEL}"
 
 _Path = str | os.PathLike[str]
@@ -68,7 +71,7 @@ def _make(home: Path, local: Path | None, report: _Report, verifier: bool, decod
     try:
         make_folders(home.absolute())
         # Beside the target, so that the last step is a rename, and because /tmp is often too small.
-        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=home) as scratch:
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=home, ignore_cleanup_errors=True) as scratch:
             given, files = local or _fetched(WEIGHTS, Path(scratch), report), dict[str, bytes]()
             report("convert", 0.0)
             if verifier:
@@ -76,9 +79,11 @@ def _make(home: Path, local: Path | None, report: _Report, verifier: bool, decod
             report("convert", 0.3)
             try:
                 if decoder and not local:
-                    _fetched(TOKENIZER, Path(scratch), lambda *_: None)
+                    _fetched(TOKENIZER, Path(scratch), lambda *_: report("convert", 0.3))
                 if decoder:
                     files[DECODER_NAME] = packed(_decoder_graph(given), "decoder")
+            except Cancelled:
+                raise
             except TutorError as error:
                 _do_without_decoder(error)
             for name, data in files.items():
@@ -152,6 +157,8 @@ def _fetched(name: str, scratch: Path, report: _Report) -> Path:
     # Set on the module, which may have read the environment already. Xet is a second client, with logs of its own.
     constants.HF_HUB_DISABLE_TELEMETRY = constants.HF_HUB_DISABLE_XET = True
 
+    fetched, shares, abandoned = futures.Future[Path](), collections.deque[float](), threading.Event()
+
     class Bar(tqdm):  # type: ignore[misc]
         monitor_interval = 0
 
@@ -160,14 +167,33 @@ def _fetched(name: str, scratch: Path, report: _Report) -> Path:
 
         def update(self, count: float = 1) -> None:
             super().update(count)
-            report("download", min(1.0, self.n / BYTES[name]))
+            shares.append(min(1.0, self.n / BYTES[name]))
+            if abandoned.is_set():
+                raise Cancelled("the download was cancelled")
+
+    def fetch() -> None:
+        try:
+            # Asked first because the download itself keeps trying for half a minute where there is no network.
+            address = hub.hf_hub_url(MODEL, name, revision=REVISION)
+            hub.get_hf_file_metadata(address, token=False, timeout=constants.HF_HUB_ETAG_TIMEOUT)
+            path = hub.hf_hub_download(MODEL, name, revision=REVISION, cache_dir=scratch, token=False, tqdm_class=Bar)
+            fetched.set_result(Path(path))
+        except BaseException as error:
+            fetched.set_exception(error)
 
     report("download", 0.0)
+    # On a thread of its own, since the hub's client blocks for many seconds on a link that is slow or has dropped.
+    threading.Thread(target=fetch, name="wordtutor-download", daemon=True).start()
     try:
-        # Asked first because the download itself keeps trying for half a minute where there is no network.
-        address = hub.hf_hub_url(MODEL, name, revision=REVISION)
-        hub.get_hf_file_metadata(address, token=False, timeout=constants.HF_HUB_ETAG_TIMEOUT)
-        return Path(hub.hf_hub_download(MODEL, name, revision=REVISION, cache_dir=scratch, token=False, tqdm_class=Bar))
+        share, done = 0.0, False
+        while not done:
+            done = bool(futures.wait([fetched], _LOOK_SECONDS).done)
+            for share in [shares.popleft() for _ in range(len(shares))] or [share]:  # noqa: B020
+                report("download", share)
+    finally:
+        abandoned.set()
+    try:
+        return fetched.result()
     except Exception as error:  # the hub raises its HTTP library's errors, and has changed that library twice
         if isinstance(error, TutorError) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise

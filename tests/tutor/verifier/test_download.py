@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import threading
 import time
 
@@ -114,6 +115,24 @@ def test_a_verifier_from_before_the_decoder_keeps_working_and_gains_it(hub, tmp_
 
     read = tutor.recognize(DEMO["cup"][0])
     assert read.word == "cup" and read.confidence != without.confidence
+
+
+def test_cancelling_does_not_wait_for_a_stalled_link(hub, tmp_path):
+    """It would stay stalled for longer than the process is given."""
+    code = """
+import sys, threading, wordtutor
+cancel = threading.Event()
+threading.Thread(target=lambda: (input(), cancel.set())).start()
+try:
+    wordtutor.download_verifier(sys.argv[1], cancel=cancel)
+except wordtutor.Cancelled:
+    print("cancelled")
+"""
+    hub.fault, env = "stalled", os.environ | hub.env | {"HF_HUB_DOWNLOAD_TIMEOUT": "120"}
+    with subprocess.Popen([sys.executable, "-c", code, tmp_path / "v"], stdin=-1, stdout=-1, env=env) as process:
+        assert hub.stalled.wait(60)
+
+        assert process.communicate(b"\n", 60)[0] == b"cancelled\n" and names_in(tmp_path / "v") == []
 
 
 def test_cancelling_changes_nothing(tmp_path, published):
