@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
 import numbers
 import typing
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from .errors import TutorError
 
@@ -104,8 +103,8 @@ def _hints() -> dict[str, Any]:
 
 def checked_number(name: str, value: object, low: float, high: float, whole: bool = False) -> float:
     """`value` as a plain Python number, or an error that names it."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300:
         number = float(value)
-        if math.isfinite(number) and low <= number <= high and (not whole or number.is_integer()):
+        if low <= number <= high and (not whole or number.is_integer()):
             return int(number) if whole else number
     raise TutorError(f"{name} must be a {'whole ' * whole}number from {low:g} to {high:g}; got {value!r}")

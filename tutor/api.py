@@ -31,6 +31,7 @@ from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
+from .learning.sound.spectrum import RATE
 from .results import Command, Detection, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
 from .teaching import ignoring, lessons
 from .teaching.checkpoints import Checkpoint
@@ -401,7 +402,9 @@ class Tutor:
     def learn_room(self, audio: Audio, *, sensitivity: float = 0.5) -> RoomReport:
         """Ignore all that comes near to a word in minutes of sound in which none was said."""
         return room.learn(
-            self._editor, load(audio, RECORDING_SECONDS), checked_number("sensitivity", sensitivity, 0, 1)
+            self._editor,
+            load(audio, RECORDING_SECONDS, most_rate=RATE),
+            checked_number("sensitivity", sensitivity, 0, 1),
         )
 
     @property
@@ -465,7 +468,7 @@ class Tutor:
         """
         recognizer = self._recognizer(0.5 if sensitivity is None else sensitivity)
         language = Language(recognizer.lexicon, words, grammar, examples)
-        samples = load(audio, RECORDING_SECONDS).resampled()
+        samples = load(audio, RECORDING_SECONDS, most_rate=RATE).resampled()
         return recognition.transcribe(recognizer, samples, language, closed=sensitivity is None)
 
     def listener(

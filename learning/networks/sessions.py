@@ -14,6 +14,8 @@ def session_of(graph: bytes) -> Any:
     # A plan would be kept for every length of clip.
     options.enable_mem_pattern = False
     options.enable_cpu_mem_arena = False  # it would keep, for each network, the most that it ever needed
+    # Without VNNI, the quick way to multiply 8-bit numbers overflows.
+    options.add_session_config_entry("session.x64quantprecision", "1")
     session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
     session.disable_fallback()
     session._model_bytes = None  # a whole copy, which only that fallback reads

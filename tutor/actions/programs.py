@@ -27,7 +27,12 @@ def run(action: Action, words: Sequence[str], slots: Mapping[str, str], folder: 
     try:
         # A file and not a pipe, which a program that it starts in turn would hold open.
         with tempfile.TemporaryFile() as errors:
-            options = {"stdin": quiet, "stdout": quiet, "stderr": errors, "start_new_session": bool(action.timeout)}
+            options: dict[str, Any] = {
+                "stdin": quiet,
+                "stdout": quiet,
+                "stderr": errors,
+                "start_new_session": bool(action.timeout),
+            }
             process = subprocess.Popen(**_command(_located(name, folder), arguments), cwd=folder, **options)
             if action.timeout and not _ends_within(process, action.timeout):
                 _end_with_its_children(process)

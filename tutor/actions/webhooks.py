@@ -78,7 +78,7 @@ class _Deadline(urllib.request.HTTPHandler, urllib.request.HTTPSHandler):
         self.timer.start()
 
     def do_open(self, http_class: Any, req: urllib.request.Request, **options: Any) -> http.client.HTTPResponse:
-        def connect(*arguments: Any, **more: Any) -> http.client.HTTPConnection:
+        def connect(*arguments: Any, **more: Any) -> Any:
             self._connection = http_class(*arguments, **more)
             return self._connection
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
 import soundfile
 from typing_extensions import Self
 
@@ -38,7 +38,7 @@ class AudioFile:
         self.path, self.rate = path, 0
         self._promised: int | None = None
         self._container: str | None = None
-        if path.is_dir():
+        if os.path.isdir(path):  # noqa: PTH112  (pathlib's raises if it may not look)
             raise TutorError(f"{path} is a folder; give an audio file")
         try:
             # By descriptor, so that the file has no name for soundfile to guess a format from.
@@ -57,23 +57,16 @@ class AudioFile:
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
-    def blocks(self) -> Iterator[Array]:
-        """(samples, channels) float32."""
+    def blocks(self, most_seconds: float = math.inf) -> Iterator[Array]:
+        """(samples, channels) float32. Too long a file is refused on its header, where it has one."""
         count = 0
-        for block in self._blocks:
+        while (known := max(count, self._promised or 0)) <= most_seconds * self.rate:
+            if (block := next(self._blocks, None)) is None:
+                if count < known:
+                    raise self._truncated(f"it promises {known} samples and holds {count}")
+                return
             count += len(block)
             yield block
-        if self._promised is not None and count < self._promised:
-            raise self._truncated(f"it promises {self._promised} samples and holds {count}")
-
-    def read(self, most_seconds: float) -> Array:
-        """All of it; too long a file is refused on its header where it has one."""
-        blocks, count, stream = list[Array](), 0, self.blocks()
-        while (known := max(count, self._promised or 0)) <= most_seconds * self.rate:
-            if (block := next(stream, None)) is None:
-                return np.concatenate(blocks) if blocks else np.empty((0, 1), np.float32)
-            blocks.append(block)
-            count += len(block)
         raise TutorError(f"{self.path} may last {most_seconds:g} s but lasts at least {known / self.rate:.1f} s")
 
     def _truncated(self, detail: str) -> TutorError:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -51,11 +53,17 @@ def checked_rate(rate: object, label: str) -> int:
     return int(checked_number(f"the sample rate of {label}", rate, 4000, 768000, whole=True))
 
 
-def load(audio: Audio, most_seconds: float, label: str = "the audio", channel: int | None = None) -> Recording:
+def load(
+    audio: Audio, most_seconds: float, label: str = "the audio", channel: int | None = None, most_rate: int = 768000
+) -> Recording:
+    """A file above `most_rate` is brought down to that as it is read, since it may not fit in memory as it is."""
     if isinstance(audio, str | os.PathLike):
         with AudioFile(Path(audio)) as file:
             label, rate = str(audio), checked_rate(file.rate, str(audio))
-            channels = file.read(most_seconds)
+            blocks = file.blocks(most_seconds)
+            if rate > most_rate:
+                blocks, rate = _resampled(blocks, rate, most_rate), most_rate
+            channels = np.concatenate([*blocks] or [np.empty((0, 1), np.float32)])
     elif isinstance(audio, tuple | list) and len(audio) == 2 and not isinstance(audio[0], str | os.PathLike):
         rate = checked_rate(audio[1], label)
         channels = by_channel(audio[0], label)
@@ -70,6 +78,13 @@ def load(audio: Audio, most_seconds: float, label: str = "the audio", channel: i
     peak = np.abs(samples).max()
     scale = next(scale for limit, scale in ((8, 1), (2**16, 2**15), (2**24, 2**23), (np.inf, 2**31)) if peak <= limit)
     return Recording(samples / np.float32(scale), rate, label)
+
+
+def _resampled(blocks: Iterator[Array], rate: int, new_rate: int) -> Iterator[Array]:
+    if (first := next(blocks, None)) is not None:
+        stream = soxr.ResampleStream(rate, new_rate, first.shape[1])
+        yield from (stream.resample_chunk(np.ascontiguousarray(block)) for block in itertools.chain([first], blocks))
+        yield stream.resample_chunk(first[:0], last=True)
 
 
 def read_audio(audio: Audio, channel: int | None = None) -> tuple[Array, int]:

@@ -92,6 +92,10 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except TutorError as error:
             raise click.ClickException(str(error)) from error
+        except OSError as error:  # pathlib raises as it only looks at a path that is too long, or forbidden
+            if not error.filename:
+                raise
+            raise click.ClickException(f"cannot use {error.filename}: {error.strerror}") from error
         except ModuleNotFoundError as error:
             if (package := _PACKAGES.get(str(error.name).split(".")[0])) is None:
                 raise

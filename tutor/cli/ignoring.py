@@ -11,9 +11,10 @@ import numpy as np
 
 from ..api import Tutor
 from ..audio.microphone import Microphone
-from ..audio.recording import RECORDING_SECONDS, Audio
+from ..audio.recording import RECORDING_SECONDS, Audio, load
 from ..audio.speaker import play_audio
 from ..learning.errors import TutorError
+from ..learning.sound.spectrum import RATE
 from ..results import IgnoredSound
 from .common import (
     PATH,
@@ -61,11 +62,18 @@ def ignore(
     if not files:
         _learn_room(tutor, _recorded(device, channel, minutes), sensitivity)
     elif room:
-        for_each(files, lambda file: _learn_room(tutor, with_channel(file, channel), sensitivity))
+        for_each(files, lambda file: _learn_room(tutor, _at_the_engines_rate(file, channel), sensitivity))
     else:
         for_each(
             files, lambda file: click.echo(f"{file}: ignored as {_line(tutor.ignore(with_channel(file, channel)))}")
         )
+
+
+def _at_the_engines_rate(file: Path, channel: int | None) -> Audio:
+    if channel is None:
+        return file
+    recording = load(file, RECORDING_SECONDS, channel=channel, most_rate=RATE)
+    return recording.samples, recording.rate
 
 
 def _recorded(device: str | None, channel: int | None, minutes: float) -> Audio:

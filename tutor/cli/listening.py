@@ -28,7 +28,7 @@ from ..learning.errors import TutorError
 from ..learning.sound.spectrum import RATE
 from ..results import Refusal, described, described_command, described_refusal
 from ..services import control_lines
-from ..services.robot_ear import RobotEar, Status
+from ..services.robot_ear import ECHO_SECONDS, RobotEar, Status, checked_echo
 from .common import (
     PATH,
     channel_option,
@@ -69,7 +69,7 @@ def _sound(
     """The rate, and the chunks."""
     with contextlib.ExitStack() as stack:
         if source is None:
-            microphone = stack.enter_context(Microphone(device, channel))
+            microphone = stack.enter_context(Microphone(device, channel, reopen=True))
             rate, chunks = microphone.rate, _watched(microphone)
         elif str(source) == "-":
             stated, chunks = piped(cast(io.BufferedReader, sys.stdin.buffer), PcmDecoder.of(coding, channels))
@@ -124,6 +124,13 @@ def _timed(chunks: Iterator[Array], rate: int) -> Iterator[Array]:
     metavar="FIFO",
     help="Obey JSON lines from this named pipe, which is made if missing, or - for standard input.",
 )
+@click.option(
+    "--echo",
+    type=float,
+    default=ECHO_SECONDS,
+    show_default=True,
+    help="Seconds of deafness after it is unmuted. 0 is for push-to-talk.",
+)
 def listen(
     vocab: Path,
     words: tuple[str, ...],
@@ -132,6 +139,7 @@ def listen(
     sensitivity: float,
     why: bool,
     control: Path | None,
+    echo: float,
     **sound: Any,
 ) -> None:
     """Spot taught words amid anything else, and print a JSON line for each.
@@ -154,7 +162,7 @@ def listen(
     with contextlib.ExitStack() as stack:
         rate, chunks = stack.enter_context(_sound(**sound))
         ear = RobotEar(tutor, rate, lambda found, _: print_json(described(found)), _print_status, **options)
-        ear.refused = _print_refusal if why else None
+        ear.refused, ear.echo_seconds = _print_refusal if why else None, checked_echo(echo)
         ear.commanded = lambda command, _: print_json(described_command(command))
         if file:
             file.checked(tutor.groups, ear.set_intents)

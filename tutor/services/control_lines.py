@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import json
+import logging
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,10 +17,11 @@ from ..learning.errors import TutorError
 from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20
+_LOOK_SECONDS = 0.01
 _SPELLED: dict[str, tuple[type, ...]] = {"language": (str,), "spelling": (str,)}
 # For each request: the types of its value, those in words, and the other fields that it may have.
 _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] = {
-    "mute": ((bool,), "true or false", {}),
+    "mute": ((bool,), "true or false", {"echo": (float, int)}),
     "teach": (
         (str,),
         "a word",
@@ -38,26 +41,53 @@ _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] 
 }
 
 
-def opened(source: Path) -> BinaryIO:
-    """Unbuffered, since a daemon thread that holds a buffer's lock aborts Python as it exits."""
+def opened(source: Path) -> Iterator[bytes]:
+    """Its lines. Unbuffered, since a daemon thread that holds a buffer's lock aborts Python as it exits."""
     if str(source) == "-":
-        return open(sys.stdin.fileno(), "rb", 0, closefd=False)
+        return _lines_of(open(sys.stdin.fileno(), "rb", 0, closefd=False))
     try:
-        if not source.exists() and hasattr(os, "mkfifo"):
-            os.mkfifo(source, 0o600)
+        if hasattr(os, "mkfifo"):
+            with contextlib.suppress(FileExistsError):
+                os.mkfifo(source, 0o600)
         # Holding a FIFO open for writing too keeps it from ending when a writer leaves.
-        return source.open("r+b" if source.is_fifo() else "rb", 0)
+        file = source.open("r+b" if source.is_fifo() else "rb", 0)
     except OSError as error:
         raise TutorError(f"cannot read requests from {source}: {error.strerror}") from error
+    if not source.is_file():
+        return _lines_of(file)
+    file.close()
+    return _lines_written_to(source)
+
+
+def _lines_of(file: BinaryIO) -> Iterator[bytes]:
+    return iter(lambda: file.readline(_MOST_LINE_BYTES), b"")
+
+
+def _lines_written_to(path: Path) -> Iterator[bytes]:
+    """A shell that writes before the pipe is made leaves a plain file, and then overwrites or extends that."""
+    stamp, known = None, b""
+    while True:
+        with contextlib.suppress(OSError):
+            text = path.read_bytes() if (now := _stamp_of(path)) != stamp else known
+            if now != stamp and now == _stamp_of(path):  # it was not written while it was read
+                extended = len(text) > len(known) and text.startswith(known)
+                yield from text[len(known) * extended :].splitlines()
+                stamp, known = now, text
+        time.sleep(_LOOK_SECONDS)
+
+
+def _stamp_of(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 @contextlib.contextmanager
-def obeyed(requests: BinaryIO, ear: RobotEar, turn: threading.Lock) -> Iterator[None]:
+def obeyed(requests: Iterator[bytes], ear: RobotEar, turn: threading.Lock) -> Iterator[None]:
     """Reads on a thread of its own, so that a request is answered while no sound comes. `turn` guards the ear."""
 
     def read() -> None:
         with contextlib.suppress(BrokenPipeError):
-            while line := requests.readline(_MOST_LINE_BYTES):
+            for line in requests:
                 with turn:
                     obey(line, ear)
 
@@ -75,6 +105,11 @@ def obey(line: bytes, ear: RobotEar) -> None:
             _carry_out(*_parsed(line), ear)
     except TutorError as error:
         ear.tell("failed", "", str(error))
+    except BrokenPipeError:
+        raise
+    except Exception as error:  # no request may end those after it, one of which may be to unmute
+        logging.getLogger("wordtutor").exception("A request failed")
+        ear.tell("failed", "", f"something went wrong: {error!r}")
 
 
 def _parsed(line: bytes) -> tuple[str, dict[str, Any]]:
@@ -98,7 +133,7 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
     value, sentences = fields[name], fields.get("sentences", False)
     spelled = {field: fields.get(field) for field in _SPELLED}
     if name == "mute":
-        ear.mute(value)
+        ear.mute(value, fields.get("echo"))
         ear.tell("muted" if value else "listening", "", "Hearing nothing." if value else "Listening.")
     elif name == "sensitivity" and "word" in fields:
         ear.set_own_sensitivity(fields["word"], value)

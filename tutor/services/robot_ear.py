@@ -16,16 +16,21 @@ from ..commands.stream import Event, Waking
 from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
+from ..learning.settings import checked_number
 from ..lesson import Lesson
 from ..results import Command, Detection, Doubt, Refusal, TeachReport
 from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
 
 # The room's echo of the robot's own voice, and the sound still on its way.
-_ECHO_SECONDS = 0.3
+ECHO_SECONDS = 0.3
 
 Status = dict[str, Any]
 _Timed = TypeVar("_Timed", Detection, Refusal, Command, Doubt)
+
+
+def checked_echo(seconds: object) -> float:
+    return checked_number("echo", seconds, 0, 10)
 
 
 class RobotEar:
@@ -47,6 +52,8 @@ class RobotEar:
         """Is given each command, in place of words, while there are intents."""
         self.refused: Callable[[Refusal], None] | None = None
         """Is given each near miss."""
+        self.echo_seconds = ECHO_SECONDS
+        """For so long after it is unmuted, it still hears nothing."""
         self._lesson: Lesson | None = None
         self._last: tuple[str, Audio] | None = None
         self._doubt: Doubt | None = None
@@ -87,9 +94,10 @@ class RobotEar:
             told = "follows the listener's" if sensitivity is None else f"is {sensitivity:g}"
             self.tell("set", word, f"The sensitivity of “{word}” {told}.")
 
-    def mute(self, muted: bool) -> None:
+    def mute(self, muted: bool, echo_seconds: float | None = None) -> None:
+        guard = self.echo_seconds if echo_seconds is None else checked_echo(echo_seconds)
         if muted or self._deaf_until == np.inf:
-            self._deaf_until = np.inf if muted else self._seconds + _ECHO_SECONDS
+            self._deaf_until = np.inf if muted else self._seconds + guard
 
     def feed(self, samples: Array) -> None:
         deaf = int(np.clip((self._deaf_until - self._seconds) * self._rate, 0, len(samples)))

@@ -51,13 +51,19 @@ class AudioTopic:
         if self._subscription:
             self._node.destroy_subscription(self._subscription)
         # Best effort is the one policy that hears every kind of publisher.
-        quality, field = QoSProfile(depth=BACKLOG, reliability=ReliabilityPolicy.BEST_EFFORT), _FIELDS[kind]
-        self._kind, self._subscription = (
-            kind,
-            self._node.create_subscription(
-                message_type, self._name, lambda got: self._arrived(bytes(operator.attrgetter(field)(got))), quality
-            ),
+        quality = QoSProfile(depth=BACKLOG, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self._subscription = self._node.create_subscription(
+            message_type, self._name, lambda got: self._take(got), quality
         )
+        self._kind, self._lacks_its_field = kind, False
+
+    def _take(self, message: Any) -> None:
+        try:
+            data = operator.attrgetter(_FIELDS[self._kind])(message)
+        except AttributeError:  # some forks of audio_common define it otherwise
+            self._lacks_its_field = True
+        else:
+            self._arrived(bytes(data))
 
     def look(self) -> None:
         """Follows the publishers' type. Raises TutorError for as long as no sound can come."""
@@ -66,6 +72,8 @@ class AudioTopic:
             if not (known := [kind for kind in kinds if kind in _FIELDS]):
                 raise TutorError(f"the audio topic {self._name} is {kinds[0]}; it must be one of {', '.join(_FIELDS)}")
             self._subscribe(known[0])
+        if self._lacks_its_field:
+            raise TutorError(f"the audio topic {self._name} is a {self._kind} with no field {_FIELDS[self._kind]}")
         if (now := time.monotonic()) - self._last_message > _SILENT_SECONDS:
             cause = "its publisher sends nothing" if kinds else "nobody publishes it"
             raise TutorError(f"the audio topic {self._name} is silent: {cause}")

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-import soxr
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -30,12 +30,12 @@ from ..learning.settings import checked_number
 from ..results import Command, Detection, described, described_command
 from ..verifier.files import Choice
 from . import control_lines
-from .robot_ear import RobotEar, Status
+from .robot_ear import ECHO_SECONDS, RobotEar, Status, checked_echo
 from .ros_audio import BACKLOG, AudioTopic
 
 _FIXED = {"audio_topic": "", "rate": 16000, "channels": 1, "format": "s16", "channel": -1, "device": ""}
-_CHANGEABLE = ("vocab", "grammar", "intents", "sensitivity", "takes")
-_RETRY_SECONDS, _LOOK_SECONDS = 2.0, 0.1
+_CHANGEABLE = ("vocab", "grammar", "intents", "sensitivity", "takes", "echo")
+_LOOK_SECONDS = 0.1
 # Calls in a row without a fault. Parts of a compressed stream can pass for sound.
 _RECOVERED = 3
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -55,11 +55,12 @@ class WordNode(Node):  # type: ignore[misc]
                 default,
                 ParameterDescriptor(read_only=name in _FIXED, dynamic_typing=name not in _FIXED or name == "device"),
             ).value
-            for name, default in (_FIXED | {"takes": 3} | defaults).items()
+            for name, default in (_FIXED | {"takes": 3, "echo": ECHO_SECONDS} | defaults).items()
         }
         self._channel = None if self._values["channel"] < 0 else self._values["channel"]
-        self._stopped, self._blocks = threading.Event(), collections.deque[Array](maxlen=BACKLOG)
-        self._microphone = None if self._values["audio_topic"] else self._opened_microphone()
+        self._steady, self._blocks = Clock(clock_type=ClockType.STEADY_TIME), collections.deque[Array](maxlen=BACKLOG)
+        device = str(self._values["device"]) or None
+        self._microphone = None if self._values["audio_topic"] else Microphone(device, self._channel, reopen=True)
         rate = self._microphone.rate if self._microphone else self._values["rate"]
         self._ear = RobotEar(self._open(str(self._values["vocab"])), rate, self._heard, self._told)
         self._ear.commanded = self._commanded
@@ -80,7 +81,9 @@ class WordNode(Node):  # type: ignore[misc]
             messages = importlib.import_module("hri_msgs.msg")
         except ImportError:
             return None
-        self.create_publisher(messages.IdsList, f"{_VOICES}/tracked", _LATCHED).publish(messages.IdsList(ids=[_VOICE]))
+        voices = self.create_publisher(messages.IdsList, f"{_VOICES}/tracked", _LATCHED)
+        voices.publish(tracked := messages.IdsList(ids=[_VOICE]))
+        self._every(1.0, lambda: voices.publish(tracked))  # a late listener may not ask for what was latched
         return self.create_publisher(messages.LiveSpeech, f"{_VOICES}/{_VOICE}/speech", 50)
 
     def _subscribe(self) -> None:
@@ -93,17 +96,23 @@ class WordNode(Node):  # type: ignore[misc]
         self._on(Empty, "~/cancel", lambda _: ear.cancel())
         self._on(Empty, "~/wrong", lambda _: ear.ignore())
         self._on(Bool, "~/mute", lambda message: ear.mute(message.data))
-        self.create_timer(_LOOK_SECONDS, self._look_for_latched_mute)
-        self.create_timer(0.5, self._guarded(self._list_words))
+        self._every(_LOOK_SECONDS, self._look_for_latched_mute)
+        self._every(0.5, self._guarded(self._list_words))
         if self._microphone:
             self._feed = self._guarded(ear.feed)
-            self.create_timer(0.02, self._drain)
-            threading.Thread(target=self._record, name="wordtutor-microphone", daemon=True).start()
+            self._every(0.02, self._drain)
+            threading.Thread(
+                target=self._record, args=[self._microphone], name="wordtutor-microphone", daemon=True
+            ).start()
         else:
             decoder = PcmDecoder.of(self._values["format"], self._values["channels"])
             hear = self._guarded(lambda data: ear.feed(topic.samples(data)))
             topic: AudioTopic = AudioTopic(self, self._values["audio_topic"], decoder, self._channel, hear)
-            self.create_timer(_LOOK_SECONDS, self._guarded(topic.look))
+            self._every(_LOOK_SECONDS, self._guarded(topic.look))
+
+    def _every(self, seconds: float, act: Callable[[], object]) -> None:
+        """Sound comes in real time, also where a simulation's clock stands still."""
+        self.create_timer(seconds, act, clock=self._steady)
 
     def _on(self, kind: Any, topic: str, act: Callable[[Any], object], quality: Any = 50) -> Any:
         guarded = self._guarded(act)  # rclpy counts a callback's parameters, and would pass a second
@@ -134,14 +143,14 @@ class WordNode(Node):  # type: ignore[misc]
 
     def _apply(self, values: dict[str, Any], read_intents: bool) -> None:
         checked_number("takes", values["takes"], 1, 50, whole=True)
-        same = values["vocab"] == self._values["vocab"]
+        echo_seconds, same = checked_echo(values["echo"]), values["vocab"] == self._values["vocab"]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
         tune = functools.partial(self._ear.tune, tutor, str(values["grammar"]) or None, values["sensitivity"])
         if read_intents and values["intents"]:
             IntentsFile(Path(str(values["intents"]))).checked(tutor.groups, tune)
         else:
             tune({} if read_intents else None)
-        self._values = values
+        self._values, self._ear.echo_seconds = values, echo_seconds
 
     def _set(self, parameters: list[Any]) -> Any:
         try:
@@ -151,24 +160,13 @@ class WordNode(Node):  # type: ignore[misc]
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
-    def _opened_microphone(self) -> Microphone:
-        return Microphone(str(self._values["device"]) or None, self._channel)
-
-    def _record(self) -> None:
-        """A microphone that is unplugged is waited for."""
-        rate = self._microphone and self._microphone.rate
-        while not self._stopped.is_set():
-            try:
-                with self._microphone or self._opened_microphone() as microphone:
-                    self._microphone = microphone
-                    resampler = None if microphone.rate == rate else soxr.ResampleStream(microphone.rate, rate, 1)
-                    for block in microphone:
-                        self._blocks.append(resampler.resample_chunk(block) if resampler else block)
-            except TutorError as error:
-                if self._microphone and not self._stopped.is_set():
-                    self._told({"state": "problem", "word": "", "message": str(error)})
-                self._microphone = None
-            self._stopped.wait(_RETRY_SECONDS)
+    def _record(self, microphone: Microphone) -> None:
+        problem = ""
+        for block in microphone:
+            self._blocks.append(block)
+            if microphone.problem and not problem:
+                self._told({"state": "problem", "word": "", "message": microphone.problem})
+            problem = microphone.problem
 
     def _drain(self) -> None:
         while self._blocks:
@@ -205,7 +203,6 @@ class WordNode(Node):  # type: ignore[misc]
         self._publish["status"].publish(String(data=json.dumps(status)))
 
     def stop(self) -> None:
-        self._stopped.set()
         if microphone := self._microphone:
             microphone.close()
 

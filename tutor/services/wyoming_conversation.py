@@ -26,6 +26,8 @@ from .wyoming_handover import Handover, Part
 _MOST_UTTERANCE_BYTES = 64 << 20
 # Longer than any detection is late.
 _RECENT_SECONDS = 2
+# Enough to know the sound again. A buffer that starts within them leaves too little of the word to be heard.
+_ENDING_SAMPLES = 160
 
 
 @dataclass(frozen=True)
@@ -124,8 +126,9 @@ class Conversation:
         if self._asked != "detect":
             words: Sequence[str] = ()
             if heard and chunks and self._samples > heard[0] // 10 and self._tutor.words:
-                missed = [self._handover.missed_by(self._part)] if self._part else []
-                words = self._transcript((np.concatenate([*missed, *chunks]), heard[0]))
+                samples = np.concatenate(chunks)
+                samples = self._handover.after_the_wake_word(self._part, samples) if self._part else samples
+                words = self._transcript((samples, heard[0])) if len(samples) > heard[0] // 10 else ()
             answers.append(asr.Transcript(" ".join(words)).event())
         self._format, self._chunks, self._start_ms = None, [], 0
         return answers
@@ -144,7 +147,9 @@ class Conversation:
         if wanted and self._format and self._asked == "detect":
             rate = self._format[0]
             first = max(0, len(self._recent) - self._samples + round(wanted[-1].end * rate))
-            self._handover.woken(part := Part((self._host, *self._format), rate, self._recent[first:]))
+            ending = self._recent[max(0, first - _ENDING_SAMPLES) : first]
+            word_end = ending.tobytes() if ending.any() else b""  # silence would be found anywhere
+            self._handover.woken(part := Part((self._host, *self._format), rate, self._recent[first:], word_end))
             self._part = part
         return [wake.Detection(found.word, round(self._start_ms + 1000 * found.end)).event() for found in wanted]
 

@@ -18,6 +18,7 @@ from ..learning.arrays import Array
 
 # From a detection to the start of its speech-to-text, by the clock; and the most sound that is kept after the word.
 _SOON_SECONDS, _KEPT_SECONDS = 2.0, 3.0
+_MOST_BUFFERED_SECONDS = 30.0
 # The sound on each side of a seam that is looked at, and the samples that each next one is predicted from.
 _SIDE_SECONDS, _ORDER = 0.01, 12
 # A seam must be less strange than the first, as nearly all true ones are, and lead its rivals by the second.
@@ -33,6 +34,8 @@ class Part:
     rate: int
     samples: Array
     """(samples, channels)"""
+    word_end: bytes = b""
+    """The wake word's last samples."""
     began: float = field(default_factory=time.monotonic)
 
     def add(self, samples: Array) -> None:
@@ -55,6 +58,16 @@ class Handover:
     def _keep(self, parts: list[Part], new: Part) -> None:
         with self._lock:
             parts[:] = [*(part for part in parts if new.began - part.began < TAKE_SECONDS + _SOON_SECONDS), new]
+
+    def after_the_wake_word(self, command: Part, samples: Array) -> Array:
+        """`samples` are all of the command's. A client that buffers its sound sends the wake word again."""
+        with self._lock:
+            wakings = [each for each in self._wakings if each.source == command.source and each.word_end]
+        sent = samples[: round(_MOST_BUFFERED_SECONDS * command.rate)].tobytes()
+        for waking in (each for each in reversed(wakings) if 0 <= command.began - each.began < _SOON_SECONDS):
+            if (at := sent.find(waking.word_end)) >= 0:
+                return samples[(at + len(waking.word_end)) // samples[0].nbytes :]
+        return np.concatenate([self.missed_by(command), samples])
 
     def missed_by(self, command: Part) -> Array:
         """What was said between the wake word and the command's first sample; nothing, if there is any doubt."""

@@ -13,7 +13,13 @@ from ..learning.errors import TutorError
 def as_path(path: object, what: str) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise TutorError(f"{what} needs a file name; got {path!r}")
-    return Path(path).expanduser()
+    # pathlib's expanduser raises for a user with no home, and most of its tests for a path that it may not look at.
+    expanded = Path(os.path.expanduser(path))  # noqa: PTH111
+    try:
+        expanded.exists()
+    except OSError as error:
+        raise TutorError(f"cannot use {expanded} for {what}: {error.strerror}") from error
+    return expanded
 
 
 def default_vocabulary() -> Path:
@@ -22,4 +28,5 @@ def default_vocabulary() -> Path:
 
 
 def verifier_folder() -> Path:
-    return Path(os.environ.get("WORDTUTOR_VERIFIER") or platformdirs.user_data_path("wordtutor")).expanduser()
+    folder = os.environ.get("WORDTUTOR_VERIFIER") or platformdirs.user_data_dir("wordtutor")
+    return Path(os.path.expanduser(folder))  # noqa: PTH111  (a service's user may have no home)

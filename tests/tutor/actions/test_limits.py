@@ -15,6 +15,7 @@ from support import RATE, run, spaced, take
 from wordtutor import Action, Actions, Actor, TutorError
 from wordtutor.actions import actor as acting
 from wordtutor.actions import programs, webhooks
+from wordtutor.commands import intents
 
 
 @contextlib.contextmanager
@@ -63,7 +64,7 @@ def test_a_timeout_hangs_up_on_a_server_that_drips():
         while connection.send(b"x"):
             time.sleep(0.05)
 
-    with serving(drip) as (port, _), pytest.raises(TutorError, match="did not answer within 0.5 s"):
+    with serving(drip) as (port, _), pytest.raises(TutorError, match="did not answer within"):
         webhooks.call(Action(word="a", url=f"http://127.0.0.1:{port}/"), ["a"], {}, 0.5)
 
 
@@ -110,12 +111,13 @@ def test_signs_within_quotes_are_only_text():
 
 def test_programs_that_pile_up_stop_no_other_action_and_nor_does_a_lost_file(taught, tmp_path, monkeypatch):
     monkeypatch.setattr(acting, "_MOST_UNFINISHED", 1)
+    monkeypatch.setattr(intents, "MOST_PLACES", 10)
     waiting = [sys.executable, "-c", "import os, time\nwhile not os.path.exists('done'): time.sleep(0.05)"]
     actions = Action(word="cup", run=waiting), Action(word="ball", run="touch done")
     Actions(actions).write(path := tmp_path / "actions.toml")
     actor = Actor(taught, RATE, path, (told := queue.Queue()).put)
 
-    Actions((Action(sentence=" ".join(["(cup | ball | drop)"] * 900), run="true"),), "please").write(path)
+    Actions((Action(sentence="cup ball drop", run="true"),) * 4, "please").write(path)
     actor.feed(np.zeros(RATE // 10))
     path.unlink()
     actor.feed(spaced([take("cup"), take("cup"), take("ball")], 1))

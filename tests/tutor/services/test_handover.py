@@ -80,6 +80,15 @@ def test_a_fluent_command_arrives_whole(port, sent_on):
 
 
 @real_speech
+@pytest.mark.parametrize("seconds", [0.2, 1, 2])
+def test_sound_that_the_client_buffered_gives_neither_the_wake_word_nor_any_word_twice(port, seconds):
+    chunks = said("s12", 4 if seconds == 1 else 3, "direction", "open", "left")
+    left = len(asyncio.run(woken(port, chunks, "direction"))) + round(seconds * RATE / CHUNK)
+
+    assert asyncio.run(transcribed(port, chunks[-left:])) == "open left"
+
+
+@real_speech
 @pytest.mark.parametrize("level", [0, 3e-4])
 def test_quiet_around_a_command_does_not_change_its_transcript(port, level):
     quiet = chunks_of(np.random.default_rng(0).normal(0, level, 2 * RATE))
@@ -130,9 +139,12 @@ def test_unix_sockets_are_refused_where_there_are_none(monkeypatch):
 BROWSER = """
 import json, queue, socket, subprocess, sys, zeroconf
 for line in ("link add near type veth peer name far", "addr add 10.9.0.1/24 dev near", "link set near up",
-             "link set far up"):
+             "link set far up", "link add docker0 type veth peer name inside", "addr add 172.17.0.1/16 dev docker0",
+             "link set docker0 up", "link set inside up"):
     subprocess.run(["ip", *line.split()], check=True)
 changes, browser = queue.Queue(), zeroconf.Zeroconf(["10.9.0.1"])
+for reader in browser.engine.readers:  # as another machine would, it hears only its own network
+    reader.sock.setsockopt(socket.IPPROTO_IP, 49, 0)
 note = lambda name, state_change, **_: changes.put((name, state_change))
 zeroconf.ServiceBrowser(browser, "_wyoming._tcp.local.", [note])
 def wait(wanted):

@@ -103,3 +103,6 @@ def test_audio_common_types_are_found_at_run_time(monkeypatch, kind):
     plain = SimpleNamespace(data=array.array("B", [0, 64]))
     callback(plain if kind == "AudioData" else SimpleNamespace(audio=plain))
     assert found == kind and topic.samples(*got).tolist() == [[0.5]]
+    callback(SimpleNamespace(int16_data=[0]))
+    with pytest.raises(TutorError, match="no field"):
+        topic.look()

@@ -1,4 +1,4 @@
-"""Presses keys and types text, by whatever reaches this desktop. Each call blocks, and raises TutorError if it fails."""
+"""Presses keys and types text, by whatever reaches this desktop. A call blocks, and may raise TutorError."""
 
 from __future__ import annotations
 
