@@ -22,20 +22,10 @@ def loudness(spectrum: Array) -> Array:
     return np.asarray(spectrum @ _MEAN_BAND)
 
 
-@kernel
 def running_median(values: Array, width: int) -> Array:
-    """The centred median of `width` values, repeating those at the ends."""
-    medians = np.empty(len(values))
-    window = np.empty(width)
-    for t in range(len(values)):
-        for k in range(width):
-            value = values[min(max(t + k - width // 2, 0), len(values) - 1)]
-            while k > 0 and window[k - 1] > value:
-                window[k] = window[k - 1]
-                k -= 1
-            window[k] = value
-        medians[t] = window[width // 2]
-    return medians
+    """Centred, and repeating the values at the ends. SciPy's would cost a listener its import."""
+    windows = values.take(np.add.outer(np.arange(len(values)), np.arange(width) - width // 2), mode="clip")
+    return np.sort(windows)[:, width // 2].astype(float)
 
 
 @kernel

@@ -60,6 +60,8 @@ def _command(program: str, arguments: list[str]) -> dict[str, Any]:
     if suffix == ".py" and Path(program).is_file() and (is_windows or not os.access(program, os.X_OK)):
         return {"args": ["py" if getattr(sys, "frozen", False) else sys.executable, program, *arguments]}
     if is_windows and suffix in (".bat", ".cmd"):
+        if unsafe := [argument for argument in arguments if "%" in argument]:
+            raise TutorError(f"a batch file cannot be given {unsafe[0]!r}, since cmd.exe may expand what follows a %")
         # cmd.exe reads the line. What it takes from a variable within quotes stays text, if its own quotes are doubled.
         parts = {f"WORDTUTOR_PART_{at}": part.replace('"', '""') for at, part in enumerate([program, *arguments])}
         line = " ".join(f'"%{name}%"' if part else '""' for name, part in parts.items())

@@ -44,7 +44,8 @@ def say(word):
         time.sleep(0.01)
 
 
-with subprocess.Popen([*COMMAND, "ros", "--vocab", sys.argv[1], "--ros-args", "-p", "audio_topic:=pcm"]) as ear:
+options = ["--ros-args", "-p", "audio_topic:=pcm", "-p", "use_sim_time:=true"]  # and nobody publishes a clock
+with subprocess.Popen([*COMMAND, "ros", "--vocab", sys.argv[1], *options]) as ear:
     try:
         told("nobody publishes it")
         wrong = node.create_publisher(Float32MultiArray, "/pcm", 10)
@@ -57,7 +58,7 @@ with subprocess.Popen([*COMMAND, "ros", "--vocab", sys.argv[1], "--ros-args", "-
         mute.publish(Bool(data=False))
         time.sleep(1)
         say("ball")
-        wait(lambda: words and voices and speech)
+        wait(lambda: words and voices[1:] and speech)
     finally:
         ear.kill()
-print(json.dumps([words, json.loads(*voices), json.loads(*speech)]))
+print(json.dumps([words, json.loads(voices[1]), json.loads(*speech)]))

@@ -5,7 +5,6 @@ import importlib.util
 import json
 import os
 import sys
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -78,7 +77,7 @@ def test_a_latched_mute_is_obeyed_an_awkward_topic_is_reported_and_words_are_liv
     assert finished.returncode == 0 and "Traceback" not in finished.stderr, finished.stderr
     words, voices, speech = json.loads(finished.stdout.splitlines()[0])
     assert words == [speech["final"]] == ["ball"] and voices["ids"] == ["anonymous_speaker"]
-    assert speech["confidence"] > 0.6 and speech["stamp"] == pytest.approx(time.time(), abs=120)
+    assert speech["confidence"] > 0.6 and speech["stamp"] == 0  # the simulation has not begun
 
 
 @pytest.mark.parametrize("kind", ["AudioData", "AudioDataStamped"])

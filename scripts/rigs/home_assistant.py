@@ -1,0 +1,84 @@
+"""Has a real Home Assistant wake and transcribe through `wordtutor serve`: python home_assistant.py PORT SOUND.raw
+
+With --needs, it prints the packages that those parts of Home Assistant require.
+"""
+
+import asyncio
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import homeassistant
+
+CHUNK_BYTES = 640
+
+
+def needs(domain, seen):
+    if domain in seen:
+        return
+    seen.add(domain)
+    manifest = json.loads((Path(homeassistant.__path__[0]) / "components" / domain / "manifest.json").read_text())
+    yield from manifest.get("requirements", ())
+    for other in (*manifest.get("dependencies", ()), *manifest.get("after_dependencies", ())):
+        yield from needs(other, seen)
+
+
+async def started(folder, port):
+    from homeassistant import auth, bootstrap, config_entries, core, loader, setup
+
+    hass = core.HomeAssistant(folder)
+    hass.config.skip_pip = True
+    loader.async_setup(hass)
+    hass.config_entries = config_entries.ConfigEntries(hass, {})
+    await bootstrap.async_load_base_functionality(hass)
+    hass.auth = await auth.auth_manager_from_config(hass, [], [])
+    for domain in ("homeassistant", "http", "wyoming"):
+        assert await setup.async_setup_component(hass, domain, {}), domain
+    flow = await hass.config_entries.flow.async_init("wyoming", context={"source": "user"})
+    await hass.config_entries.flow.async_configure(flow["flow_id"], {"host": "127.0.0.1", "port": port})
+    await hass.async_block_till_done()
+    return hass
+
+
+async def transcript(hass, sound, buffered):
+    from homeassistant import core
+    from homeassistant.components import assist_pipeline as assist
+    from homeassistant.components import stt
+
+    async def spoken():
+        for at in range(0, len(sound), CHUNK_BYTES):
+            yield sound[at : at + CHUNK_BYTES]
+            await asyncio.sleep(0.02)
+
+    (waker,), (writer,) = (hass.states.async_entity_ids(domain) for domain in ("wake_word", "stt"))
+    pipeline, events = assist.async_get_pipeline(hass), []
+    await assist.async_update_pipeline(
+        hass, pipeline, stt_engine=writer, stt_language="en", wake_word_entity=waker, wake_word_id="please"
+    )
+    await assist.async_pipeline_from_audio_stream(
+        hass,
+        context=core.Context(),
+        event_callback=events.append,
+        stt_metadata=stt.SpeechMetadata("en", stt.AudioFormats.WAV, stt.AudioCodecs.PCM, 16, 16000, 1),
+        stt_stream=spoken(),
+        start_stage=assist.PipelineStage.WAKE_WORD,
+        end_stage=assist.PipelineStage.STT,
+        wake_word_settings=assist.WakeWordSettings(audio_seconds_to_buffer=buffered),
+    )
+    return next((each.data["stt_output"]["text"] for each in events if each.type == "stt-end"), events)
+
+
+async def main(port, sound):
+    with tempfile.TemporaryDirectory() as folder:
+        hass = await started(folder, int(port))
+        heard = [await transcript(hass, Path(sound).read_bytes(), buffered) for buffered in (0, 0, 2)][1:]
+        await hass.async_stop(force=True)
+    print(f"Home Assistant heard {heard}, without and with its buffer.")
+    assert heard == ["bring cup"] * 2
+
+
+if sys.argv[1] == "--needs":
+    print(*dict.fromkeys(needs("wyoming", set())))
+else:
+    asyncio.run(main(*sys.argv[1:]))
