@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import soundfile
 from typing_extensions import Self
@@ -89,7 +89,7 @@ class AudioFile:
         try:
             sound = _InOrder(self._file)
         except soundfile.LibsndfileError as error:
-            if container in ("flac", "caf", "mp3") or (container == "ogg" and _ogg_is_whole(self._file)):
+            if container in ("flac", "caf", "mp3", "ogg"):
                 return self._av_decoder(container)
             raise TutorError(f"{self.path} is not audio, or is damaged: {error.error_string}") from error
         self.rate = sound.samplerate
@@ -98,7 +98,7 @@ class AudioFile:
         short = re.search(r"(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", sound.extra_info)
         if short and int(short[2]) + 1 < int(short[1]) < UNSET_LENGTH:
             raise self._truncated(f"it promises {short[1]} bytes of sound and holds {short[2]}")
-        if sound.format == "OGG" and not _ogg_is_whole(self._file):
+        if sound.format == "OGG" and "Junk after the last page" in sound.extra_info:
             raise self._truncated("its last page is missing")
         # Without a Xing or Info frame an MP3's length is only an estimate, at which libsndfile stops.
         if sound.format == "MP3" and not re.search(b"Xing|Info", head[:200]):
@@ -161,13 +161,3 @@ def _is_for_ffmpeg(head: bytes, container: str) -> bool:
         return not _promised_samples(head, container)  # written to a pipe, so with no length
     marks = {"nistsphere": b"shorten", "ogg": b"\x7fFLAC", "caf": b"alac"}
     return container in ("mp4", "webm", "asf", "aac") or (container in marks and marks[container] in head[:1024])
-
-
-def _ogg_is_whole(file: BinaryIO) -> bool:
-    """Whether the last page is all there. Live recorders may leave out the end-of-stream flag, so that is not asked."""
-    position, size = file.tell(), file.seek(0, 2)
-    file.seek(max(0, size - 65536))
-    tail = file.read()
-    file.seek(position)
-    page = tail[tail.rfind(b"OggS\0") :]
-    return len(page) > 27 and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])

@@ -32,7 +32,10 @@ def tag_length(head: bytes) -> int:
 
 
 def container_of(head: bytes) -> str | None:
-    """`head` lies past any tag. Raw samples may look like one frame's header, so MP3 and AAC must show two."""
+    """`head` lies past any tag. Raw samples may look like one frame's header, so MP3 and AAC must show two.
+
+    libsndfile cannot be asked instead: it searches on for a frame, finds one in some speech, and prints as it does.
+    """
     for signature, name in _SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return name
