@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..learning.decoding.context import Speech
 from ..learning.features.pitch import contour_of as tracked
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.tones import TONES, ContourOf, contours_of, cost_of, differ_by_tone, have_the_same_sounds
@@ -19,7 +20,9 @@ def with_tones(lexicon: Lexicon, segment: Segment, found: Bin, network: Network,
     close = np.flatnonzero(found.scores > found.scores[best.word] - TONES.beam).tolist()
     if len(close) < 2 or not is_plausible(lexicon, best):
         return found
-    tones = [at for at in close if have_the_same_sounds(entries[best.word], entries[at])]
+    is_alone = Speech(segment.cues, segment.step).setting_of(match) == "isolated"
+    bar = TONES.same_sounds if is_alone else TONES.same_sounds_in_a_string
+    tones = [at for at in close if have_the_same_sounds(entries[best.word], entries[at], bar)]
     if not any(differ_by_tone(entries[best.word], entries[at], contour_of) for at in tones):
         return found
     start, end = (segment.seconds_at(at) - segment.origin for at in (match.start, match.stop))

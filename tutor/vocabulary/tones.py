@@ -20,6 +20,8 @@ ContourOf = Callable[[str], Array | None]
 class Tones:
     same_sounds: float = 0.6
     """The mean cosine between two models' states. Nearly all tones of one syllable pass it, and few other words."""
+    same_sounds_in_a_string: float = 0.78
+    """There a sentence's own tune bends each word's, so only words that the frames cannot tell apart are worth it."""
     spread: float = 1.5
     """In semitones. One word's contour varies by about this much from voice to voice. Tones lie further apart."""
     over_own: float = 1.5
@@ -46,11 +48,11 @@ def are_apart(first: Sequence[Array], second: Sequence[Array]) -> bool:
     return bool(distances(first, second).mean() > max(TONES.spread, TONES.over_own * np.mean(own or [0])))
 
 
-def have_the_same_sounds(word: Word, other: Word) -> bool:
+def have_the_same_sounds(word: Word, other: Word, bar: float = TONES.same_sounds) -> bool:
     """Cepstra are too coarse to say so."""
     if not word.generic.front_end.verifiable:
         return False
-    return warped_mean(word.model.directions @ other.model.directions.T) > TONES.same_sounds
+    return warped_mean(word.model.directions @ other.model.directions.T) > bar
 
 
 def differ_by_tone(word: Word, other: Word, contour_of: ContourOf) -> bool:
