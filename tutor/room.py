@@ -10,7 +10,7 @@ import numpy as np
 from .audio.recording import Recording
 from .hearing.listener import Listener
 from .hearing.recognizer import Recognizer
-from .hearing.segment import SEGMENTING, Segment
+from .hearing.segment import Segment
 from .learning.decoding.confidence import threshold_for
 from .learning.decoding.context import Speech
 from .learning.errors import TutorError
@@ -91,7 +91,7 @@ def _stands_alone(sound: Recording, found: Detection, ears: Ears) -> bool:
     first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _AROUND_SECONDS))
     around = Segment.of_clip(replace(sound, samples=sound.samples[first:last]).resampled(), ears)
     first, last = (around.frame_at(at - start) for at in (found.start, found.end))
-    return Speech(around.cues, around.step).stands_alone(first, last, SEGMENTING.margin)
+    return Speech(around.cues, around.step).stands_alone(first, last, _MARGIN_SECONDS)
 
 
 def _is_covered(lexicon: Lexicon, take: Take) -> bool:

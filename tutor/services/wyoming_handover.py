@@ -66,6 +66,7 @@ class Handover:
         sent = samples[: round(_MOST_BUFFERED_SECONDS * command.rate)].tobytes()
         for waking in (each for each in reversed(wakings) if 0 <= command.began - each.began < _SOON_SECONDS):
             if (at := sent.find(waking.word_end)) >= 0:
+                self._join(waking, command)
                 return samples[(at + len(waking.word_end)) // samples[0].nbytes :]
         return np.concatenate([self.missed_by(command), samples])
 
@@ -80,10 +81,14 @@ class Handover:
         rivals = [seam[0] for seam in rest] + [_seam(waking, other)[0] for other in commands if other is not command]
         if min(rivals, default=np.inf) < strangeness + _LEAST_LEAD:
             return command.samples[:0]
+        self._join(waking, command)
+        return waking.samples[:at]
+
+    def _join(self, waking: Part, command: Part) -> None:
+        """Neither is a rival to any other from now on."""
         with self._lock:
             self._wakings[:] = [other for other in self._wakings if other is not waking]
             self._commands[:] = [other for other in self._commands if other is not command]
-        return waking.samples[:at]
 
 
 def _seam(waking: Part, command: Part) -> tuple[float, int]:

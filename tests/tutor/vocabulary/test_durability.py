@@ -93,10 +93,10 @@ def test_a_deleted_file_still_recognises_and_says_why_it_cannot_learn(vocab):
 def test_a_damaged_or_full_compile_cache_is_made_afresh(tmp_path):
     code = """
 import resource, signal, sys, numpy
-from wordtutor.learning.sound.level import running_median
+from wordtutor.learning.sound.activity import widened
 if sys.argv[1:]:
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN); resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
-print(running_median(numpy.arange(5.0), 3).sum(), len(running_median.stats.cache_hits))
+print(widened(numpy.arange(5.0), 0).sum(), len(widened.stats.cache_hits))
 """
 
     def compiled(*arguments):
