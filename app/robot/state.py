@@ -150,12 +150,12 @@ class Robot:
     def _find_why(self, asked: Question | None, about: Question) -> None:
         def found(heard: Recognition) -> None:
             is_current = self.question is asked and not (self.obeyed or self.recording or self._learning)
-            if is_current and heard.refusal and is_telling(heard.refusal) and about.about_a_word:
+            if is_current and heard.refusal and is_telling(heard.refusal):
                 self.question = about._replace(refusal=heard.refusal)
                 self._say(heard.refusal.message)
 
         sensitivity = self._session.sensitivity
-        if self._session.reports:
+        if about.about_a_word and self._session.reports:
             self._session.with_tutor(lambda tutor: tutor.recognize(about.sound, sensitivity=sensitivity), found)
 
     def _stop(self) -> None:

@@ -119,13 +119,10 @@ class CheckUp:
     @property
     def suggestions(self) -> dict[str, float]:
         """For each word that another sensitivity would have got right, once a check is over."""
-        session = self._session
-        now = {word: session.sensitivities.get(word, session.sensitivity) for word in session.reports}
-        values = {
-            word: self._confidences.suggestion(word, now[word])
-            for word in now
-            if self.kind and not (self.running or self._ignored)
-        }
+        if not self.kind or self.running or self._ignored:
+            return {}
+        own, usual = self._session.sensitivities, self._session.sensitivity
+        values = {word: self._confidences.suggestion(word, own.get(word, usual)) for word in self._session.reports}
         return {word: value for word, value in values.items() if value is not None}
 
     def use_suggestions(self) -> None:

@@ -21,7 +21,7 @@ from ..hearing.segment import SEGMENTING
 from ..learning.errors import TutorError
 from ..results import Command
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.locations import as_path
+from ..vocabulary.locations import as_path, stamp_of
 from ..vocabulary.templates import quoted
 from . import keyboards, programs, webhooks
 from .action import Action
@@ -68,7 +68,7 @@ class Actor:
         """`tell` may be called from any thread. With `why`, it is also told of taught words that made no command."""
         self._tutor, self._path, self._tell = tutor, as_path(path, "the actions").absolute(), tell
         self._blocks, self.sensitivity, self._why = Blocks(rate), sensitivity, why
-        self._stamp, self._actions = self._stamp_now(), Actions.read(self._path)
+        self._stamp, self._actions = stamp_of(self._path), Actions.read(self._path)
         self._known: object = None
         self._usable: dict[str, Action] = {}
         """By the name of its intent."""
@@ -102,16 +102,9 @@ class Actor:
         for thread in self._unfinished:
             thread.join(max(0.0, deadline - time.monotonic()))
 
-    def _stamp_now(self) -> object:
-        try:
-            status = self._path.stat()
-        except OSError:
-            return None
-        return status.st_ino, status.st_mtime_ns, status.st_size
-
     def _follow(self) -> None:
         lexicon = self._tutor._editor.current()
-        known, stamp = (lexicon.by_name.keys(), lexicon.members), self._stamp_now()
+        known, stamp = (lexicon.by_name.keys(), lexicon.members), stamp_of(self._path)
         edited, retaught, self._stamp, self._known = stamp != self._stamp, known != self._known, stamp, known
         try:
             if edited and stamp is None:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..learning.errors import TutorError
+from ..vocabulary.locations import stamp_of
 from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20
@@ -68,17 +69,12 @@ def _lines_written_to(path: Path) -> Iterator[bytes]:
     stamp, known = None, b""
     while True:
         with contextlib.suppress(OSError):
-            text = path.read_bytes() if (now := _stamp_of(path)) != stamp else known
-            if now != stamp and now == _stamp_of(path):  # it was not written while it was read
+            text = path.read_bytes() if (now := stamp_of(path)) != stamp else known
+            if now != stamp and now == stamp_of(path):  # it was not written while it was read
                 extended = len(text) > len(known) and text.startswith(known)
                 yield from text[len(known) * extended :].splitlines()
                 stamp, known = now, text
         time.sleep(_LOOK_SECONDS)
-
-
-def _stamp_of(path: Path) -> tuple[int, ...]:
-    status = path.stat()
-    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 @contextlib.contextmanager

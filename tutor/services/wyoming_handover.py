@@ -38,6 +38,9 @@ class Part:
     """The wake word's last samples."""
     began: float = field(default_factory=time.monotonic)
 
+    def may_follow(self, waking: Part) -> bool:
+        return waking.source == self.source and 0 <= self.began - waking.began < _SOON_SECONDS
+
     def add(self, samples: Array) -> None:
         if len(self.samples) < _KEPT_SECONDS * self.rate:
             self.samples = np.concatenate([self.samples, samples])
@@ -62,9 +65,9 @@ class Handover:
     def after_the_wake_word(self, command: Part, samples: Array) -> Array:
         """`samples` are all of the command's. A client that buffers its sound sends the wake word again."""
         with self._lock:
-            wakings = [each for each in self._wakings if each.source == command.source and each.word_end]
+            wakings = [each for each in self._wakings if command.may_follow(each) and each.word_end]
         sent = samples[: round(_MOST_BUFFERED_SECONDS * command.rate)].tobytes()
-        for waking in (each for each in reversed(wakings) if 0 <= command.began - each.began < _SOON_SECONDS):
+        for waking in reversed(wakings):
             if (at := sent.find(waking.word_end)) >= 0:
                 self._join(waking, command)
                 return samples[(at + len(waking.word_end)) // samples[0].nbytes :]
@@ -95,8 +98,7 @@ def _seam(waking: Part, command: Part) -> tuple[float, int]:
     """How strange it would be for the one to run on into the other, and the sample at which it would."""
     side = round(_SIDE_SECONDS * command.rate)
     before, after = waking.samples, command.samples[:side]
-    soon = waking.source == command.source and 0 <= command.began - waking.began < _SOON_SECONDS
-    if not soon or len(before) < side or len(after) < side or not np.ptp(after):
+    if not command.may_follow(waking) or len(before) < side or len(after) < side or not np.ptp(after):
         return np.inf, 0
     if (at := before.tobytes().find(command.samples[: 5 * side].tobytes())) >= 0:  # the client sent it to both
         return -1.0, at // before[0].nbytes

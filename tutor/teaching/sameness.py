@@ -29,7 +29,7 @@ class Bars:
     """In nats: the log-likelihood ratio of one word said twice, to two different words."""
 
     other_word: float = -2.0
-    """Below this, a take is left out. One pair of a word's takes in fifty is, and three in four of other pairs."""
+    """Below this, a take is left out."""
     doubtful: float = -0.5
     """Below this, the tutor is asked about a take, and a lesson passes it over."""
     one_way: float = 0.5

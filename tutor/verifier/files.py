@@ -15,7 +15,7 @@ from ..learning.features.verifier import Verifier, shipped_adapters, shipped_mem
 from ..learning.models.generic import shipped_generic
 from ..learning.networks.decoder import Decoder
 from ..learning.networks.whisper import Encoder
-from ..vocabulary.locations import verifier_folder
+from ..vocabulary.locations import stamp_of, verifier_folder
 
 Choice = bool | str | os.PathLike[str] | None
 """None: use it if it is on this machine. True: insist on that. False: never. Or the folder that holds it."""
@@ -57,7 +57,7 @@ class VerifierSource:
 
     def get(self) -> Verifier | None:
         """One that was not insisted on is done without if it is missing or damaged: a robot must not go deaf."""
-        if self._loaded or self._choice is False or (now := _signature(self.place / FILE_NAME)) == self._tried:
+        if self._loaded or self._choice is False or (now := stamp_of(self.place / FILE_NAME)) == self._tried:
             return self._loaded
         try:
             self._loaded = chosen_verifier(self.place)
@@ -72,7 +72,7 @@ class VerifierSource:
 
     def reader(self) -> Reader | None:
         """It is never insisted on, since the verifier's file was released without it."""
-        if self._reader or not self.get() or (now := _signature(_decoder_at(self.place))) == self._tried_reader:
+        if self._reader or not self.get() or (now := stamp_of(_decoder_at(self.place))) == self._tried_reader:
             return self._reader
         try:
             self._reader = chosen_reader(self.place)
@@ -84,7 +84,7 @@ class VerifierSource:
 
 def chosen_reader(choice: Choice = None) -> Reader:
     path = _decoder_at(_place_of(choice))
-    return _reader_in(path, _signature(path), chosen_encoder(choice))
+    return _reader_in(path, stamp_of(path), chosen_encoder(choice))
 
 
 def chosen_verifier(choice: Choice = None) -> Verifier:
@@ -93,7 +93,7 @@ def chosen_verifier(choice: Choice = None) -> Verifier:
 
 def chosen_encoder(choice: Choice = None) -> Encoder:
     path = _verifier_at(_place_of(choice))
-    return _encoder_in(path, _signature(path))
+    return _encoder_in(path, stamp_of(path))
 
 
 def _verifier_at(place: Path) -> Path:
@@ -106,14 +106,6 @@ def _decoder_at(place: Path) -> Path:
 
 def _place_of(choice: Choice) -> Path:
     return (verifier_folder() if isinstance(choice, bool | None) else Path(choice).expanduser()).absolute()
-
-
-def _signature(path: Path) -> tuple[int, ...] | None:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 @functools.lru_cache(1)

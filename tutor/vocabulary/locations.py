@@ -22,6 +22,15 @@ def as_path(path: object, what: str) -> Path:
     return expanded
 
 
+def stamp_of(path: Path) -> tuple[int, ...] | None:
+    """It changes whenever the file is written or replaced. None if there is no file to be seen."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
 def default_vocabulary() -> Path:
     """The file that the commands use unless told otherwise, and the window until another has been opened."""
     return Path(os.environ.get("WORDTUTOR_VOCAB") or platformdirs.user_data_path("wordtutor") / "words.vocab")
