@@ -16,7 +16,7 @@ from support import DEMO, ROOT, assert_refused
 LINES = (ROOT / "requirements" / "robot.txt").read_text().splitlines()
 PINS = [Requirement(line) for line in LINES if not line.startswith("#")]
 LEFT_OUT = {"jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "pyside6-essentials", "rich", "scikit-learn"}
-LEFT_OUT |= {"huggingface-hub", "threadpoolctl"}
+LEFT_OUT |= {"huggingface-hub", "scipy", "threadpoolctl"}
 # The Python of Humble and of Jazzy, with the packages that lie beneath a virtual environment there.
 SYSTEMS = {"3.10": ["numpy==1.21.5", "coverage==6.5.0"], "3.12": ["numpy==1.26.4", "coverage==7.4.4"]}
 
@@ -92,7 +92,7 @@ def test_a_robot_can_make_its_verifier_from_a_folder(humble, tmp_path, published
 def test_the_other_commands_name_what_they_lack(humble, tmp_path):
     assert_refused(run(humble, "app"), "needs PySide6")
     assert_refused(run(humble, "evaluate", DEMO["cup"][0].parent, "--out", tmp_path), "the lean install leaves out")
-    assert_refused(run(humble, "generic", tmp_path, "--out", tmp_path / "g"), "needs scikit-learn")
+    assert_refused(run(humble, "generic", tmp_path, "--out", tmp_path / "g"), "needs SciPy")
     assert_refused(run(humble, "download", "--to", tmp_path), "needs huggingface_hub")
     assert_refused(run(humble, "ros"), "needs ROS 2's rclpy")
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Array, unit_length
 from ..models.gaussians import Mixtures
 from ..models.generic import GenericModel
+from .descent import minimum
 
 # η of equation 6.10, for margins measured in targets.
 _SHARPNESS = 4.0
@@ -93,10 +94,7 @@ def crowding_offsets(means: Array, generic: GenericModel) -> Array:
 
 def refined(start: Mixtures, tokens: Tokens, floor: Array | None, stiffness: float) -> Mixtures:
     """Move the means, and the variances too if given a `floor` to keep them above."""
-    from scipy.optimize import minimize  # slow to import, and only teaching needs it
-
     objective = Objective(start, tokens, floor is not None, stiffness)
-    options = {"maxiter": _ITERATIONS, "maxcor": 4, "ftol": 1e-3}
-    found = minimize(objective, np.zeros(objective.size), jac=True, method="L-BFGS-B", options=options)
-    mixtures = objective.mixtures(found.x)
+    steps = minimum(objective, np.zeros(objective.size), _ITERATIONS, memory=4, tolerance=1e-3)
+    mixtures = objective.mixtures(steps)
     return mixtures if floor is None else mixtures.floored(floor)
