@@ -8,6 +8,7 @@ CODINGS = {
     "webm": ("webm", "libopus", {}),
     "opus": ("ogg", "libopus", {}),
     "tagged aac": ("adts", "aac", {"write_id3v2": "1"}),
+    "bare aac": ("adts", "aac", {}),
     "flac in ogg": ("ogg", "flac", {}),
     "alac in caf": ("caf", "alac", {}),
     "wma": ("asf", "wmav2", {}),

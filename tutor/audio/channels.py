@@ -8,6 +8,7 @@ from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 
+MOST_CHANNELS = 32
 _STEP_SECONDS = 0.01
 _BAND_HZ = (200, 3800)
 # Hiss and hum stay within this many times their least power, and count for next to nothing.

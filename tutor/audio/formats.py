@@ -1,48 +1,30 @@
-"""Tells audio formats apart by their first bytes."""
+"""Tells sound that describes itself from raw samples, in a stream that may hold either."""
 
 from __future__ import annotations
 
 import re
 
 HEAD_BYTES = 4096
-# FFmpeg's name for each. Naming the format keeps it from guessing, and from following playlists.
-_SIGNATURES = {
-    rb"....ftyp": "mp4",
-    rb"\x1a\x45\xdf\xa3": "webm",
-    rb"\x30\x26\xb2\x75": "asf",
-    rb"NIST_1A": "nistsphere",
-    rb"fLaC": "flac",
-    rb"OggS": "ogg",
-    rb"caff": "caf",
-    rb"(RIFF|RF64)....WAVE": "wav",
-    rb"FORM....AIF": "aiff",
-    rb"\.snd": "au",
-}
+WAV = re.compile(rb"(RIFF|RF64)....WAVE", re.DOTALL)
+_HEADERS = re.compile(
+    rb"ID3[\x02-\x04]..[\x00-\x7f]{4}|....ftyp|\x1aE\xdf\xa3|0&\xb2u|NIST_1A|fLaC|OggS|caff|FORM....AIF|\.snd",
+    re.DOTALL,
+)
 _MP3_KILOBITS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
 }
 
 
-def tag_length(head: bytes) -> int:
-    """That of the ID3 tag at the start, which may stand before MP3, AAC or FLAC; or 0."""
-    if not re.match(rb"ID3[\x02-\x04]..[\x00-\x7f]{4}", head, re.DOTALL):
-        return 0
-    return 10 + 10 * bool(head[5] & 0x10) + sum(byte << 7 * (3 - at) for at, byte in enumerate(head[6:10]))
-
-
-def container_of(head: bytes) -> str | None:
-    """`head` lies past any tag. Raw samples may look like one frame's header, so MP3 and AAC must show two.
+def is_coded(head: bytes) -> bool:
+    """Whether it starts as a format other than WAV. Samples may look like one frame, so MP3 and AAC must show two.
 
     libsndfile cannot be asked instead: it searches on for a frame, finds one in some speech, and prints as it does.
     """
-    for signature, name in _SIGNATURES.items():
-        if re.match(signature, head, re.DOTALL):
-            return name
-    for name, length_of in (("mp3", _mp3_frame_length), ("aac", _aac_frame_length)):
+    for length_of in (_mp3_frame_length, _aac_frame_length):
         if (length := length_of(head)) and length_of(head[length:]) and head[1] == head[length + 1]:
-            return name
-    return None
+            return True
+    return bool(_HEADERS.match(head))
 
 
 def _mp3_frame_length(head: bytes) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
-from .recording import MOST_CHANNELS
+from .channels import MOST_CHANNELS
 
 FORMATS = {"u8": (1, False), "s16": (2, False), "s24": (3, False), "s32": (4, False), "f32": (4, True)}
 """The width in bytes of each, and whether it is floating point."""

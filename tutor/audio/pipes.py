@@ -10,27 +10,27 @@ from typing import BinaryIO, cast
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from . import ffmpeg
-from .files import UNSET_LENGTH
-from .formats import HEAD_BYTES, container_of, tag_length
+from .formats import HEAD_BYTES, WAV, is_coded
 from .pcm import PcmDecoder
 
-_LABEL = "standard input"
 _INTEGERS, _FLOATS, _EXTENSIBLE = 1, 3, 0xFFFE
 _MOST_HEADER_BYTES = 1 << 24
+# A writer that cannot seek back, as in a pipe, leaves a length near 2 or 4 GiB, or none.
+UNSET_LENGTH = 0x7F000000
 
 
 class _Pipe(io.RawIOBase):
     """Gives what has arrived without waiting for more, and can look ahead."""
 
-    def __init__(self, source: io.BufferedReader) -> None:
-        self._source, self._ahead = source, b""
+    def __init__(self, source: io.BufferedReader, label: object) -> None:
+        self._source, self.label, self._ahead = source, label, b""
 
     def readable(self) -> bool:
         return True
 
     def ahead(self, count: int) -> bytes:
         if count > _MOST_HEADER_BYTES:
-            raise TutorError(f"the header of {_LABEL} is damaged: it claims {count} bytes")
+            raise TutorError(f"the header of {self.label} is damaged: it claims {count} bytes")
         self._ahead += self._source.read(max(0, count - len(self._ahead)))
         return self._ahead[:count]
 
@@ -39,17 +39,17 @@ class _Pipe(io.RawIOBase):
         return data or self._source.read1(count)
 
 
-def piped(source: io.BufferedReader, raw: PcmDecoder) -> tuple[int | None, Iterator[Array]]:
+def piped(
+    source: io.BufferedReader, raw: PcmDecoder, label: object = "standard input"
+) -> tuple[int | None, Iterator[Array]]:
     """The header's rate, and (samples, channels) blocks. `raw` applies only if there is no header."""
-    pipe = _Pipe(source)
-    if tagged := tag_length(pipe.ahead(10)):
-        pipe.read(len(pipe.ahead(tagged)))
+    pipe = _Pipe(source, label)
     # Only a frame's sync word needs a long look, and a live source should not be kept waiting for one.
-    container = container_of(pipe.ahead(HEAD_BYTES if pipe.ahead(1) == b"\xff" else 12)) or ("mp3" if tagged else None)
-    if container == "wav" and (plain := _plain_wav(pipe)):
+    head = pipe.ahead(HEAD_BYTES if pipe.ahead(1) == b"\xff" else 12)
+    if WAV.match(head) and (plain := _plain_wav(pipe)):
         return plain
-    if container:
-        return ffmpeg.decoded(cast(BinaryIO, pipe), container, _LABEL)
+    if WAV.match(head) or is_coded(head):
+        return ffmpeg.decoded(cast(BinaryIO, pipe), label)
     return None, _blocks(pipe, raw, None)
 
 
@@ -63,7 +63,7 @@ def _plain_wav(pipe: _Pipe) -> tuple[int, Iterator[Array]] | None:
         coding, channels, rate, _, frame_bytes = struct.unpack_from("<HHIIH", fields)
         coding = struct.unpack_from("<H", fields, 24)[0] if coding == _EXTENSIBLE else coding
     except struct.error as error:
-        raise TutorError(f"the WAV header of {_LABEL} is truncated or damaged") from error
+        raise TutorError(f"the WAV header of {pipe.label} is truncated or damaged") from error
     width = frame_bytes // max(1, channels)
     if coding not in (_INTEGERS, _FLOATS) or width > 4 or (coding == _FLOATS and width != 4):
         return None

@@ -18,7 +18,7 @@ from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 from ..learning.sound.spectrum import RATE
-from .channels import liveliest, named_channel
+from .channels import MOST_CHANNELS, liveliest, named_channel
 from .files import AudioFile
 
 Audio: TypeAlias = str | os.PathLike[str] | tuple[Any, int]
@@ -27,7 +27,6 @@ Audio: TypeAlias = str | os.PathLike[str] | tuple[Any, int]
 WORD_SECONDS = (0.01, 10.0)
 TAKE_SECONDS = 120
 RECORDING_SECONDS = 1800
-MOST_CHANNELS = 32
 _LOUDEST = 2.0**32
 
 

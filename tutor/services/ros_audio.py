@@ -11,7 +11,7 @@ from typing import Any
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from ..audio.channels import named_channel
-from ..audio.formats import container_of, tag_length
+from ..audio.formats import is_coded
 from ..audio.pcm import PcmDecoder
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
@@ -85,7 +85,7 @@ class AudioTopic:
         self._last_sound = self._last_message if data.strip(b"\0") else self._last_sound
         # A message may hold only one frame of MP3, and it takes two to be sure.
         joined, self._previous = self._previous + data, data
-        if any(tag_length(start) or container_of(start) not in (None, "wav") for start in (data, joined)):
+        if is_coded(data) or is_coded(joined):
             self._previous = b""
             raise TutorError(
                 "the audio topic is compressed, as ROS's audio_capture is by default; set its format to wave"

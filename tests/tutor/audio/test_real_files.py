@@ -52,6 +52,30 @@ def test_a_long_mp3_is_the_same_in_blocks_and_makes_no_noise(tmp_path, capfd):
     np.testing.assert_allclose(sound, soundfile.read(tmp_path / "long.mp3", dtype="float32")[0], atol=1e-6)
 
 
+def test_an_mp3_with_cover_art_is_read_without_av_and_refused_when_cut_short(tmp_path, monkeypatch):
+    soundfile.write(file := io.BytesIO(), SAID, 48000, format="MP3")
+    tagged = b"ID3\3\0\0\0\4\0\0" + bytes(1 << 16) + file.getvalue()
+    (tmp_path / "whole").write_bytes(tagged)
+    (tmp_path / "cut").write_bytes(tagged[:-2000])
+    monkeypatch.setitem(sys.modules, "av", None)
+
+    assert len(read_audio(tmp_path / "whole")[0]) == len(SAID)
+    with pytest.raises(TutorError, match="truncated"):
+        read_audio(tmp_path / "cut")
+
+
+@pytest.mark.parametrize(
+    "text", ["ffconcat version 1.0\nfile take.wav\n", "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\ntake.wav\n"]
+)
+def test_a_playlist_is_not_followed(tmp_path, monkeypatch, text):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("take.wav", SAID, 48000)
+    (tmp_path / "list").write_text(text)
+
+    with pytest.raises(TutorError, match="not audio"):
+        read_audio(tmp_path / "list")
+
+
 def test_shorten_with_mu_law_is_called_unsupported(tmp_path):
     write_shorten(path := tmp_path / "take.sph", np.zeros(600, np.int16), 8000)
     path.write_bytes(path.read_bytes().replace(b"-s26 pcm,", b"-s27 ulaw,")[:1024] + path.read_bytes()[1024:])
@@ -78,7 +102,7 @@ def test_a_wav_header_on_a_pipe_is_obeyed(taught, kind, subtype, length):
     assert from_a_pipe(taught, data[:at] + (length or data[at : at + 4]) + data[at + 4 :]) == ["ball", "please"]
 
 
-@pytest.mark.parametrize("kind", ["flac", "mp3", "bare mp3", "opus", "µ-law wav"])
+@pytest.mark.parametrize("kind", ["flac", "mp3", "bare mp3", "opus", "µ-law wav", "tagged aac", "bare aac", "webm"])
 def test_compressed_sound_on_a_pipe(taught, tmp_path, kind, monkeypatch):
     encode_with_av(tmp_path / "said", SAID, kind)
     assert from_a_pipe(taught, (tmp_path / "said").read_bytes()) == ["ball", "please"]
