@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QPushButton, QWidget
 
 from wordtutor import Action, TutorError
 
@@ -59,7 +59,7 @@ def _editable(name: str, choices: Iterable[str]) -> QComboBox:
 class ActionDialog(QDialog):
     def __init__(self, parent: QWidget, words: Collection[str], groups: Iterable[str], old: Action | None) -> None:
         super().__init__(parent)
-        self._timeout, self._hold = (old.timeout, old.hold) if old else (None, None)
+        self._timeout = old.timeout if old else None
         self._phrases = {word for word in words if " " in word}
         self.action: Action | None = None
         self.setWindowTitle("When I say this, do that")
@@ -75,11 +75,13 @@ class ActionDialog(QDialog):
         for kind, (title, *_) in _KINDS.items():
             self.kind.addItem(title, kind)
         self.method.addItems(["POST", "GET", "PUT"])
+        self.hold = QDoubleSpinBox(prefix="Hold for ", suffix=" s", specialValueText="Tap", singleStep=0.5, maximum=10)
+        self.hold.setAccessibleName("How long the keys stay down")
         self._browse, self.hint = button("Choose…", self._choose_file), label(role="muted")
         self.save, cancel = QPushButton("Save", default=True), button("Cancel", self.reject)
         self.save.setProperty("role", "primary")
         self.save.clicked.connect(self.accept)
-        deed = row(self.kind, self.target, self.method, self._browse)
+        deed = row(self.kind, self.target, self.hold, self.method, self._browse)
         deed.setStretchFactor(self.target, 1)
         said = row(self.said, self.group)
         said.setStretchFactor(self.said, 1)
@@ -94,10 +96,12 @@ class ActionDialog(QDialog):
             self.is_sentence.setChecked(bool(old.sentence))
             self.target.setEditText(_target_of(old))
             self.method.setCurrentText(old.method)
+            self.hold.setValue(old.hold or 0)
             self.always.setChecked(old.always)
             self.confirm.setEditText(old.confirm)
         self.kind.currentIndexChanged.connect(self._change_kind)
         edits = self.said.editTextChanged, self.target.editTextChanged, self.method.currentTextChanged
+        self.hold.valueChanged.connect(self._check)
         for signal in (*edits, self.is_sentence.toggled, self.always.toggled, self.confirm.editTextChanged):
             signal.connect(self._check)
         self._check()
@@ -116,6 +120,7 @@ class ActionDialog(QDialog):
         self.target.clear()
         self.target.addItems(_KINDS[kind][2].split())
         self.target.setEditText("")
+        self.hold.setVisible(kind == "keys")
         self.method.setVisible(kind == "url")
         self._browse.setVisible(kind in ("run", "play"))
         self._check()
@@ -129,7 +134,7 @@ class ActionDialog(QDialog):
         kind, said, target = self.kind.currentData(), self.said.currentText(), self.target.currentText()
         fields: dict[str, Any] = {"sentence" if self.is_sentence.isChecked() else "word": said, kind: target}
         fields |= {"always": self.always.isChecked(), "confirm": self.confirm.currentText()}
-        fields["hold"] = self._hold if kind == "keys" else None
+        fields["hold"] = (self.hold.value() or None) if kind == "keys" else None
         self.action, hint = None, _KINDS[kind][1] if said.strip() else "Choose one of your words, or type a new one."
         if said.strip() and target.strip():
             try:

@@ -58,6 +58,8 @@ def test_a_group_is_made_under_my_words_and_used_in_an_action(user):
         dialog.group.setFocus()
         user.press("Down")
         dialog.target.setEditText("right")
+        dialog.hold.setFocus()
+        user.press("Up", "Up", "Up")
         dialog.confirm.setEditText("please")
         dialog.save.click()
 
@@ -65,9 +67,10 @@ def test_a_group_is_made_under_my_words_and_used_in_an_action(user):
     user.in_dialog(lambda: user.click("Groups…", settle=False), make_group)
     user.press("Ctrl+5")
     user.in_dialog(lambda: user.click("Add an action…"), fill_in)
+    user.in_dialog(lambda: user.click("Change this action"), lambda dialog: dialog.save.click())
 
     assert Tutor.open(user.path).groups == {"things": ["ball", "cup"]}
-    assert saved_actions().actions == (Action(sentence="bring {things}", keys="right", confirm="please"),)
+    assert saved_actions().actions == (Action(sentence="bring {things}", keys="right", hold=1.5, confirm="please"),)
     user.press(*["Ctrl+Z"] * 5)
     assert Tutor.open(user.path).groups == {"things": []}
 
@@ -117,3 +120,18 @@ def test_it_acts_across_pages_and_from_the_tray_until_it_is_paused(sit_down, voc
     user.wait(lambda: not room.is_recorded())
     show.trigger()
     assert window.isVisible() and "Paused" in texts(window.tray.strip)[0] and "paused" in window.tray.icon.toolTip()
+
+
+def test_it_says_when_the_sound_stops_and_acts_again_once_it_is_back(sit_down, vocab, room):
+    Actions((Action(word="ball", run=NOTE),)).write(Actions.default_path())
+    user = sit_down(vocab, page="Use")
+    user.click("Start listening")
+    user.wait_until_heard()
+
+    with room.frozen():
+        user.wait(lambda: "waiting for it" in user.notice)
+    user.wait(lambda: "is back" in user.notice)
+    user.say(heard("ball"), gap=0.8)
+    user.wait(notes)
+
+    assert notes() == ["ball"]
