@@ -14,6 +14,7 @@ import pytest
 from huggingface_hub import hf_hub_download
 from hypothesis import settings
 
+import remembering
 from hub import Hub
 from support import DEMO
 from wordtutor import Tutor
@@ -26,6 +27,9 @@ os.environ["WORDTUTOR_VERIFIER"] = str(verifier_folder())
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+remembering.start()
+
+SLOWEST = "real_speech lean_install evaluation microphone upgrade vocabulary_file ignoring habits teach_page"
 
 
 def pytest_addoption(parser):
@@ -33,8 +37,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(items):
-    """The files at the top are the slowest. Left to the end, one would keep a single core busy alone."""
-    items.sort(key=lambda item: item.path.parent != Path(__file__).parent)
+    """Left to the end, a slow file would keep a single core busy alone."""
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in SLOWEST.split())
 
 
 @pytest.hookimpl(wrapper=True)
@@ -52,6 +56,13 @@ def private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("WORDTUTOR_ACTIONS", str(tmp_path / "actions.toml"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state-home"))
+
+
+@pytest.fixture
+def unremembered(monkeypatch):
+    """For a test in which the networks must really run each time."""
+    for owner, name in remembering.METHODS:
+        monkeypatch.setattr(owner, name, getattr(owner, name).__wrapped__)
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ import pytest
 import soundfile
 import soxr
 
+import warm_start
 from wordtutor import demo_takes
 from wordtutor.demo import HEARD
 from wordtutor.simulation.manners import trimmed
@@ -88,7 +89,9 @@ def words_of(detections):
 
 
 def run(*arguments, env=None, **options):
-    """The real command, in a process of its own."""
+    """The real command, in a process of its own. With an `env` or any option, that starts from nothing."""
+    if env is None and not options:
+        return warm_start.run(list(map(str, arguments)), timeout=240)
     options = {"text": True, "timeout": 240} | options
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, env=os.environ | (env or {}), **options

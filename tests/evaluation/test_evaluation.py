@@ -208,6 +208,8 @@ def test_every_other_study_runs(tidigits, tmp_path):
         3,
         "--folds",
         1,
+        "--jobs",
+        1,
         "--study",
         ",".join(studies),
         "--unlabelled",

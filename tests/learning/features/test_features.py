@@ -2,7 +2,7 @@ import numpy as np
 import onnx
 import onnxruntime
 import pytest
-from scipy import linalg, signal
+from scipy import fft, linalg, signal
 
 from support import RATE, heard
 from wordtutor import TutorError
@@ -113,20 +113,17 @@ def test_all_pole_cepstra_equal_the_inverse_transform_of_the_log_spectrum():
     np.testing.assert_allclose(cepstra.all_pole_cepstra(lags[None])[0], np.fft.irfft(np.log(power))[:9], atol=1e-9)
 
 
-def test_mfccs_and_deltas_equal_librosa():
-    librosa = pytest.importorskip("librosa")
+def test_mfccs_and_deltas_equal_those_from_other_libraries():
+    mel_filter_bank = pytest.importorskip("transformers.audio_utils").mel_filter_bank
     sound = heard("please") + np.random.default_rng(0).normal(0, 1e-3, len(heard("please"))).astype(np.float32)
     power = spectrum_of(sound).astype(float) ** 2 * cepstra.PRE_EMPHASIS + cepstra.POWER_FLOOR
-    bands = librosa.feature.melspectrogram(
-        S=power.T, sr=RATE, n_fft=512, n_mels=26, fmin=60, fmax=3800, htk=True, norm=None
-    )
-    static = librosa.feature.mfcc(S=np.log(bands), n_mfcc=13)
+    bank = mel_filter_bank(257, 26, 60, 3800, RATE, mel_scale="htk", triangularize_in_mel_space=True)
+    static = fft.dct(np.log(power @ bank), norm="ortho")[:, :13]
 
     ours = front_end_named("mfcc_0_d").extract(spectrum_of(sound))
 
-    # librosa's triangles are straight in hertz and HTK's in mels, which leaves a small difference.
-    np.testing.assert_allclose(ours[:, :13], static.T, atol=0.05)
-    np.testing.assert_allclose(ours[2:-2, 13:], librosa.feature.delta(static, width=5).T[2:-2], atol=0.02)
+    np.testing.assert_allclose(ours[:, :13], static, atol=1e-3)
+    np.testing.assert_allclose(ours[2:-2, 13:], signal.savgol_filter(static, 5, 1, deriv=1, axis=0)[2:-2], atol=1e-3)
 
 
 def test_spectrum_equals_scipy():

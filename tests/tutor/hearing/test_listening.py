@@ -119,7 +119,7 @@ def test_a_bad_chunk_is_refused_and_the_stream_goes_on(taught):
         taught.listener(0)
 
 
-def test_memory_and_delay_stay_flat(taught):
+def test_memory_and_delay_stay_flat(taught, unremembered):
     listener = taught.listener(RATE)
     sound = np.pad(talk(), (0, 8 * RATE - len(talk())))
 

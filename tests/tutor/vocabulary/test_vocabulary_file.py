@@ -235,9 +235,11 @@ tutor.teach("mug", takes)
 
 
 CHANGER = """
-import os, sys, time, wordtutor
+import os, shutil, sys, time, remembering, wordtutor
+remembering.start()  # so that more of the kills land in the writing
 takes = wordtutor.demo_takes()["cup"][:2]
-warm = wordtutor.Tutor(); warm.teach("a", takes); warm.teach("b", takes); warm.adapt("a", takes[0])
+with wordtutor.Tutor.open(shutil.copy(sys.argv[1], sys.argv[1] + ".copy")) as warm:
+    warm.teach("new", takes); warm.adapt("new", takes[0])
 for line in sys.stdin:
     if not (child := os.fork()):
         tutor = wordtutor.Tutor.open(sys.argv[1])
@@ -256,7 +258,7 @@ def test_killed_at_a_hundred_random_moments_the_file_is_always_whole(vocab):
     rng, seen = random.Random(0), set()
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     with subprocess.Popen(
-        [sys.executable, "-c", CHANGER, vocab], env=os.environ | {"OMP_NUM_THREADS": "1"}, **options
+        [sys.executable, "-c", CHANGER, vocab], cwd=ROOT / "tests", env=os.environ | {"OMP_NUM_THREADS": "1"}, **options
     ) as changer:
         for _ in range(100):
             # The child speaks up after so many changes, with its pace; the kill lands somewhere in the next two.
@@ -275,7 +277,7 @@ def test_killed_at_a_hundred_random_moments_the_file_is_always_whole(vocab):
     assert len(seen) > 1
 
 
-def test_processes_and_threads_teaching_at_once_lose_nothing(tmp_path, no_leaked_threads):
+def test_processes_and_threads_teaching_at_once_lose_nothing(tmp_path, no_leaked_threads, unremembered):
     path = tmp_path / "new" / "shared.vocab"
     code = """
 import sys, wordtutor
