@@ -17,3 +17,6 @@ with Tutor.open(path) as tutor:
     tutor.teach("go", takes["bring"][:2] + takes["drop"][:2])
     tutor.keep_ways("go")
     tutor.ignore(takes["cup"][0])
+    tutor.teach_typed("window", "en")
+    tutor.set_group("things", ["ball", "window"])
+    tutor.set_sensitivity("ball", 0.6)

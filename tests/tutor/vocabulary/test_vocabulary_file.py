@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from support import DEMO, RATE, ROOT, heard, python, words_of
-from wordtutor import Tutor, TutorError, export_recordings, recordings_in
+from wordtutor import Spelling, Tutor, TutorError, export_recordings, recordings_in
 from wordtutor.learning.arrays import pack, unpack
 from wordtutor.vocabulary.database import FORMAT_VERSION
 from wordtutor.vocabulary.rows import Row
@@ -32,14 +32,24 @@ def test_a_vocabulary_from_each_release_opens_whole_and_recognises(file, tmp_pat
 
     tutor = Tutor.open(tmp_path / "v")
 
-    has_ways = file.name >= "0.3.0"
+    has_ways, has_typed = file.name >= "0.3.0", file.name >= "0.4.0"
     saved = [(word, len(tutor.takes(word)), tutor.adaptations(word)) for word in tutor.words]
-    assert saved == [("ball", 2, 0), ("s'il vous plaît", 2, 1), *[("go", 4, 0)] * has_ways]
+    assert saved == [
+        ("ball", 2, 0),
+        ("s'il vous plaît", 2, 1),
+        *[("go", 4, 0)] * has_ways,
+        *[("window", 0, 0)] * has_typed,
+    ]
     assert len(tutor.ignored) == has_ways
     if has_ways:
         assert tutor.report("go").ways == ((0, 1), (2, 3))
         assert tutor.recognize(tutor.ignored_audio(tutor.ignored[0].number)).word is None
-    assert [tutor.recognize(tutor.takes(word)[0]).word for word in tutor.words] == tutor.words
+    if has_typed:
+        assert tutor.spellings == {"window": Spelling("window", "en")} and tutor.sensitivities == {"ball": 0.6}
+        assert tutor.groups == {"things": ["ball", "window"]}
+        assert tutor.recognize((heard("window"), RATE)).word == "window"
+    said = tutor.words[:3]
+    assert [tutor.recognize(tutor.takes(word)[0]).word for word in said] == said
     assert tutor.recognize((heard("please"), RATE)).best == "s'il vous plaît"
 
 
