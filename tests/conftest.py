@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import shutil
 import signal
@@ -39,6 +40,10 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(items):
     """Left to the end, a slow file would keep a single core busy alone."""
     items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in SLOWEST.split())
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection of garbage walks all that was imported
 
 
 @pytest.hookimpl(wrapper=True)

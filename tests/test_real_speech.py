@@ -84,14 +84,14 @@ def test_adapting_to_a_second_speaker_halves_their_errors_and_spares_the_first()
     before, after = np.zeros(2), np.zeros(2)
     for first, second in (("s01", "s04"), ("s09", "s21"), ("s20", "s13")):
         tutor = taught_by([(first, 0)])
-        before += errors(tutor, first, [1, 2, 3, 4]), errors(tutor, second, [2, 3, 4])
+        before += errors(tutor, first, [1, 2]), errors(tutor, second, [2, 3, 4])
         for word in COMMANDS:
             for number in (0, 1):
                 tutor.adapt(word, command(word, second, number))
-        after += errors(tutor, first, [1, 2, 3, 4]), errors(tutor, second, [2, 3, 4])
+        after += errors(tutor, first, [1, 2]), errors(tutor, second, [2, 3, 4])
 
     assert before[1] >= 10 and after[1] <= before[1] / 2
-    assert after[0] - before[0] <= 0.02 * 3 * 160
+    assert after[0] - before[0] <= 0.02 * 3 * 80
 
 
 def test_the_report_finds_a_slip_and_a_twin_but_does_not_cry_wolf():

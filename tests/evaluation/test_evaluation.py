@@ -17,7 +17,8 @@ from wordtutor.evaluation.trial import score
 
 
 def evaluate(corpus, out, *options):
-    finished = run("evaluate", corpus, "--out", out, *options)
+    # A forked command would wait for joblib's workers as it ends.
+    finished = run("evaluate", corpus, "--out", out, *options, env=None if "--jobs" in options else {})
     assert finished.returncode == 0, finished.stderr
     return json.loads((out / "results.json").read_text()), finished.stderr
 
@@ -153,7 +154,9 @@ def test_the_thesis_tables_keep_to_the_narrow_band_on_telephone_speech(tmp_path)
         for speaker in ("george", "lucas", "theo"):
             shutil.copy(digit(word, speaker, 0), tmp_path / "words" / word)
 
-    results, _ = evaluate(tmp_path / "words", tmp_path / "out", "--study", "stages", "--takes", 1, "--folds", 1)
+    results, _ = evaluate(
+        tmp_path / "words", tmp_path / "out", "--study", "stages", "--takes", 1, "--folds", 1, "--jobs", 1
+    )
 
     assert {row["table"] for row in results["results"]} == {"rasta-plp"}
 
