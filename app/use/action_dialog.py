@@ -75,7 +75,8 @@ class ActionDialog(QDialog):
         for kind, (title, *_) in _KINDS.items():
             self.kind.addItem(title, kind)
         self.method.addItems(["POST", "GET", "PUT"])
-        self.hold = QDoubleSpinBox(prefix="Hold for ", suffix=" s", specialValueText="Tap", singleStep=0.5, maximum=10)
+        self.hold = QDoubleSpinBox(prefix="Hold for ", suffix=" s", singleStep=0.5, maximum=10)
+        self.hold.setSpecialValueText("Tap")
         self.hold.setAccessibleName("How long the keys stay down")
         self._browse, self.hint = button("Choose…", self._choose_file), label(role="muted")
         self.save, cancel = QPushButton("Save", default=True), button("Cancel", self.reject)

@@ -22,7 +22,8 @@ def glide(start_hz, end_hz, seconds=0.5):
     return spaced([0.3 * buzz], 0.3).astype(np.float32)
 
 
-@pytest.mark.parametrize(("hertz", "semitones"), itertools.product((100, 280), (-6, 0, 6)))
+@pytest.mark.parametrize("hertz", [100, 280])
+@pytest.mark.parametrize("semitones", [-6, 0, 6])
 def test_a_contour_is_the_same_in_any_voice(hertz, semitones):
     contour = pitch.contour_of(glide(hertz, hertz * 2 ** (semitones / 12)), 0.3, 0.8)
 
