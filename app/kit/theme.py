@@ -84,7 +84,7 @@ QMenuBar {{ background: {window}; border-bottom: 1px solid {line}; }}
 QMenuBar::item {{ padding: 9px 12px; background: transparent; }}
 QMenu::item:selected, QMenuBar::item:selected {{ background: {tint}; }}
 QLineEdit[role=word] {{ font-size: 15pt; }}
-QComboBox {{ padding: 0 8px; min-height: 40px; }}
+QComboBox, QDoubleSpinBox {{ padding: 0 8px; min-height: 40px; }}
 QLabel[role=title] {{ font-size: 17pt; font-weight: 600; }}
 QLabel[role=heading] {{ font-weight: 600; }}
 QLabel[role=answer] {{ font-size: 24pt; font-weight: 600; }}

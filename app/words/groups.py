@@ -70,7 +70,10 @@ class Groups(QDialog):
         group, word, joins = self._chosen, item.text(0), item.checkState(0) == Qt.CheckState.Checked
 
         def job(tutor: Tutor) -> Notice:
-            tutor.set_group(group, [each for each in tutor.groups.get(group, ()) if each != word] + [word] * joins)
+            if joins:
+                tutor.add_to_group(group, word)
+            else:
+                tutor.set_group(group, [each for each in tutor.groups.get(group, ()) if each != word])
             return Notice(f"{quoted(word)} is {'now' if joins else 'no longer'} one of {quoted(group)}.")
 
         self._session.change(Step(f"changing the group {quoted(group)}"), job, failed=self._failed)

@@ -278,8 +278,11 @@ def group(name: str | None, words: tuple[str, ...], add: bool, remove: bool, voc
             raise TutorError(f"there is no group {name!r}")
         if remove:
             tutor.set_group(name, [word for word in known or () if word not in given] if words else None)
+        elif add:
+            for word in given:
+                tutor.add_to_group(name, word)
         elif words:
-            tutor.set_group(name, [*(known or ()), *given] if add else given)
+            tutor.set_group(name, given)
     for each, members in tutor.groups.items():
         if as_json and name in (None, each):
             print_json({"group": each, "words": members})
