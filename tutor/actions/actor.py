@@ -98,9 +98,9 @@ class Actor:
         """At the end of the sound: acts on the words in hand, and waits a while for what is unfinished."""
         self._obey(self._listener.last_events() if self._listener else [])
         self._cancel()
-        deadline = time.monotonic() + PATIENCE_SECONDS + 1
-        for thread in self._unfinished:
-            thread.join(max(0.0, deadline - time.monotonic()))
+        ended = time.monotonic()
+        for thread, action in self._unfinished.items():
+            thread.join(max(0.0, ended + (action.timeout or PATIENCE_SECONDS) + 1 - time.monotonic()))
 
     def _follow(self) -> None:
         lexicon = self._tutor._editor.current()

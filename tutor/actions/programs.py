@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import functools
 import os
 import shutil
 import signal
@@ -34,9 +36,8 @@ def run(action: Action, words: Sequence[str], slots: Mapping[str, str], folder: 
                 "start_new_session": bool(action.timeout),
             }
             process = subprocess.Popen(**_command(_located(name, folder), arguments), cwd=folder, **options)
-            if action.timeout and not _ends_within(process, action.timeout):
-                _end_with_its_children(process)
-                raise TutorError(f"{name} was ended after its timeout of {action.timeout:g} s")
+            if action.timeout:
+                _keep_to_time(process, name, action.timeout)
             code = process.wait()
             errors.seek(max(0, errors.seek(0, 2) - _LAST_BYTES))
             last = errors.read().decode(errors="replace").strip().splitlines()[-1:]
@@ -69,14 +70,17 @@ def _command(program: str, arguments: list[str]) -> dict[str, Any]:
     return {"args": [program, *arguments]}
 
 
-def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
-    """With all that it has started."""
-    deadline = time.monotonic() + seconds
-    while process.poll() is None or _has_children(process):
-        if time.monotonic() > deadline:
-            return False
-        time.sleep(0.02)
-    return True
+def _keep_to_time(process: subprocess.Popen[bytes], name: str, seconds: float) -> None:
+    """With all that it has started. If we exit first it is ended then, as nothing else would end it."""
+    deadline, end = time.monotonic() + seconds, atexit.register(functools.partial(_end_with_its_children, process))
+    try:
+        while process.poll() is None or _has_children(process):
+            if time.monotonic() > deadline:
+                end()
+                raise TutorError(f"{name} was ended after its timeout of {seconds:g} s")
+            time.sleep(0.02)
+    finally:
+        atexit.unregister(end)
 
 
 def _has_children(process: subprocess.Popen[bytes]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import contextlib
+import functools
 import http.client
 import ipaddress
 import json
@@ -11,7 +12,7 @@ import socket
 import threading
 import urllib.error
 import urllib.request
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote, unquote_to_bytes, urlsplit
 
@@ -78,11 +79,18 @@ class _Deadline(urllib.request.HTTPHandler, urllib.request.HTTPSHandler):
         self.timer.start()
 
     def do_open(self, http_class: Any, req: urllib.request.Request, **options: Any) -> http.client.HTTPResponse:
-        def connect(*arguments: Any, **more: Any) -> Any:
-            self._connection = http_class(*arguments, **more)
-            return self._connection
+        def connection(*arguments: Any, **more: Any) -> Any:
+            self._connection = made = http_class(*arguments, **more)
+            made.connect = functools.partial(self._connect_in_time, made.connect)
+            return made
 
-        return super().do_open(connect, req, **options)
+        return super().do_open(connection, req, **options)
+
+    def _connect_in_time(self, connect: Callable[[], None]) -> None:
+        """Looking up a name cannot be cut short, and a robot must not act long after it was told to."""
+        connect()
+        if self.passed:
+            raise TimeoutError
 
     def _hang_up(self) -> None:
         self.passed = True

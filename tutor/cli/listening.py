@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import datetime
 import io
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -227,11 +228,19 @@ def act(vocab: Path, path: Path, check: bool, why: bool, sensitivity: float, as_
             click.echo(text, err=deed.state in ("failed", "problem"))
 
     tutor = existing(vocab)
+    _stop_as_on_ctrl_c()
     with _sound(**sound) as (rate, chunks), contextlib.suppress(KeyboardInterrupt):
         actor = Actor(tutor, rate, path, tell, sensitivity=sensitivity, why=why)
         for chunk in chunks:
             actor.feed(chunk)
         actor.finish()
+
+
+def _stop_as_on_ctrl_c() -> None:
+    """When a service is stopped or a terminal closed. Otherwise a key that is being held would stay down."""
+    for stop in signal.Signals:
+        if stop.name in ("SIGTERM", "SIGHUP") and signal.getsignal(stop) == signal.SIG_DFL:
+            signal.signal(stop, signal.default_int_handler)
 
 
 @click.command()

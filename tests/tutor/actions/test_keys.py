@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -11,10 +12,12 @@ import time
 import types
 from pathlib import Path
 
+import numpy as np
 import pytest
 from Xlib import display as xlib
 
-from wordtutor import TutorError
+from support import COMMAND, RATE, take
+from wordtutor import Action, Actions, TutorError
 from wordtutor.actions import keyboards
 from wordtutor.actions.chords import chords_in
 from wordtutor.actions.keyboards.native import NativeKeyboard
@@ -117,6 +120,26 @@ def test_a_game_that_polls_sees_a_press_and_a_key_that_is_held(desktop):
         return seen
 
     assert 0 < polls_that_saw(keyboards.PRESS_SECONDS) < polls_that_saw(1.0) and not keys_down()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_stopping_act_leaves_no_key_down_and_no_program_past_its_timeout(desktop, vocab, tmp_path, stop):
+    ticking = ["sh", "-c", "for each in $(seq 1500); do echo >> ticks; sleep 0.02; done"]
+    actions = Action(word="ball", keys="ctrl", hold=1), Action(word="ball", run=ticking, timeout=600)
+    Actions(actions).write(tmp_path / "actions.toml")
+    # A shell or nohup may have left it ignored.
+    command = "env", "--default-signal", *COMMAND, "act", "-", "--vocab", vocab, "--rate", RATE, "--format", "f32"
+    with running(*command, "--no-verifier", stdin=subprocess.PIPE) as act:
+        act.stdin.write(np.pad(take("ball"), (RATE, 2 * RATE)).astype("<f4").tobytes())
+        act.stdin.flush()
+        wait(lambda: keys_down() and (tmp_path / "ticks").exists())
+        act.send_signal(stop)
+        act.wait(60)
+
+    time.sleep(0.1)
+    ticks = (tmp_path / "ticks").read_text()
+    time.sleep(0.2)
+    assert (keys_down(), (tmp_path / "ticks").read_text()) == (0, ticks)
 
 
 def test_a_key_that_the_layout_lacks_is_refused_and_leaves_none_down(desktop):

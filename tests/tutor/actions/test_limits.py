@@ -68,6 +68,27 @@ def test_a_timeout_hangs_up_on_a_server_that_drips():
         webhooks.call(Action(word="a", url=f"http://127.0.0.1:{port}/"), ["a"], {}, 0.5)
 
 
+def test_an_address_that_is_found_only_after_the_timeout_is_not_called(monkeypatch):
+    look_up = socket.getaddrinfo
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *arguments: time.sleep(0.4) or look_up(*arguments))
+
+    with serving(lambda _: None) as (port, got), pytest.raises(TutorError, match="did not answer within"):
+        webhooks.call(Action(word="a", url=f"http://127.0.0.1:{port}/"), ["a"], {}, 0.2)
+
+    assert got == [""]
+
+
+def test_a_program_with_a_timeout_is_waited_for_at_the_end_of_the_sound(taught, tmp_path, monkeypatch):
+    monkeypatch.setattr(acting, "PATIENCE_SECONDS", 0)
+    Actions((Action(word="ball", run="sleep 1.5", timeout=30),)).write(tmp_path / "actions.toml")
+    actor = Actor(taught, RATE, tmp_path / "actions.toml", (deeds := []).append)
+
+    actor.feed(take("ball"))
+    actor.finish()
+
+    assert [deed.state for deed in deeds] == ["done"]
+
+
 def test_a_password_is_sent_past_the_proxy_and_is_in_no_message(monkeypatch, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as proxy:
         monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{proxy.getsockname()[1]}")
