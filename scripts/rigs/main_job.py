@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 
 import wordtutor
 from wordtutor import Action, Actions, Actor, Tutor
@@ -27,7 +28,7 @@ def compare_frames(tutor, path):
         np.save(path, frames)
     off = np.linalg.norm(frames - np.load(path)) / np.linalg.norm(frames)
     print(f"The frames are {off:.2%} from this machine's.")
-    assert off < 0.03
+    assert off < 0.03  # rounding to 8 bits gives up to 2.5%, and an overflow twice that
 
 
 def act(tutor, folder):
@@ -46,6 +47,8 @@ def act(tutor, folder):
         assert json.loads((folder / note).read_text()) == [note, NAME], (folder / note).read_text()
 
 
+if "--without-vnni" in sys.argv:
+    assert not any(has for name, has in get_host_cpu_features().items() if "vnni" in name), "this CPU has VNNI"
 with tempfile.TemporaryDirectory() as scratch, Tutor.open(Path(scratch, "words.vocab"), verifier=True) as tutor:
     for word in ("bring", "drop", "please"):
         tutor.teach(word, wordtutor.demo_takes()[word])
