@@ -100,7 +100,8 @@ class Actor:
         self._cancel()
         ended = time.monotonic()
         for thread, action in self._unfinished.items():
-            thread.join(max(0.0, ended + (action.timeout or PATIENCE_SECONDS) + 1 - time.monotonic()))
+            deadline = ended + max(action.timeout or 0, PATIENCE_SECONDS) + 1
+            thread.join(max(0.0, deadline - time.monotonic()))
 
     def _follow(self) -> None:
         lexicon = self._tutor._editor.current()

@@ -89,6 +89,17 @@ def test_a_program_with_a_timeout_is_waited_for_at_the_end_of_the_sound(taught, 
     assert [deed.state for deed in deeds] == ["done"]
 
 
+def test_a_short_timeout_does_not_shorten_the_wait_at_the_end_of_the_sound(taught, tmp_path, monkeypatch):
+    monkeypatch.setattr(acting, "play_audio", lambda path: time.sleep(1.5))
+    Actions((Action(word="ball", play="long.wav", timeout=0.1),)).write(tmp_path / "actions.toml")
+    actor = Actor(taught, RATE, tmp_path / "actions.toml", (deeds := []).append)
+
+    actor.feed(take("ball"))
+    actor.finish()
+
+    assert [deed.state for deed in deeds] == ["done"]
+
+
 def test_a_password_is_sent_past_the_proxy_and_is_in_no_message(monkeypatch, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as proxy:
         monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{proxy.getsockname()[1]}")
