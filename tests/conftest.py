@@ -30,7 +30,7 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 remembering.start()
 
-SLOWEST = "real_speech lean_install evaluation microphone upgrade vocabulary_file ignoring habits teach_page"
+SLOWEST = "real_speech installing lean_install evaluation microphone upgrade vocabulary_file ignoring habits teach_page"
 
 
 def pytest_addoption(parser):

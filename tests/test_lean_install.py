@@ -1,6 +1,7 @@
 """The install for robots, made as docs/robots.md says, over what a ROS machine has already."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -16,7 +17,7 @@ from support import DEMO, ROOT, assert_refused
 LINES = (ROOT / "requirements" / "robot.txt").read_text().splitlines()
 PINS = [Requirement(line) for line in LINES if not line.startswith("#")]
 LEFT_OUT = {"jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "pyside6-essentials", "rich", "scikit-learn"}
-LEFT_OUT |= {"huggingface-hub", "scipy", "threadpoolctl"}
+LEFT_OUT |= {"huggingface-hub", "scipy", "threadpoolctl", "tqdm"}
 # The Python of Humble and of Jazzy, with the packages that lie beneath a virtual environment there.
 SYSTEMS = {"3.10": ["numpy==1.21.5", "coverage==6.5.0"], "3.12": ["numpy==1.26.4", "coverage==7.4.4"]}
 
@@ -28,6 +29,17 @@ def test_the_list_keeps_in_step_with_the_project():
         if (name := canonicalize_name(needed.name)) not in LEFT_OUT:
             pins = [str(pin.specifier)[2:] for pin in PINS if canonicalize_name(pin.name) == name]
             assert pins and all(pin in needed.specifier for pin in pins), name
+
+
+def test_the_lock_keeps_in_step_with_the_project_and_the_list():
+    project = tomlkit.loads((ROOT / "pyproject.toml").read_text())["project"]
+    locked = [Requirement(line) for line in (ROOT / "requirements/lock.txt").read_text().splitlines()[1:]]
+
+    for needed in map(Requirement, sum(project["optional-dependencies"].values(), list(project["dependencies"]))):
+        if needed.name not in ("wordtutor", "torch"):
+            pins = [str(pin.specifier)[2:] for pin in locked if pin.name == canonicalize_name(needed.name)]
+            assert pins and all(pin in needed.specifier for pin in pins), f"run scripts/lock for {needed.name}"
+    assert {(pin.name, pin.specifier) for pin in PINS} <= {(pin.name, pin.specifier) for pin in locked}
 
 
 def python_of(version):
@@ -69,8 +81,8 @@ def run(lean, *arguments):
 def test_a_robot_can_teach_listen_and_serve(system, request):
     lean = request.getfixturevalue(system)
     lacking = subprocess.run([lean / "pip", "check"], capture_output=True, text=True).stdout.splitlines()
-    # The tokenizer's library wants the hub only to fetch one by name.
-    assert lacking and all(re.match(r"wordtutor |tokenizers \S+ requires huggingface-hub", line) for line in lacking)
+    # The tokenizer's library wants those two only to fetch one by name, or to train one.
+    assert lacking and all(re.match(r"wordtutor |tiktoken \S+ requires (regex|requests)", line) for line in lacking)
 
     beneath = "import wordtutor, coverage, numpy; print(coverage.__version__ < '7.6', numpy.__version__[0])"
     assert subprocess.run([lean / "python", "-c", beneath], capture_output=True, text=True).stdout == "True 2\n"
@@ -82,6 +94,20 @@ def test_a_robot_can_teach_listen_and_serve(system, request):
     with subprocess.Popen([lean / "wordtutor", "serve", "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
         assert any(line.startswith("Serving on") for line in server.stderr)
         server.terminate()
+
+
+@pytest.mark.skipif(not shutil.which("qemu-x86_64") or platform.machine() != "x86_64", reason="needs qemu-user")
+def test_the_networks_load_on_a_cpu_without_vnni(humble):
+    """With the oldest onnxruntime in use, which rewrites their products there."""
+    code = """
+from wordtutor.verifier.files import chosen_reader
+print(chosen_reader()._decoder._session.get_session_options().get_session_config_entry("session.x64quantprecision"))
+"""
+    emulated = ["qemu-x86_64", "-cpu", "Haswell", humble / "python", "-c", code]
+
+    finished = subprocess.run(emulated, capture_output=True, text=True, cwd=humble)
+
+    assert finished.stdout == "1\n", finished.stderr
 
 
 def test_a_robot_can_make_its_verifier_from_a_folder(humble, tmp_path, published):

@@ -41,7 +41,7 @@ from .teaching.health import health_of
 from .teaching.pipeline import STAGES
 from .teaching.sameness import BARS
 from .teaching.screening import matching
-from .teaching.spelling import checked_spelling, pronounced
+from .teaching.spelling import check_readable, checked_spelling, pronounced
 from .teaching.takes import Take, new_takes
 from .verifier.files import Choice
 from .vocabulary.groups import clean_group
@@ -194,12 +194,14 @@ class Tutor:
     ) -> list[TeachReport]:
         """Type those of the words that are not taught. `progress` is given each as it begins, and the share done.
 
-        A word with nothing to pronounce is refused before any is learned. After a `cancel`, those that are done stay.
+        A word that cannot be pronounced is refused before any is learned. After a `cancel`, those that are done stay.
         """
         if isinstance(words, str) or not isinstance(words, Iterable):
             raise TutorError(f"words must be a list; got {words!r}")
         known, reports = set(self.words), list[TeachReport]()
         untaught = {name: self._spelling(name, language, None) for name in map(clean_name, words) if name not in known}
+        for spelling in untaught.values():
+            check_readable(spelling)
         for name, spelling in untaught.items():
             if progress:
                 progress(name, len(reports) / len(untaught))
@@ -431,7 +433,7 @@ class Tutor:
 
     def check(self, word: str) -> Health:
         """Whether the word is ready, and what would mend it."""
-        lexicon = self._editor.current()
+        lexicon = self._recognizer().lexicon  # so that what would keep it from being heard shows here too
         return health_of(lexicon, lexicon.named(word), self._editor.shelf.take)
 
     def confusions(self, word: str) -> list[str]:

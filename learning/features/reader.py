@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from ... import assets
 from ..arrays import Array, unpack
-from ..networks.decoder import Decoder, Tokens
+from ..networks.decoder import Decoder
+from ..networks.tokenizer import Tokens
 from ..networks.whisper import FRAME, Encoder, Memory
 from .verifier import excerpt, shipped_memory
 
@@ -20,6 +22,7 @@ MOST_BYTES, MOST_FRAMES = 400, 750
 # want to write that first.
 TIGHT_MARGIN, READ_MARGIN = 0.04, 0.2
 
+_UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI")
 _ONES = "zero one two three four five six seven eight nine"
 _TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
@@ -74,21 +77,21 @@ class Reader:
 
     def __init__(self, encoder: Encoder, decoder: Decoder) -> None:
         self._encoder, self._decoder, self._tokenizer = encoder, decoder, decoder.tokenizer
-        self.full_stop, self._end = (self._id_of("."),), self._id_of("<|endoftext|>")
-        kinds = np.array([_kinds_of(self._tokenizer.decode([token])) for token in range(self._end + 1)])
+        self.full_stop, self._end = self._tokenizer.encode("."), self._tokenizer.end
+        kinds = np.array([*(_kinds_of(self._tokenizer.decode((token,))) for token in range(self._end)), _kinds_of("")])
         lettered, continuing, numeral, pausing = kinds.T
         self._choices = lettered & ~numeral, lettered | numeral
         self._sums = np.array([np.ones_like(lettered), ~continuing, ~(lettered | numeral | pausing)], np.float32).T
         self.forms = functools.lru_cache(4096)(self._forms)
 
     def knows(self, language: str) -> bool:
-        return self._tokenizer.token_to_id(f"<|{language}|>") is not None
+        return language in self._tokenizer.special
 
     def passage(self, samples: Array, start: int, stop: int, language: str, spellings: Iterable[str]) -> Passage:
         """From `start` to `stop` in samples at 16 kHz. It can be asked about these spellings."""
         sound = excerpt(samples, start, min(max(1, (stop - start) // FRAME), MOST_FRAMES))
         names = "startoftranscript", language, "transcribe", "notimestamps"
-        prompt = tuple(self._id_of(f"<|{name}|>") for name in names)
+        prompt = tuple(self._tokenizer.special[name] for name in names)
         tokens = {token for spelling in spellings for form in self.forms(spelling) for token in form.tokens}
         return Passage(self, self._encoder.frames(sound, shipped_memory()[0]), prompt, sorted(tokens))
 
@@ -100,20 +103,13 @@ class Reader:
             own = dict(zip(tokens, logits[tokens].tolist(), strict=True))
             yield _Next(own, words, anything, total - ending, total - stopping)
 
-    def _id_of(self, token: str) -> int:
-        found = self._tokenizer.token_to_id(token)
-        assert found is not None
-        return found
-
     def _forms(self, spelling: str) -> tuple[Form, ...]:
         """As it opens a sentence, as it is, in lower case, and with numerals. Punctuation around it is never spoken."""
         text = spelling.strip(" -_.,;:!?¿¡\"'()[]{}") or spelling
         in_figures = " ".join(_NUMERALS.get(word, word) for word in text.lower().split())
+        space = "" if unicodedata.name(text[0], "").startswith(_UNSPACED_SCRIPTS) else " "
         return tuple(
-            Form(
-                tuple(self._tokenizer.encode(f" {form}", add_special_tokens=False).ids),
-                in_figures not in (form, text.lower()),
-            )
+            Form(self._tokenizer.encode(space + form), in_figures not in (form, text.lower()))
             for form in (text[0].upper() + text[1:], text, text.lower(), in_figures)
         )
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Array
 from .sessions import session_of
+from .tokenizer import Tokenizer, Tokens
 from .whisper import HEAD_WIDTH, Memory
 
-Tokens = tuple[int, ...]
 _UNSEEN = -1e4
 
 
@@ -18,11 +18,8 @@ class Decoder:
     """Any thread may call it."""
 
     def __init__(self, graph: bytes) -> None:
-        from tokenizers import Tokenizer  # only spelled words need it
-
         self._session = session_of(graph)
-        self.tokenizer = Tokenizer.from_str(self._session.get_modelmeta().custom_metadata_map["tokenizer"])
-        self.tokenizer.encode_special_tokens = True  # a user's text stays text
+        self.tokenizer = Tokenizer(self._session.get_modelmeta().custom_metadata_map["tokenizer"])
         shapes = {given.name: given.shape for given in self._session.get_inputs()}
         self._layers, self._width = sum("keys" in name for name in shapes), shapes["heard"][1]
         self.no_memory = Memory.of_nothing(self._layers, self._width // HEAD_WIDTH)

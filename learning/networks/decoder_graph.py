@@ -8,7 +8,7 @@ import numpy as np
 from onnx import TensorProto
 
 from ..arrays import Array
-from .graph import RUNTIME, Shape
+from .graph import Shape
 from .transformer import Transformer, in_eight_bits
 from .whisper import Memory
 
@@ -44,7 +44,7 @@ class _Decoder(Transformer):
         )
         if not self._quantised:
             return self.add("MatMul", rows, self._table, name="logits")
-        return self.add("DynamicQuantizeMatMul", rows, self._table, self._scales, name="logits", domain=RUNTIME)
+        return self._eight_bit_product(rows, self._table, self._scales, name="logits")
 
 
 def decoder_graph(weights: Mapping[str, Array], tokenizer: str, quantised: bool = True) -> bytes:

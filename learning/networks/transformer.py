@@ -38,7 +38,14 @@ class Transformer(Graph):
         """`weight` is (outputs, inputs)."""
         if not self._quantised:
             return self.add("Add", self.add("MatMul", values, weight.T.copy()), bias)
-        return self.add("DynamicQuantizeMatMul", values, *in_eight_bits(weight), "", bias, domain=RUNTIME)
+        return self._eight_bit_product(values, *in_eight_bits(weight), bias)
+
+    def _eight_bit_product(
+        self, values: str, weight: str | Array, *scales_and_bias: str | Array, name: str = ""
+    ) -> str:
+        """The zero point is named though there is none: without VNNI, onnxruntime 1.23 aborts if it is left out."""
+        scales, *bias = scales_and_bias
+        return self.add("DynamicQuantizeMatMul", values, weight, scales, "", *bias, name=name, domain=RUNTIME)
 
     def _part(self, name: str) -> tuple[Array, Array]:
         return self._weights[f"{name}.weight"], self._weights.get(f"{name}.bias", np.zeros(self.width, np.float32))

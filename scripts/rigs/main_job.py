@@ -2,6 +2,7 @@
 
 import json
 import platform
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -57,6 +58,9 @@ with tempfile.TemporaryDirectory() as scratch, Tutor.open(Path(scratch, "words.v
     listener = tutor.listener(rate)
     assert [found.word for found in listener.feed(sound) + listener.flush()] == ["drop", "please"]
     assert tutor.understand(said("bring"), {"fetch": "bring [please]"}).intent == "fetch"
+    if shutil.which("espeak-ng") and platform.machine() == "x86_64":  # the other rigs cannot start it
+        tutor.teach_typed("window")
+        assert tutor._recognizer().reader and tutor.recognize(said("window")).word == "window"
     if "--no-actions" not in sys.argv:
         act(tutor, Path(scratch))
 print(f"Taught and heard on {platform.machine()}, {sys.platform}, Python {platform.python_version()}.")

@@ -206,7 +206,7 @@ class Microphone:
     def _reopen(self) -> None:
         """One try, on a thread of its own, since PortAudio waits for a sound server that has stalled."""
         self._release_patiently()
-        with contextlib.suppress(TutorError):
+        with contextlib.suppress(TutorError, portaudio().PortAudioError):
             self._find_and_open()
         if self._closed:
             self._release()

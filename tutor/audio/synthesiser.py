@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import difflib
 import functools
-import io
 import re
 import shutil
 import subprocess
+import tempfile
 import unicodedata
 from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -24,11 +26,24 @@ _MOST_SECONDS = 30
 # Each is a voice and its words a minute. More voices, and other paces, were no better: see docs/typing.md.
 _VOICES = (("", 160), ("+f3", 150), ("+m3", 170))
 _ENGLISH_ACCENTS = ("en-us", "en-gb", "en-us")
+# Release 1.51 turns characters into pinyin, which its plain Mandarin voice then reads as English.
+_MANDARIN, _PINYIN = "cmn", "cmn-latn-pinyin"
+# In its trace: a letter that it can only call "Chinese", "Japanese" or "letter"; a word that it then takes apart.
+_UNKNOWN_LETTER = re.compile(r"^Found: '_(zh|ja|\?A|\?\?)'", re.MULTILINE)
+_TAKEN_APART = re.compile(r"^Translate '((\w)\w+)'\s+Translate '\2'", re.MULTILINE)
+# The English voice names these letters one by one, and leaves no such trace.
+_GREEK_OR_CYRILLIC_WORD = re.compile("[\u0370-\u052f]{2}")
+
+
+class _Language(NamedTuple):
+    name: str
+    voice_file: str
+    """A variant counts only after this. After a code it is dropped, or changes the dialect, or fails."""
 
 
 def typing_languages() -> dict[str, str]:
     """The name of each language that words can be typed in, by its code."""
-    return dict(_languages(_program()))
+    return {code: language.name for code, language in _languages(_program()).items()}
 
 
 def checked_language(language: object) -> str:
@@ -36,28 +51,37 @@ def checked_language(language: object) -> str:
     if not isinstance(language, str):
         raise TutorError(f"a language must be a code such as 'en'; got {language!r}")
     code, known = language.strip().lower().replace("_", "-"), _languages(_program())
-    if found := next((each for each in (code, base_of(code)) if each in known), None):
+    if found := next((each for each in (code, _base_of(code)) if each in known), None):
         return found
-    by_name = {name.lower(): each for each, name in reversed(known.items())}
+    by_name = {language.name.lower(): each for each, language in reversed(known.items())}
     close = [by_name[name] for name in difflib.get_close_matches(code, by_name, 1, 0.7)]
     hint = f"did you mean {close[0]!r}?" if close else "`wordtutor languages` lists their codes"
     raise TutorError(f"{PROGRAM} knows no language {language!r}; {hint}")
 
 
-def base_of(language: str) -> str:
+def _base_of(language: str) -> str:
     return language.partition("-")[0]
 
 
 def is_english(text: str, language: str) -> bool:
     """Given another script, the English voice only names its letters."""
     letters = (unicodedata.name(each, "") for each in unicodedata.normalize("NFKD", text) if each.isalpha())
-    return base_of(language) == ENGLISH and all(name.startswith("LATIN") for name in letters)
+    return _base_of(language) == ENGLISH and all(name.startswith("LATIN") for name in letters)
+
+
+def can_read(text: str, language: str) -> bool:
+    """False if it would only name the letters of a word, as it does for a script that the voice lacks."""
+    trace = _output(_program(), "-q", "-X", "-b1", f"-v{_voice_file(language)}", text=text).decode(errors="replace")
+    if _UNKNOWN_LETTER.search(trace) or (_base_of(language) == ENGLISH and _GREEK_OR_CYRILLIC_WORD.search(text)):
+        return False
+    return all(word.upper() in text and word.islower() for word, _ in _TAKEN_APART.findall(trace))  # as "DVD" is
 
 
 def spoken(text: str, language: str) -> list[Recording]:
     """By each voice, with no silence around it. The last says it as within a sentence, where "a" and "and" are weak."""
     accents = _ENGLISH_ACCENTS if language == ENGLISH else [language] * len(_VOICES)
-    voices = [(f"-v{accent}{variant}", f"-s{pace}") for accent, (variant, pace) in zip(accents, _VOICES, strict=True)]
+    files = map(_voice_file, accents)
+    voices = [(f"-v{file}{variant}", f"-s{pace}") for file, (variant, pace) in zip(files, _VOICES, strict=True)]
     *alone, last = (_said(text, voice) for voice in voices)
     twice = _said(f"{text} {text}", voices[-1])
     leading = twice.samples[: max(len(twice.samples) - len(last.samples), len(last.samples) // 4)]
@@ -65,10 +89,14 @@ def spoken(text: str, language: str) -> list[Recording]:
 
 
 def _said(text: str, voice: tuple[str, str]) -> Recording:
-    # It reads what stands in double brackets as phonemes.
-    wave = _output(_program(), "--stdout", "-b1", *voice, text=re.sub(r"[\[\]]", " ", text))
-    samples, rate = soundfile.read(io.BytesIO(wave), dtype="float32")
+    with tempfile.TemporaryDirectory() as folder:  # on Windows, older releases corrupt what they write to a pipe
+        _output(_program(), "-w", str(wave := Path(folder, "said.wav")), "-b1", *voice, text=text)
+        samples, rate = soundfile.read(wave, dtype="float32")
     return Recording(np.trim_zeros(samples), rate, f"the spelling {text!r}")
+
+
+def _voice_file(language: str) -> str:
+    return _languages(_program())[checked_language(language)].voice_file
 
 
 def _program() -> str:
@@ -78,22 +106,24 @@ def _program() -> str:
 
 
 @functools.cache
-def _languages(program: str) -> dict[str, str]:
-    """Each row is a priority, a code, a sex, a name, a file, and other codes such as "(en 2)"."""
+def _languages(program: str) -> dict[str, _Language]:
+    """Each row is a priority, a code, a sex, a name, a file, and other codes with their priorities, as "(en 2)"."""
     rows = [line.split(maxsplit=5) for line in _output(program, "--voices").decode().splitlines()[1:]]
-    names = {row[1].lower(): row[3].replace("_", " ").strip() for row in reversed(rows)}
-    for row in rows:
-        for code in re.findall(r"\((\S+) \d+\)", " ".join(row[5:])):
-            names.setdefault(code.lower(), names[row[1].lower()].partition(" (")[0])
-    return dict(sorted(names.items()))
+    known = {row[1].lower(): _Language(row[3].replace("_", " ").strip(), row[4]) for row in reversed(rows)}
+    if _MANDARIN in known and _PINYIN in known:
+        known[_MANDARIN] = _Language("Chinese (Mandarin)", known[_PINYIN].voice_file)
+    others = [(*other, row[1]) for row in rows for other in re.findall(r"\((\S+) (\d+)\)", " ".join(row[5:]))]
+    for code, _, own_code in sorted(others, key=lambda other: int(other[1])):
+        name, file = known[own_code.lower()]
+        known.setdefault(code.lower(), _Language(name.partition(" (")[0], file))
+    return dict(sorted(known.items()))
 
 
 def _output(*command: str, text: str = "") -> bytes:
     """The text goes by the pipe, where it can never be taken for an option."""
+    plain = re.sub(r"[\[\]]", " ", text).encode()  # it reads what stands in double brackets as phonemes
     try:
-        return subprocess.run(
-            command, input=text.encode(), capture_output=True, check=True, timeout=_MOST_SECONDS
-        ).stdout
+        return subprocess.run(command, input=plain, capture_output=True, check=True, timeout=_MOST_SECONDS).stdout
     except subprocess.CalledProcessError as error:
         raise TutorError(f"{PROGRAM} failed: {error.stderr.decode(errors='replace').strip() or error}") from error
     except (OSError, subprocess.TimeoutExpired) as error:

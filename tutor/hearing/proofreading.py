@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..audio.synthesiser import base_of
 from ..learning.arrays import Array
 from ..learning.decoding.context import Speech
 from ..learning.decoding.grammar import Grammar, Slot
 from ..learning.decoding.sentence_search import Spelled, best_sentence
 from ..learning.features.reader import MOST_BYTES, MOST_FRAMES, READ_MARGIN, TIGHT_MARGIN, Passage, Reader
+from ..learning.networks.tokenizer import whisper_language
 from ..learning.sound.spectrum import RATE
 from ..vocabulary.lexicon import Lexicon
 from .accepting import is_plausible
@@ -81,7 +81,7 @@ class Proofreader:
 
     def _language_of(self, word: int) -> str:
         """Empty for a word with no spelling that counts."""
-        return base_of(self._spellings[word].language) if word in self._spellings else ""
+        return whisper_language(self._spellings[word].language) if word in self._spellings else ""
 
     def _legible(self, language: str) -> list[int]:
         words = self._lexicon.words

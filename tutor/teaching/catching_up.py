@@ -63,7 +63,7 @@ class CatchingUp:
     def run(self) -> None:
         try:
             self._relearn()
-        except TutorError:
+        except Exception:
             self._failed = True
         finally:
             self._stand_in = None

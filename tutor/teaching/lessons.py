@@ -18,7 +18,7 @@ from ..vocabulary.take_keys import NOWHERE, Span, digest_of, key_of, span_of
 from ..vocabulary.word import Word
 from .editor import Editor
 from .sentences import doubt_about, word_in
-from .spelling import Spelled, synthetic_takes
+from .spelling import Spelled, check_readable, synthetic_takes
 from .takes import Take, checked_clip, new_takes, saved_take
 from .ways import Stage, learned
 
@@ -73,6 +73,8 @@ def from_takes(
 def from_spelling(editor: Editor, name: str, spelling: Spelling, stage: Stage) -> TeachReport:
     """A known word keeps its takes."""
     stage("features")
+    if not ((old := editor.current().by_name.get(name)) and old.recorded):
+        check_readable(spelling)
     synthetic = synthetic_takes(spelling, editor.ears())
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:

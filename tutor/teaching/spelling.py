@@ -14,6 +14,7 @@ from ..learning.errors import TutorError
 from ..learning.features.reader import READ_MARGIN, TIGHT_MARGIN, Reader
 from ..learning.features.tuning import Tuning
 from ..learning.features.utterance import Ears
+from ..learning.networks.tokenizer import whisper_language
 from ..learning.networks.whisper import FRAME
 from ..learning.sound.spectrum import RATE
 from ..results import Spelling
@@ -48,8 +49,18 @@ def checked_spelling(text: object, language: object) -> Spelling:
     return Spelling(cleaned, synthesiser.checked_language(language))
 
 
+def check_readable(spelling: Spelling) -> None:
+    """For a spelling that must stand alone. Beside real takes, one that is gibberish merely does not fit them."""
+    if not synthesiser.can_read(spelling.text, spelling.language):
+        name = synthesiser.typing_languages()[spelling.language]
+        raise TutorError(
+            f"the synthesiser's {name} cannot read {spelling.text!r}, and would only name its letters. Choose the "
+            "word's own language, give a spelling as it sounds (kana for kanji), or teach it by voice"
+        )
+
+
 def pronounced(spelling: Spelling) -> list[Recording]:
-    """The same each time, and in 16 bits, which is half as much to save."""
+    """In 16 bits, which is half as much to save."""
     recordings, rng = [], np.random.default_rng(0)
     for voice in synthesiser.spoken(spelling.text, spelling.language):
         if not len(voice.samples):
@@ -94,7 +105,7 @@ def own_regret(
     reader: Reader, spelling: Spelling, takes: Sequence[Take], recording_of: Callable[[str], Recording]
 ) -> float | None:
     """Later readings are set against it, so an accent, a homophone or a poorly read language costs little."""
-    if not reader.knows(language := synthesiser.base_of(spelling.language)):
+    if not reader.knows(language := whisper_language(spelling.language)):
         return None
     regrets, text = [], (spelling.text,)
     for take in takes[-_MOST_READ:]:

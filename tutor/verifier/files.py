@@ -21,8 +21,8 @@ Choice = bool | str | os.PathLike[str] | None
 """None: use it if it is on this machine. True: insist on that. False: never. Or the folder that holds it."""
 
 FILE_NAME, DECODER_NAME = "whisper-base.verifier", "whisper-base.decoder"
-# Raise the number when the graph's inputs or outputs change.
-_HEADINGS = {"verifier": b"wordtutor verifier 2\n", "decoder": b"wordtutor decoder 1\n"}
+# Raise the number when a graph that was downloaded before would no longer serve.
+_HEADINGS = {"verifier": b"wordtutor verifier 2\n", "decoder": b"wordtutor decoder 2\n"}
 _CURE = "`wordtutor download` fetches it"
 
 
@@ -76,9 +76,9 @@ class VerifierSource:
             return self._reader
         try:
             self._reader = chosen_reader(self.place)
-        except TutorError as error:
-            self._tried_reader = now
-            _tell_once(f"The decoder, with which spelled words are missed less, is not in use: {error}.", now is None)
+        except Exception as error:  # also a library that has changed
+            self._tried_reader, cause = now, TutorError.of(error)
+            _tell_once(f"The decoder, with which spelled words are missed less, is not in use: {cause}.", now is None)
         return self._reader
 
 

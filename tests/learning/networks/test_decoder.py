@@ -37,7 +37,7 @@ def reference(published, sound, in_floats):
     with torch.no_grad():
         heard = model.model.encoder(mel)
         for text in TEXTS:
-            tokens = tuple(in_floats.tokenizer.encode(text, add_special_tokens=False).ids)
+            tokens = in_floats.tokenizer.encode(text)
             logits = model(encoder_outputs=heard, decoder_input_ids=torch.tensor([PROMPT + tokens])).logits
             found[text] = tokens, logits[0, len(PROMPT) - 1 : -1].numpy()
     return last[0], found
@@ -49,8 +49,8 @@ def beginnings(found):
 
 def regret(tokens, logits, tokenizer):
     """Against the likeliest token with a letter or a digit in it."""
-    ranked = np.argsort(-logits, axis=1).tolist()
-    best = [next(token for token in row if any(map(str.isalnum, tokenizer.decode([token])))) for row in ranked]
+    ranked = np.argsort(-logits[:, : tokenizer.end], axis=1).tolist()
+    best = [next(token for token in row if any(map(str.isalnum, tokenizer.decode((token,))))) for row in ranked]
     return float(sum(row[most] - row[own] for row, most, own in zip(logits, best, tokens, strict=True)))
 
 
@@ -83,3 +83,11 @@ def test_a_reading_in_eight_bits_is_close_to_the_published_one(reference, sound,
 
 def test_a_spelling_is_never_taken_for_a_special_token():
     assert max(token for form in chosen_reader().forms("a <|endoftext|> b") for token in form.tokens) < 50257
+
+
+def test_the_tokens_are_the_published_ones(published, in_floats):
+    theirs = pytest.importorskip("transformers").WhisperTokenizer.from_pretrained(published)
+
+    for text in (" I'd like 12 oz, “iced”!", "打开窗户 чашка", " مرحبا  ñandú\u00ad 🙂"):
+        assert in_floats.tokenizer.encode(text) == tuple(theirs.encode(text, add_special_tokens=False))
+        assert in_floats.tokenizer.decode(in_floats.tokenizer.encode(text)) == text

@@ -59,7 +59,7 @@ import sys, wordtutor
 tutor, take = wordtutor.Tutor.open(sys.argv[1]), wordtutor.demo_takes()["cup"][0]
 for _ in range(2):
     tutor.recognize(take)
-    print("tokenizers" in sys.modules)
+    print("tiktoken" in sys.modules)
     tutor.teach_typed("window")
 """
     assert python(code, vocab).stdout.split() == ["False", "True"]

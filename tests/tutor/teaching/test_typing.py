@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support import DEMO, RATE, command, real_speech, spaced, spoken, streamed, words_of
+from support import DEMO, RATE, SPEECH, command, real_speech, spaced, spoken, streamed, words_of
 from wordtutor import Spelling, Tutor, TutorError, export_recordings, import_recordings, typing_languages
 from wordtutor.vocabulary.rows import Row
 
@@ -107,8 +107,8 @@ def test_outside_english_a_typed_word_is_not_ready_until_a_take_confirms_it(tuto
     tutor.teach("café", [said("kah feh")])
     assert tutor.spellings["café"] == Spelling("café", "fr")
     assert tutor.check("café").ready
-    tutor.teach_typed("чашка", "en")
-    assert not tutor.check("чашка").ready
+    tutor.teach_typed("한국", "en")
+    assert not tutor.check("한국").ready
 
 
 def test_the_vocabulary_remembers_its_language(tutor):
@@ -159,6 +159,10 @@ def test_any_text_is_spoken_and_stays_text(tutor, text, speech):
         (["stop", "German"], "did you mean 'de'"),
         (["stop", "en+../../x"], "knows no language"),
         (["stop", 5], "a code such as 'en'"),
+        (["電気", "ja"], "Japanese cannot read '電気'"),
+        (["sushi", "ja"], "only name its letters"),
+        (["чашка", "en"], "only name its letters"),
+        (["שלום", "fr"], "only name its letters"),
         (["7" * 60], "takes longer to say"),
     ],
 )
@@ -201,3 +205,27 @@ def test_a_spelling_survives_the_relearning_of_an_upgrade(tutor):
         assert later.spellings == {"water": Spelling("water", "en"), "coffee": Spelling("coffee", "en")}
         assert [later.report(word).takes for word in later.words] == [0, 1]
         assert later.recognize(said("water")).confidence == pytest.approx(before.confidence, abs=0.01)
+
+
+def test_a_spelling_that_cannot_be_read_does_not_keep_takes_from_being_taught(tutor):
+    tutor.teach("電気", [said("denki")], language="ja")
+
+    assert tutor.recognize(said("denki")).word == "電気" and not tutor.spellings["電気"].fits
+    assert tutor.teach_typed("DVD でんき", "ja").word in tutor.words
+
+
+@real_speech
+def test_mandarin_is_typed_in_its_own_characters(tutor):
+    words = {
+        "shanghai": "上海",
+        "zhongguo": "中国",
+        "shuzi": "数字",
+        "yuyin": "语音",
+        "fudan": "复旦",
+        "shibie": "识别",
+    }
+    for name, spelling in words.items():
+        tutor.teach_typed(name, "zh", spelling)
+
+    clips = [(name, path) for name in words for path in sorted((SPEECH / "mandarin" / name).iterdir())[::12]]
+    assert sum(tutor.recognize(path).word == name for name, path in clips) >= 0.8 * len(clips) > 0
