@@ -48,6 +48,8 @@ def launch(vocabulary: Path | None, verifier: bool | Path | None) -> int:
     preferences = Preferences(QSettings("wordtutor", "wordtutor"))
     remembered = [] if os.environ.get("WORDTUTOR_VOCAB") else preferences.recent
     window = Window(vocabulary or next(iter(remembered), default_vocabulary()), preferences, verifier)
+    # Qt would only print what one of its slots raises, and go on as if all were well.
+    sys.excepthook = lambda kind, error, trace: window.session.report(TutorError.of(error))
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: window.quit())
     application.setQuitOnLastWindowClosed(False)  # it may go on in the tray

@@ -82,6 +82,9 @@ def main():
         typing = [sys.executable, "-m", "wordtutor", "type", "--intents", INTENTS, "--vocab", vocab]
         if subprocess.run(typing, stdout=sys.stderr).returncode:
             sys.exit(1)
+        with Tutor.open(vocab) as tutor:
+            for group, words in tomlkit.parse(INTENTS.read_text("utf-8")).unwrap()["groups"].items():
+                tutor.set_group(group, words)
         jobs = (
             delayed(outcomes)(vocab, path, labels[path.name], noise, n, args.quick) for n, path in enumerate(orders)
         )

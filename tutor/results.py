@@ -79,8 +79,9 @@ class Detection:
 
 
 CommandCause = Literal[
-    "unknown-word", "unsure-slot", "unsure-word", "extra-speech", "incomplete", "no-command", "no-speech", "asleep"
-]
+    "unknown-word", "unsure-slot", "unsure-word", "extra-speech", "incomplete", "no-command", "no-speech", "asleep",
+    "too-long",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, ParamSpec, TypeVar
@@ -51,9 +50,7 @@ class Worker:
             try:
                 result = job()
             except Exception as error:  # the window must never be left waiting
-                if not isinstance(error, TutorError):
-                    logging.getLogger("wordtutor").exception("A job failed")
-                problem = error if isinstance(error, TutorError) else TutorError(f"something went wrong: {error!r}")
+                problem = TutorError.of(error)
                 self.post(lambda: finish(lambda: (failed or self._report)(problem)))
             else:
                 self.post(lambda: finish(lambda: done(result)))

@@ -195,7 +195,7 @@ class Session:
             before = tutor.checkpoint()
             try:
                 notice = job(tutor)
-            except TutorError:
+            except Exception:
                 tutor.roll_back(before)
                 raise
             if notice:

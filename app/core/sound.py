@@ -89,8 +89,8 @@ class SoundSystem:
                     if microphone.overflows > overflows:
                         overflows = microphone.overflows
                         self._post(self.lost_sound)
-        except TutorError as error:
-            problem = error
+        except Exception as error:  # the window must never only seem to listen
+            problem = TutorError.of(error)
             self._post(lambda: self._give_up(problem, stop))
 
     def _show(self, chunk: Samples, rate: int, stop: threading.Event) -> None:
@@ -110,8 +110,8 @@ class SoundSystem:
     def _play(self, sound: Sound, stop: threading.Event) -> None:
         try:
             play_audio(sound, cancel=stop)
-        except TutorError as error:
-            problem = error
+        except Exception as error:
+            problem = TutorError.of(error)
             self._post(lambda: self._report(problem))
         finally:
             self._deaf_until = time.monotonic() + _DEAF_SECONDS

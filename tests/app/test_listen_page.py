@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from support import RATE, SPEECH, command, heard, real_speech, samples, spoken
 from window_user import lines, plain, texts
-from wordtutor import Tutor
+from wordtutor import Listener, Tutor
 from wordtutor.demo import HEARD
 from wordtutor.simulation import sounds
 
@@ -168,6 +168,18 @@ def test_live_listening_keeps_a_history_to_correct_and_stops_at_escape(user, roo
     assert Tutor.open(user.path).recognize(user.window.listening.shown.sound).word == answer(user) == "please"
     user.in_dialog(lambda: user.click("That was wrong, I said…"), lambda _: (user.type("peas"), user.press("Return")))
     assert user.saved["peas"] == 1 and lines(page.history.table)[1][1] == "please → peas"
+
+
+def test_listening_that_fails_says_so_and_stops_and_can_begin_again(user, room, monkeypatch):
+    with monkeypatch.context() as broken:
+        broken.setattr(Listener, "feed", lambda *_: 1 / 0)
+        user.press("Ctrl+L")
+        user.wait(lambda: user.window.listening.mode == "idle" and "ZeroDivisionError" in user.notice)
+    assert user.window.notices.shown.is_problem and not user.window.session.sound.in_use
+
+    user.press("Ctrl+L")
+    user.say(heard("please"))
+    user.wait(lambda: lines(user.window.listen_page.history.table))
 
 
 def test_none_of_my_words_ignores_the_sound_until_it_is_removed_from_the_list(user):

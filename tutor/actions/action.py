@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import difflib
 import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,7 @@ from .chords import chords_in
 
 _DEEDS = ("keys", "text", "run", "url", "play")
 _SHELL_SIGNS = {">", ">>", "<", "|", "||", "&&", "&", ";", "2>", "2>&1"}
+_MARK = re.compile(r"(?<![$%{])\{ *[^\W\d][\w:-]* *}")
 MOST_HOLD_SECONDS = 10.0
 _METHODS = ("POST", "GET", "PUT")
 
@@ -105,7 +107,16 @@ class Action:
         return parsed(self.grammar, any_speech=True).terms
 
     def _check_placeholders(self) -> None:
+        if taken := [slot for slot in self.slots if slot in ("word", "words")]:
+            raise FieldError("sentence", f"{{{taken[0]}}} is all that was said; rename the slot, as in {{group:what}}")
         marks = [f"{{{name}}}" for name in ("word", "words", *self.slots)]
+        for field, text in (("url", self.url), ("text", self.text), *(("run", part) for part in self.run)):
+            for mark in (mark for mark in _MARK.findall(text) if mark not in marks):
+                close = difflib.get_close_matches(mark.lower().replace(" ", ""), marks, 1, 0.8)
+                # Text to type, and code within an argument, have braces of their own.
+                if close or field == "url" or (field == "run" and mark == text and " " not in mark):
+                    hint = f"did you mean {close[0]}?" if close else f"there are {', '.join(marks)}"
+                    raise FieldError(field, f"{mark} is no slot of this action; {hint}")
         for at, part in enumerate(self.run):
             # Within a longer argument, a name could end up in a shell's or another language's code.
             if (held := [mark for mark in marks if mark in part]) and (not at or part not in marks):

@@ -137,15 +137,17 @@ class Actor:
             self._tell(Deed("problem", (), f"{limit[0].upper()}{limit[1:]}."))
         if not usable:
             self._listener, self._usable = None, {}
-            self._cancel()
+            self._cancel_the_unusable()
             return
         templates = {name: action.grammar for name, action in usable.items()}
         templates |= {f"confirming {each.confirm}": quoted(each.confirm) for each in usable.values() if each.confirm}
         always = [name for name, action in usable.items() if action.always]
         intents, self._usable = Intents.of(lexicon, templates, always, actions.wake_word or None), usable
+        self._cancel_the_unusable()
         recognizer, rate, seconds = self._tutor._recognizer, self._blocks.rate, actions.wake_seconds
-        self._listener = self._listener or CommandStream(recognizer, rate, intents, seconds, _ENDPOINTING, several=True)
+        self._listener = self._listener or CommandStream(recognizer, rate, intents, seconds, _ENDPOINTING)
         self._listener.use(intents, seconds)
+        self._listener.several = usable.keys()  # a confirmation stands alone, or "yes no" could pass for two of them
 
     def _obey(self, events: list[Event]) -> None:
         for event in events:
@@ -183,6 +185,11 @@ class Actor:
         for order in unconfirmed:
             self._tell(Deed("cancelled", order.words, "It was not confirmed."))
 
+    def _cancel_the_unusable(self) -> None:
+        for order in [order for order in self._unconfirmed if order.action not in self._usable.values()]:
+            self._unconfirmed.remove(order)
+            self._tell(Deed("cancelled", order.words, "Its action was changed or removed before it was confirmed."))
+
     def _start(self, order: _Order) -> None:
         action, words, _ = order
         self._unfinished = {thread: its for thread, its in self._unfinished.items() if thread.is_alive()}
@@ -211,8 +218,8 @@ class Actor:
             if after:
                 after.join()
             deed = Deed("done", words, self._carried_out(*order))
-        except TutorError as error:
-            deed = Deed("failed", words, f"{error}.")
+        except Exception as error:
+            deed = Deed("failed", words, f"{TutorError.of(error)}.")
         finally:
             watch.cancel()
             self._playing.discard(threading.current_thread())

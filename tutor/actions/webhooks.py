@@ -8,6 +8,7 @@ import functools
 import http.client
 import ipaddress
 import json
+import re
 import socket
 import threading
 import urllib.error
@@ -43,6 +44,8 @@ def call(action: Action, words: Sequence[str], slots: Mapping[str, str], seconds
 
 def _request(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> urllib.request.Request:
     parts, headers = urlsplit(action.filled(action.url, words, slots, lambda text: quote(text, ""))), {}
+    if _dot_segments(parts.path) != _dot_segments(urlsplit(action.url).path):
+        raise TutorError("what was said would make . or .. a step of the address's path, and so call another")
     credentials, _, host = parts.netloc.rpartition("@")
     if credentials:
         pair = unquote_to_bytes(credentials if ":" in credentials else f"{credentials}:")
@@ -52,6 +55,11 @@ def _request(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> 
     body = None if action.method == "GET" else json.dumps(said).encode()
     address = parts._replace(netloc=host, path=path, query=query).geturl()
     return urllib.request.Request(address, body, {"Content-Type": "application/json", **headers}, method=action.method)
+
+
+def _dot_segments(path: str) -> int:
+    """A server may decode an escaped slash before it resolves them."""
+    return sum(step in (b".", b"..") for step in re.split(rb"[/\\]", unquote_to_bytes(path)))
 
 
 def _is_local(host: str) -> bool:

@@ -166,13 +166,14 @@ def listen(
         ear.refused, ear.echo_seconds = _print_refusal if why else None, checked_echo(echo)
         ear.commanded = lambda command, _: print_json(described_command(command))
         if file:
-            file.checked(tutor.groups, ear.set_intents)
+            file.checked(tutor.words, ear.set_intents)
         if requests:
             ear.tell("listening", "", "Listening.")
-            stack.enter_context(control_lines.obeyed(requests, ear, turn))
+        check = stack.enter_context(control_lines.obeyed(requests or iter(()), ear, turn))
         try:
             with contextlib.suppress(KeyboardInterrupt):
                 for chunk in chunks:
+                    check()
                     with turn:
                         ear.feed(chunk)
         finally:

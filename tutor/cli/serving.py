@@ -76,7 +76,7 @@ def serve(
     if tutor.words:
         tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
         if file:
-            file.checked(tutor.groups, lambda fields: tutor.command_listener(16000, fields["intents"]))
+            file.checked(tutor.words, lambda fields: tutor.command_listener(16000, fields["intents"]))
     else:
         say(f"{vocab} has no words yet. They are served as soon as they are taught, or the file is replaced.")
     options = server.Options(languages, templates or None, sensitivity, max_connections, announced_as=announced_as)

@@ -32,7 +32,7 @@ from .common import (
 @verifier_options
 @language_option
 @spelling_option
-@click.option("--intents", type=PATH, metavar="FILE", help="Type the untaught words of this file, and fill its groups.")
+@click.option("--intents", type=PATH, metavar="FILE", help="Type the untaught words of this file of intents.")
 @click.option("--actions", type=PATH, metavar="FILE", help="Type the untaught words of this actions file.")
 @click.option("--say", "aloud", is_flag=True, help="Only play how each WORD would be said.")
 @click.option("--remove", is_flag=True, help="Take each WORD's spelling away, and leave its takes.")
@@ -93,9 +93,6 @@ def _type_file(vocab: Path, language: str | None, intents: Path | None, actions:
             progress=lambda word, share: bar.update(round(100 * share) - bar.pos, word),  # type: ignore[arg-type]
         )
         bar.update(100 - bar.pos)
-    for group, members in file.groups.items() if file else ():
-        for word in members:
-            tutor.add_to_group(group, word)
     click.echo(f"Words typed: {len(reports)}. Known already: {len(words) - len(reports)}.")
     _say_advice(tutor, reports)
 

@@ -11,8 +11,11 @@ from ..hearing.heard import Heard
 from ..hearing.segment import SEGMENTING, Segment, Span
 from ..hearing.sentences import filler_in, foreground_of
 from ..learning.features.cues import power_of
-from ..learning.sound.activity import ACTIVITY
+from ..learning.sound.activity import ACTIVITY, active, widened
 from ..learning.sound.endpoints import sounds_in
+
+# Below the peak. An s or an f comes within this.
+_EDGE_DB = 35.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,13 @@ def utterances_in(segment: Segment, words: Sequence[Heard], pause: float) -> lis
             spoken[max(0, segment.frame_at(start)) : segment.frame_at(end)] = True
     else:
         spoken = foreground_of(segment)
-    return [(segment.seconds_at(a), segment.seconds_at(b)) for a, b in sounds_in(spoken, pause / segment.step)]
+    joined = spoken
+    if pause < 2 * SEGMENTING.margin:  # the faint edges of two words, as in "left stop", could pass for it
+        audible = active(power_of(segment.cues), segment.step, _EDGE_DB, surely=True)
+        joined = spoken | (audible & widened(spoken, round(SEGMENTING.margin / segment.step)))
+    runs = sounds_in(joined, pause / segment.step)
+    loud = (a + np.flatnonzero(spoken[a:b]) for a, b in runs)
+    return [(segment.seconds_at(each[0]), segment.seconds_at(each[-1] + 1)) for each in loud if each.size]
 
 
 def over_at(segment: Segment, end: float, silence: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +17,23 @@ Templates = Mapping[str, str | Sequence[str]]
 """For each intent, one template or several."""
 # Each is a word's model in the search: a group counts for all of its words, wherever it stands.
 MOST_PLACES = 200_000
+
+
+@dataclass(frozen=True)
+class WithLists(Mapping[str, str | Sequence[str]]):
+    """Templates in which each group also has the words of a list. The vocabulary never keeps those."""
+
+    templates: Templates
+    lists: Mapping[str, Sequence[str]]
+
+    def __getitem__(self, intent: str) -> str | Sequence[str]:
+        return self.templates[intent]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.templates)
+
+    def __len__(self) -> int:
+        return len(self.templates)
 
 
 class IntentError(TutorError):
@@ -35,10 +52,15 @@ class Intents:
     """The intent that may end at each of these nodes."""
     always: frozenset[str]
     wake_word: str | None
+    lists: Mapping[str, Sequence[str]]
+    vocabulary: Lexicon
+    """`lexicon`, without the lists."""
 
     @staticmethod
     def of(lexicon: Lexicon, intents: Templates, always: Iterable[str] = (), wake_word: str | None = None) -> Intents:
         slots, terms, finals = list[Slot](), list[Term](), dict[int, str]()
+        vocabulary, lists = lexicon, intents.lists if isinstance(intents, WithLists) else {}
+        lexicon = _with_lists(vocabulary, lists)
         for intent, template in _each_parsed(lexicon, intents):
             base = len(terms)
             for slot in template.grammar.slots:
@@ -54,10 +76,12 @@ class Intents:
         except TutorError as error:
             raise TutorError(f"wake_word: {error}") from None
         template = Template(Grammar(tuple(slots), {}), terms)
-        return Intents(lexicon, template, finals, _checked_always(always, intents), wake_word)
+        return Intents(lexicon, template, finals, _checked_always(always, intents), wake_word, lists, vocabulary)
 
     def following(self, lexicon: Lexicon) -> Intents:
-        return self if lexicon is self.lexicon else replace(self, lexicon=lexicon)
+        if lexicon is self.vocabulary:
+            return self
+        return replace(self, lexicon=_with_lists(lexicon, self.lists), vocabulary=lexicon)
 
     @cached_property
     def successors(self) -> dict[int, list[int]]:
@@ -90,6 +114,13 @@ class Intents:
         waking = (Slot(way, {0: 0.0}, woken) for way in self.lexicon.ways.get(self.wake_word or "", ()))
         strays = (Slot(word, dict.fromkeys((0, free), -STRAY_COST), free) for word in range(len(self.lexicon.entries)))
         return Network(Grammar((*sentences, *waking, *strays), dict.fromkeys(range(free + 1), 0.0)))
+
+
+def _with_lists(lexicon: Lexicon, lists: Mapping[str, Sequence[str]]) -> Lexicon:
+    for group, words in lists.items():
+        taught = (word for word in words if word in lexicon.ways)
+        lexicon = lexicon.with_group(group, [*taught, *lexicon.members.get(group, ())])
+    return lexicon
 
 
 def words_of(intents: Templates) -> list[str]:

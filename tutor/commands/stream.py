@@ -7,7 +7,7 @@ who is speaking. Once that speaker pauses, the whole utterance is decoded under 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ..hearing.heard import Heard
 from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
+from ..hearing.segmenter import KEPT_SECONDS
 from ..hearing.sentences import DOUBTED
 from ..hearing.spelled_odds import withheld_amid_talk
 from ..hearing.stream import Stream
@@ -86,16 +87,11 @@ class CommandStream(Stream):
         wake_seconds: float,
         endpointing: Endpointing,
         sensitivity: float = 0.5,
-        several: bool = False,
     ) -> None:
-        """With `several`, one utterance may be a row of commands."""
         super().__init__(current, rate, sensitivity)
-        self._intents, self._wake_seconds, self._endpointing, self._several = (
-            intents,
-            wake_seconds,
-            endpointing,
-            several,
-        )
+        self._intents, self._wake_seconds, self._endpointing = intents, wake_seconds, endpointing
+        self.several: Container[str] = ()
+        """The intents of which one utterance may hold a row."""
         self.only_always = False
         """While true, nothing is heard but the intents that always are. Set it during a lesson."""
         self._always, self._awake_until = Always(), -math.inf
@@ -148,7 +144,7 @@ class CommandStream(Stream):
             recognizer = replace(recognizer, lexicon=recognizer.lexicon.quick, take_of=None)
         heard = recognizer.hear(segment, free_loop(recognizer.lexicon)) if recognizer.lexicon.words else []
         self._spotted = [*(each for each in self._spotted if not each.lies_in(segment.window)), *heard]
-        self._spotted = [each for each in self._spotted if each.start > self._now - SEGMENTING.longest]
+        self._spotted = [each for each in self._spotted if each.start > self._now - KEPT_SECONDS]
         self._pending, self._due = min(self._pending, segment.window[0]), self._now
         self._spotted_until, self._readings = segment.window[1], {}
         yield from self._always.found_in(self._intents, segment, self._spotted)
@@ -212,7 +208,11 @@ class CommandStream(Stream):
             spotted = (self._eagerly(each) for each in self._spotted if each.overlaps(span))
             hopeful = any(each.confidence >= min(each.threshold, DOUBTED) for each in spotted)
             said = said_in(self._recognizer, segment, self._intents.network) if hopeful else [Said(*span)]
-            self._readings[span] = _Reading(span, segment, *self._judged(segment, said))
+            waking, judgements = self._judged(segment, said)
+            if span[1] - span[0] > SEGMENTING.longest and not waking:  # its start was not decoded
+                reason = f"It went on for over {SEGMENTING.longest:g} s."
+                judgements = [Judge(self._intents, segment, said).refused("too-long", reason)]
+            self._readings[span] = _Reading(span, segment, waking, judgements)
         return self._readings[span]
 
     def _judged(self, segment: Segment, said: list[Said]) -> tuple[Waking | None, list[Judgement]]:
@@ -227,7 +227,7 @@ class CommandStream(Stream):
 
     def _as_commands(self, segment: Segment, said: list[Said]) -> list[Judgement]:
         whole = Judge(self._intents, segment, said).judgement()
-        return (self._several and not whole.command.intent and self._in_a_row(segment, said)) or [whole]
+        return (bool(self.several) and not whole.command.intent and self._in_a_row(segment, said)) or [whole]
 
     def _in_a_row(self, segment: Segment, said: list[Said]) -> list[Judgement]:
         """The longest first. None unless all of it is commands."""
@@ -236,7 +236,7 @@ class CommandStream(Stream):
             words = [each.word for each in said]
             whole = (n for n in range(len(said), 0, -1) if any(m.intent for m in matches(self._intents, words[:n])))
             row.append(Judge(self._intents, segment, said[: next(whole, len(said))]).judgement())
-            if not row[-1].command.intent:
+            if (row[-1].command.intent or "") not in self.several:
                 return []
             said = said[len(row[-1].said) :]
         return row

@@ -20,8 +20,8 @@ from ..vocabulary.lexicon import Lexicon
 from .segment import SEGMENTING, Span
 from .spotter import Spotter
 
-# Of 100 ms: the longest utterance, with the sound around it.
-_KEPT_BLOCKS = 160
+KEPT_SECONDS = 16
+"""The longest utterance, with the sound around it."""
 
 
 class Segmenter:
@@ -31,7 +31,7 @@ class Segmenter:
         self._step = self._front_end.frame_seconds
         self._spectrum, self._activity = SpectrumStream(self._front_end.hop), ActivityStream(self._step)
         self._spotter = Spotter(lexicon, start, wanted)
-        self._blocks = collections.deque[Array](maxlen=_KEPT_BLOCKS)
+        self._blocks = collections.deque[Array](maxlen=10 * KEPT_SECONDS)
         self._rows: Array = np.empty((0, BINS), np.float32)
         self._cues: list[Array] = []
         """Those that the spotter has yet to be given."""

@@ -17,6 +17,8 @@ from .segment import SEGMENTING, Segment, Span
 
 # Speech is the same person's from this cosine between the voices. One speaker's syllables pass it 19 times in 20.
 SAME_VOICE = 0.3
+# Of the words' mean power. Talk in the background seldom keeps above this for a syllable.
+_NEAR = 1 / 3
 SYLLABLE_SECONDS = 0.12
 # A refused word from this confidence up is too likely to be passed over.
 DOUBTED = 0.1
@@ -53,7 +55,10 @@ def foreground_of(segment: Segment) -> Array:
 
 
 def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
-    """What the speaker of the accepted words said besides. A radio behind them is none of it."""
+    """What the speaker of the accepted words said besides. A radio behind them is none of it.
+
+    One word tells little of a voice, so a syllable nearly as loud as the words counts whoever seems to have said it.
+    """
     unexplained, words = foreground_of(segment), np.zeros(len(segment.cues), bool)
     for each in (each for each in heard if each.accepted):
         words[segment.frame_at(each.start) : segment.frame_at(each.end)] = True
@@ -61,13 +66,14 @@ def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
             unexplained[slice(*span)] = False
     unexplained &= ~widened(words, round(SYLLABLE_SECONDS / 2 / segment.step))
     voice, power = voice_of(segment.cues[words]), power_of(segment.cues)
+    usual = power[words].mean() if words.any() else np.inf
     # A clipped syllable is all vowel, so a frame that is as loud as the words counts twice.
-    seconds = segment.step * unexplained * (1 + (power * words.sum() > power[words].sum()))
+    seconds, near = segment.step * unexplained * (1 + (power > usual)), segment.step * (power > _NEAR * usual)
     return [
         (segment.seconds_at(start), segment.seconds_at(stop))
         for start, stop in sounds_in(unexplained, SYLLABLE_SECONDS / segment.step)
         if seconds[start:stop].sum() >= SYLLABLE_SECONDS - 1e-9
-        and voice_of(segment.cues[start:stop]) @ voice > SAME_VOICE
+        and (voice_of(segment.cues[start:stop]) @ voice > SAME_VOICE or near[start:stop].sum() > SYLLABLE_SECONDS)
     ]
 
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import json
-import logging
 import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -78,18 +77,32 @@ def _lines_written_to(path: Path) -> Iterator[bytes]:
 
 
 @contextlib.contextmanager
-def obeyed(requests: Iterator[bytes], ear: RobotEar, turn: threading.Lock) -> Iterator[None]:
-    """Reads on a thread of its own, so that a request is answered while no sound comes. `turn` guards the ear."""
+def obeyed(requests: Iterator[bytes], ear: RobotEar, turn: threading.Lock) -> Iterator[Callable[[], None]]:
+    """Reads on a thread of its own, so that a request is answered while no sound comes. `turn` guards the ear.
+
+    What it gives raises TutorError once that thread has failed: an ear that cannot be unmuted must stop.
+    """
+    failures: list[TutorError] = []
 
     def read() -> None:
-        with contextlib.suppress(BrokenPipeError):
+        try:
             for line in requests:
                 with turn:
                     obey(line, ear)
+        except BrokenPipeError:
+            pass
+        except Exception as error:
+            failures.append(TutorError(f"requests can no longer be read: {TutorError.of(error)}"))
+            with turn:
+                ear.tell("problem", "", str(failures[0]))
+
+    def check() -> None:
+        if failures:
+            raise failures[0]
 
     threading.Thread(target=read, name="wordtutor-control", daemon=True).start()
     try:
-        yield
+        yield check
     finally:
         turn.acquire()  # for good: a change in hand is finished, and no other begins
 
@@ -99,13 +112,10 @@ def obey(line: bytes, ear: RobotEar) -> None:
     try:
         if line.strip():
             _carry_out(*_parsed(line), ear)
-    except TutorError as error:
-        ear.tell("failed", "", str(error))
     except BrokenPipeError:
         raise
     except Exception as error:  # no request may end those after it, one of which may be to unmute
-        logging.getLogger("wordtutor").exception("A request failed")
-        ear.tell("failed", "", f"something went wrong: {error!r}")
+        ear.tell("failed", "", str(TutorError.of(error)))
 
 
 def _parsed(line: bytes) -> tuple[str, dict[str, Any]]:

@@ -247,8 +247,10 @@ class RobotEar:
     def _request(self, word: str) -> Iterator[None]:
         try:
             yield
-        except TutorError as error:
-            self.tell("failed", word, str(error))
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            self.tell("failed", word, str(TutorError.of(error)))
 
     def tell(self, state: str, word: str, message: str, **more: object) -> None:
         self._told({"state": state, "word": word, "message": message, **more})

@@ -65,6 +65,7 @@ class WordNode(Node):  # type: ignore[misc]
         self._ear = RobotEar(self._open(str(self._values["vocab"])), rate, self._heard, self._told)
         self._ear.commanded = self._commanded
         self._words: list[str] | None = None
+        self._deafness: TutorError | None = None
         self._apply(self._values, True)
         self._publish = {
             name: self.create_publisher(String, f"~/{name}", 50) for name in ("word", "detection", "command", "status")
@@ -132,9 +133,9 @@ class WordNode(Node):  # type: ignore[misc]
             nonlocal problem, sound_since
             try:
                 act(*arguments)
-            except TutorError as error:
+            except Exception as error:
                 if problem != str(error) or sound_since >= _RECOVERED:
-                    self._ear.tell("problem", "", str(error))
+                    self._ear.tell("problem", "", str(TutorError.of(error)))
                 problem, sound_since = str(error), 0
             else:
                 sound_since += 1
@@ -147,7 +148,7 @@ class WordNode(Node):  # type: ignore[misc]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
         tune = functools.partial(self._ear.tune, tutor, str(values["grammar"]) or None, values["sensitivity"])
         if read_intents and values["intents"]:
-            IntentsFile(Path(str(values["intents"]))).checked(tutor.groups, tune)
+            IntentsFile(Path(str(values["intents"]))).checked(tutor.words, tune)
         else:
             tune({} if read_intents else None)
         self._values, self._ear.echo_seconds = values, echo_seconds
@@ -156,19 +157,26 @@ class WordNode(Node):  # type: ignore[misc]
         try:
             changes = {p.name: p.value for p in parameters if p.name in _CHANGEABLE}
             self._apply(self._values | changes, "intents" in changes)
-        except TutorError as error:
-            return SetParametersResult(successful=False, reason=str(error))
+        except Exception as error:
+            return SetParametersResult(successful=False, reason=str(TutorError.of(error)))
         return SetParametersResult(successful=True)
 
     def _record(self, microphone: Microphone) -> None:
         problem = ""
-        for block in microphone:
-            self._blocks.append(block)
-            if microphone.problem and not problem:
-                self._told({"state": "problem", "word": "", "message": microphone.problem})
-            problem = microphone.problem
+        try:
+            for block in microphone:
+                self._blocks.append(block)
+                if microphone.problem and not problem:
+                    self._told({"state": "problem", "word": "", "message": microphone.problem})
+                problem = microphone.problem
+        except Exception as error:
+            self._deafness = TutorError(f"the microphone can no longer be read: {TutorError.of(error)}")
 
     def _drain(self) -> None:
+        """A node that has gone deaf stops, so that whatever launched it can start it afresh."""
+        if self._deafness:
+            self._ear.tell("problem", "", str(self._deafness))
+            raise self._deafness
         while self._blocks:
             self._feed(self._blocks.popleft())
 

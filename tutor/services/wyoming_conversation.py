@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib.metadata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -38,6 +39,15 @@ class Options:
     most_connections: int = 8
     idle_seconds: float = 300.0
     announced_as: str | None = None
+
+
+@contextlib.contextmanager
+def _own_fault() -> Iterator[None]:
+    """What fails in hearing must not be put down to the client's message."""
+    try:
+        yield
+    except Exception as error:
+        raise TutorError.of(error) from None
 
 
 class Conversation:
@@ -111,13 +121,16 @@ class Conversation:
             self._part.add(samples)
         if self._asked == "detect":
             self._recent = np.concatenate([self._recent[-_RECENT_SECONDS * rate :], samples])
-        return self._wakings(self._listener.feed(samples)) if self._listener else []
+        with _own_fault():
+            return self._wakings(self._listener.feed(samples)) if self._listener else []
 
+    @_own_fault()
     def _wake_listener(self, rate: int) -> Listener:
         """One that knows the wake words does not wait for the command that follows."""
         named = self._wake_words if self._wake_words and self._wake_words <= set(self._tutor.words) else None
         return self._tutor.listener(rate, words=named, sensitivity=self._options.sensitivity)
 
+    @_own_fault()
     def _finish(self) -> list[Event]:
         heard, chunks, answers = self._format, self._chunks, list[Event]()
         if self._asked != "transcribe":

@@ -73,16 +73,16 @@ class _Clients:
         conversation = Conversation(self._tutor, self._options, log, self._handover, host)
         self._connected += 1
         try:
-            with contextlib.suppress(
-                ConnectionError, asyncio.IncompleteReadError, asyncio.TimeoutError, asyncio.CancelledError
-            ):
+            with contextlib.suppress(ConnectionError, asyncio.TimeoutError, asyncio.CancelledError):
                 try:
                     await self._converse(conversation, reader, writer)
                 except asyncio.TimeoutError:
                     log(f"dropped after {self._options.idle_seconds:g} s without a message")
-                except TutorError as error:
-                    log(f"refused: {error}")
-                    await asyncio.wait_for(async_write_event(Error(str(error), "refused").event(), writer), 1)
+                except (ConnectionError, asyncio.IncompleteReadError):
+                    pass
+                except Exception as error:
+                    log(f"refused: {(cause := TutorError.of(error))}")
+                    await asyncio.wait_for(async_write_event(Error(str(cause), "refused").event(), writer), 1)
         finally:
             self._connected -= 1
             self._streaming.discard(conversation)

@@ -17,7 +17,7 @@ from ..learning.errors import TutorError
 from . import copies, journals
 from .durability import make_folders
 from .rows import Row, packed, revision_after, saved_recording, saved_row
-from .take_keys import digest_of
+from .take_keys import digest_of, is_synthetic
 
 FORMAT_VERSION = 4
 # Any change leaves at least this.
@@ -75,6 +75,7 @@ class Database:
             self._release, self._db, self._seen = weakref.finalize(self, db.close), db, signature
             # A commit deletes the journal, and only this level syncs that deletion.
             db.execute("PRAGMA synchronous = EXTRA")
+            db.execute("PRAGMA secure_delete = ON")  # or a forgotten word's sound stays in the free pages
             db.execute("PRAGMA fullfsync = ON")  # on macOS a plain sync stops at the drive's cache
 
     def close(self) -> None:
@@ -197,6 +198,8 @@ class Database:
                 used = {digest_of(take) for (take,) in db.execute("SELECT digest FROM takes")}
                 unused = {digest_of(take) for take in dropped} - used
                 db.executemany("DELETE FROM recordings WHERE digest = ?", [(digest,) for digest in unused])
+                if self.file and (said := unused & {digest_of(take) for take in dropped if not is_synthetic(take)}):
+                    copies.purge_old(self.file, said)
             db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": revision}.items())
         return True
 

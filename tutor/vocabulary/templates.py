@@ -76,6 +76,10 @@ def _term(name: str, quoted: bool, taught: Container[str]) -> Term:
         return Term(name)
     if found := _GROUP.fullmatch(name):
         return Term("", found[1], found[2] or found[1])
+    if set(name) & set("{}"):
+        raise TutorError(f"{name!r} is neither a taught word nor {{group}} or {{group:slot}}, with no spaces")
+    if set(name) & set("<>;"):
+        raise TutorError(f"{name!r} means nothing here; a word with <, > or ; in its name goes in double quotes")
     return ANY_SPEECH if name in _ELLIPSES else Term(name)
 
 
@@ -85,6 +89,4 @@ def _lack(term: Term, lexicon: Lexicon) -> str:
     if term.group:
         close = difflib.get_close_matches(term.group, lexicon.groups, n=1)
         return f"there is no group {term.group!r}" + (f" (did you mean {close[0]!r}?)" if close else "")
-    if set(term.word) & set("{}"):
-        return f"{term.word!r} is neither a taught word nor {{group}} or {{group:slot}}, with no spaces"
     return f"{term.word!r} has not been taught (put a name with spaces in double quotes)"

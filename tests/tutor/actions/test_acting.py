@@ -11,9 +11,23 @@ import numpy as np
 import pytest
 import soundfile
 
-from support import COMMAND, RATE, assert_refused, fluently, run, spaced, take
+from support import (
+    COMMAND,
+    RATE,
+    SPEECH,
+    assert_refused,
+    command,
+    fluently,
+    in_one_breath,
+    real_speech,
+    run,
+    samples,
+    spaced,
+    take,
+)
 from wordtutor import Action, Actions, Actor, Tutor, TutorError
 from wordtutor.actions import actor as acting
+from wordtutor.simulation.manners import trimmed
 
 NOTE = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]), file=open('notes', 'a'))"]
 
@@ -79,7 +93,7 @@ def test_a_sentence_goes_before_its_first_word(taught, path):
 def test_slots_reach_a_program_and_an_address_as_text(vocab, path, server):
     tutor, sentence, told = Tutor.open(vocab), "bring {things:what} [{manners}]", []
     tutor.rename("cup", name := "a/b & {what}?")
-    program, address = [*NOTE, "{manners}", "{what}", "{other}"], server[0] + "/{what}?q={what}"
+    program, address = [*NOTE, "{manners}", "{what}", "{print $1}"], server[0] + "/{what}?q={what}"
     Actions((Action(sentence=sentence, run=program), Action(sentence=sentence, url=address))).write(path)
     actor = Actor(tutor, RATE, path, told.append)
     assert "{things}, {manners}" in told.pop().message
@@ -91,7 +105,7 @@ def test_slots_reach_a_program_and_an_address_as_text(vocab, path, server):
 
     body = {"word": f"bring {name}", "words": ["bring", name], "slots": {"what": name}}
     assert server[1] == [("/a%2Fb%20%26%20%7Bwhat%7D%3F?q=a%2Fb%20%26%20%7Bwhat%7D%3F", body)]
-    assert notes(path) == [["", name, "{other}"]]
+    assert notes(path) == [["", name, "{print $1}"]]
 
 
 def test_an_action_that_is_always_heard_needs_no_wake_word_and_no_pause(taught, path):
@@ -117,6 +131,68 @@ def test_an_action_waits_to_be_confirmed_by_the_next_thing_said(taught, path, wo
     Actions((Action(word="drop", run=NOTE, confirm="please"),)).write(path)
 
     assert [deed.state for deed in acted(taught, path, said(*words.split(), gap=gap))] == states.split()
+
+
+@pytest.mark.parametrize("edit", [{"run": [*NOTE, "other"], "confirm": "please"}, {"word": "cup", "run": NOTE}])
+def test_an_action_that_is_changed_or_deleted_while_it_waits_is_not_run(taught, path, edit):
+    other = Action(word="ball", run=NOTE, confirm="please")
+    Actions((Action(word="drop", run=NOTE, confirm="please"), other)).write(path)
+    actor = Actor(taught, RATE, path, (told := []).append)
+
+    actor.feed(said("drop", gap=1))
+    Actions((Action(**{"word": "drop"} | edit), other)).write(path)
+    actor.feed(said("please", gap=1))
+    actor.finish()
+
+    assert [deed.state for deed in told] == ["asking", "cancelled"]
+
+
+@real_speech
+@pytest.mark.parametrize("speaker", ["s01", "s06", "s15", "s20"])
+def test_a_no_that_is_much_like_yes_neither_acts_nor_confirms(path, speaker):
+    tutor = Tutor()
+    for word in ("stop", "yes", "open"):
+        tutor.teach(word, [command(word, speaker, number) for number in range(3)])
+    Actions((Action(word="stop", run=NOTE), Action(word="open", run=NOTE, confirm="yes"))).write(path)
+
+    def states(text):
+        return [deed.state for deed in acted(tutor, path, in_one_breath(text, 3, speaker))]
+
+    assert states("open - yes") == ["asking", "done"]
+    assert states("no stop - open - yes no") == ["asking", "cancelled"]
+
+
+@real_speech
+def test_an_untaught_word_against_a_typed_one_keeps_it_from_acting(path):
+    (tutor := Tutor()).teach_typed("stop")
+    Actions((Action(word="stop", run=NOTE),)).write(path)
+
+    def said_by_each(*words):
+        clips = [[trimmed(samples(SPEECH / f"crowd/{word}/s{at:02}_1.opus")) for word in words] for at in range(12)]
+        return spaced([spaced([part / (20 * part.std()) for part in parts], 0.05) for parts in clips], 1.5)
+
+    assert len(acted(tutor, path, said_by_each("stop"))) >= 10
+    assert acted(tutor, path, said_by_each("no", "stop")) == []
+
+
+@pytest.mark.parametrize("name", ["..", ".", "../admin"])
+def test_a_name_never_changes_which_path_is_called(vocab, path, server, name):
+    (tutor := Tutor.open(vocab)).rename("cup", name)
+    Actions(tuple(Action(word=name, url=server[0] + tail) for tail in ("/a/{word}/b", "/a?q={word}"))).write(path)
+
+    told = acted(tutor, path, said("cup"))
+
+    assert sorted(deed.state for deed in told) == ["done", "failed"]
+    assert [called.partition("?")[0] for called, _ in server[1]] == ["/a"]
+
+
+def test_an_unforeseen_error_in_an_action_is_told(taught, path, monkeypatch):
+    monkeypatch.setattr(acting.programs, "run", lambda *_: 1 / 0)
+    Actions((Action(word="cup", run=NOTE),)).write(path)
+
+    told = acted(taught, path, said("cup", "cup"))
+
+    assert [(deed.state, "ZeroDivisionError" in deed.message) for deed in told] == [("failed", True)] * 2
 
 
 def test_a_sentence_waits_for_a_missing_part_but_not_long_for_an_optional_one(taught, path):
@@ -196,8 +272,8 @@ def test_a_sound_that_it_plays_is_not_heard_as_a_command(room, vocab, path):
         soundfile.write(path.with_name(f"{word}.wav"), said(word, gap=0.1 if word == "ball" else 1), RATE)
     actions = Action(word="cup", play="ball.wav"), Action(word="ball", run=NOTE), Action(word="drop", run=NOTE)
     Actions(actions).write(path)
-    command, pipes = [*COMMAND, "act", "--vocab", vocab, "--actions", path], dict.fromkeys(("stdout", "stderr"), -1)
-    with subprocess.Popen(command, env=room.environment, text=True, **pipes) as process:
+    line, pipes = [*COMMAND, "act", "--vocab", vocab, "--actions", path], dict.fromkeys(("stdout", "stderr"), -1)
+    with subprocess.Popen(line, env=room.environment, text=True, **pipes) as process:
         try:
             assert any(line.startswith("Listening") for line in process.stderr)
             room.play(path.with_name("cup.wav"))

@@ -58,6 +58,14 @@ def test_ordinary_forms_are_read_alike(path, data):
         ('keys = "Ctrl + Page-Down"', 'play = "C:\\Users\\me.wav"', 6, "single quotes"),
         ('down")', 'down"', 9, "expected ')'"),
         ('"{words}"', '"-c", "echo {word}"', 10, "whole argument"),
+        ('"{words}"', '"{wehre}"', 10, "{wehre} is no slot"),
+        ('"{words}"', '"--said={wrods}"', 10, "did you mean {words}"),
+        ('keys = "Ctrl + Page-Down"', 'url = "http://a/?b={where}"', 6, "{where} is no slot"),
+        ('keys = "Ctrl + Page-Down"', 'text = "say {Word}"', 6, "did you mean {word}"),
+        ("(up |", "({ways:word} |", 9, "rename the slot"),
+        ("(up |", "({words} |", 9, "rename the slot"),
+        ("(up |", "({ways: where} |", 9, "with no spaces"),
+        ("volume (", "<turn> (", 9, "'<turn>' means nothing"),
         ('"{words}"]', '"{words}"]\nwake_seconds = 3', 11, "above the first"),
         ('"écoute"', '"écoute"\nwake_seconds = "long"', 3, "wake_seconds must be"),
         ("[[action]]\nword", "[[actions]]\nword", 4, "did you mean 'action'"),
@@ -70,6 +78,12 @@ def test_an_error_names_its_line_and_the_file_is_never_overwritten(path, old, ne
         with pytest.raises(TutorError, match=f"line {line}: ") as refused:
             attempt(path)
         assert cause in str(refused.value) and path.read_text("utf-8") == text
+
+
+def test_braces_that_are_no_slots_stay():
+    code = ["sh", "-c", "echo ${HOME} | awk '{print}'", "{}", "{{.Names}}", "{ name }"]
+
+    assert Action(word="a", run=code).run == tuple(code) and Action(word="a", text="if (x) {go}").text
 
 
 def test_another_encoding_is_named(path):

@@ -96,6 +96,23 @@ def test_text_is_typed_as_it_stands_whatever_the_layout_lacks(desktop):
     wait(lambda: desktop() == text)
 
 
+@pytest.mark.parametrize("layout", ["us", "ru", "cz", "gr", "tr", "de", "ru,us", "us,de", "de,us,ru"])
+@pytest.mark.parametrize("caps_lock", [False, True])
+def test_text_is_typed_in_any_layout_and_caps_lock_is_left_as_it_was(desktop, layout, caps_lock):
+    def locked():
+        with contextlib.closing(xlib.Display()) as connection:
+            return bool(connection.screen().root.query_pointer().mask & 2)
+
+    subprocess.run(["setxkbmap", layout], check=True)
+    press("caps_lock " * caps_lock)
+    try:
+        keyboards.keyboard().type(text := "Zy фФ čČ αΩ şŞ €1")
+        wait(lambda: len(desktop()) >= len(text))
+        assert (desktop(), locked()) == (text, caps_lock)
+    finally:
+        press("caps_lock " * locked())
+
+
 @pytest.mark.parametrize("layout", ["de", "fr", "ru,us"])
 def test_a_chord_follows_a_change_of_layout(desktop, layout):
     press("ctrl+z")

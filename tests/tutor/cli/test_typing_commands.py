@@ -39,7 +39,9 @@ def test_a_file_of_intents_is_typed_in_one_step_and_obeyed(tmp_path):
     soundfile.write(tmp_path / "said.wav", spaced([spoken("robot, bring orange juice")], 1), RATE)
     options = ["--intents", tmp_path / "robot.toml", "--vocab", tmp_path / "v"]
     Tutor.open(tmp_path / "v").teach("bring", DEMO["bring"])
-    assert_refused(run("listen", tmp_path / "said.wav", *options), "line 3: the vocabulary's group 'drinks' lacks")
+    assert_refused(
+        run("listen", tmp_path / "said.wav", *options), "line 3: 'coffee', of the group 'drinks', has not been"
+    )
 
     assert run("type", *options).stdout == "Words typed: 3. Known already: 1.\n"
 
@@ -47,9 +49,35 @@ def test_a_file_of_intents_is_typed_in_one_step_and_obeyed(tmp_path):
     assert awake["status"]["state"] == "awake" and command["slots"] == {"drinks": "orange juice"}
 
 
+def test_a_word_that_is_taken_out_of_the_file_is_no_longer_obeyed_and_one_that_joins_the_group_is(tmp_path):
+    (tmp_path / "robot.toml").write_text(text := INTENTS.partition("\n")[2])
+    sound = spaced([spoken(f"bring {drink}") for drink in ("orange juice", "coffee", "water")], 2)
+    soundfile.write(tmp_path / "said.wav", sound, RATE)
+    options = ["--intents", tmp_path / "robot.toml", "--vocab", tmp_path / "v"]
+    run("type", *options)
+    with Tutor.open(tmp_path / "v") as tutor:
+        tutor.add_to_group("drinks", tutor.teach_typed("water").word)
+
+    (tmp_path / "robot.toml").write_text(text.replace(', "orange juice"', ""))
+
+    commands = map(json.loads, run("listen", tmp_path / "said.wav", *options).stdout.splitlines())
+    assert [each["slots"] for each in commands if each["intent"]] == [{"drinks": "coffee"}, {"drinks": "water"}]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [('["coffee", "orange juice"]', '"coffee"', "line 3"), ("{drinks}", "(", "line 5"), ("coffee", "?", "pronounce")],
+    [
+        ('["coffee", "orange juice"]', '"coffee"', "line 3"),
+        ("{drinks}", "(", "line 5"),
+        ("coffee", "?", "pronounce"),
+        ("coffee", "電気", "cannot read"),
+        ("[intents]", 'always = ["fetch"]\n[intents]', "line 4: always belongs above [groups]"),
+        ("[intents]", 'allways = ["fetch"]\n[intents]', "line 4: allways belongs above [groups]"),
+        ("[intents]", "pause = 1\n[intents]", "line 4: pause belongs above [groups]"),
+        ("[intents]", '[intents]\nlanguage = "de"', "line 5: language belongs above [intents]"),
+        ("{drinks}", "{drinks: what}", "line 5"),
+        ("bring", "<bring>", "line 5"),
+    ],
 )
 def test_a_bad_file_teaches_nothing(tmp_path, old, new, cause):
     (tmp_path / "robot.toml").write_text(INTENTS.replace(old, new))

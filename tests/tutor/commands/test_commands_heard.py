@@ -115,6 +115,15 @@ def test_the_pause_says_what_is_one_utterance(home):
     ]
 
 
+@pytest.mark.parametrize("pairs", [9, 14, 24])
+def test_a_command_that_lasts_too_long_is_whole_or_refused_and_never_only_its_end(home, pairs):
+    said = " ".join(["one two"] * pairs)
+
+    found = streamed(home.command_listener(RATE, {"dial": "{numbers}+"}), np.pad(in_one_breath(said), RATE))
+
+    assert found and [each.slots for each in found if each.intent] in ([], [{"numbers": said}])
+
+
 def test_commands_do_not_depend_on_the_chunks_and_none_comes_twice(home):
     sound = in_one_breath("options move left - stop - options open")
     found = [streamed(home.command_listener(RATE, INTENTS, **GUARDED), sound, chunk) for chunk in (333, 10**6)]

@@ -80,6 +80,24 @@ def test_a_latched_mute_is_obeyed_an_awkward_topic_is_reported_and_words_are_liv
     assert speech["confidence"] > 0.6 and speech["stamp"] == 0  # the simulation has not begun
 
 
+def test_the_node_outlives_a_failure_in_hearing_and_stops_when_its_microphone_fails(env, vocab, room):
+    code = """
+import sys, threading, wordtutor.cli
+from wordtutor import Listener, Microphone
+calls, read, went_on = [], Microphone.read, threading.Event()
+def feed(*_):
+    calls.append(1)
+    if len(calls) > 2: went_on.set()
+    raise KeyError("hearing")
+Listener.feed, Microphone.read = feed, lambda self: 1 / 0 if went_on.is_set() else read(self)
+wordtutor.cli.main(["ros", "--vocab", sys.argv[1]])
+"""
+    finished = cut_off(sys.executable, "-c", code, vocab, env=env | room.env)
+
+    assert finished.stderr.count("something went wrong: KeyError('hearing')") == 1
+    assert finished.returncode == 1 and "Error: the microphone can no longer be read" in finished.stderr
+
+
 @pytest.mark.parametrize("kind", ["AudioData", "AudioDataStamped"])
 def test_audio_common_types_are_found_at_run_time(monkeypatch, kind):
     """That package is not on PyPI, so its types and the node are stand-ins here."""

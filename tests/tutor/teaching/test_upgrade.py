@@ -57,6 +57,23 @@ def released(tmp_path_factory):
     return folder
 
 
+def test_a_forgotten_word_leaves_no_sound_in_the_file_or_its_copy(released, tmp_path):
+    with contextlib.closing(sqlite3.connect(shutil.copy(released / "rasta-plp", tmp_path / "v"))) as db:
+        query = "SELECT samples FROM recordings JOIN takes USING (digest) JOIN words ON word = key WHERE name = ?"
+        sounds = {word: db.execute(query, [word]).fetchone()[0] for word in (WORDS[0], WORDS[4])}
+
+    def files_with(word):
+        pieces = [sounds[word][at : at + 64] for at in range(0, len(sounds[word]) - 64, 1000)]
+        return sorted(path.name for path in tmp_path.glob("v*") if any(map(path.read_bytes().__contains__, pieces)))
+
+    with Tutor.open(tmp_path / "v") as tutor:
+        tutor.forget(WORDS[0])
+
+    assert (files_with(WORDS[0]), files_with(WORDS[4])) == ([], ["v", "v.format-1"])
+    listing = "import sys, wordtutor; print(wordtutor.Tutor.open(sys.argv[1]).words)"
+    assert python(listing, tmp_path / "v.format-1", cwd=released).stdout == f"{WORDS[4::4]}\n"
+
+
 def fingerprints(path):
     with contextlib.closing(sqlite3.connect(path)) as db:
         return [name.split("/")[1] for (name,) in db.execute("SELECT fingerprint FROM words")]
