@@ -41,6 +41,8 @@ STEPS = (
     "spelling",
     "twins",
     "sameness",
+    "letters",
+    "judge",
     "demo",
 )
 """In order: each reads what those before it wrote."""
@@ -88,6 +90,16 @@ class Steps:
 
     def decoder(self) -> None:
         _write("decoder-memory", pack(dataclasses.asdict(built_decoder_memory(self.speech)), {}))
+
+    def letters(self) -> None:
+        from .judge.letters import built_letter_head
+
+        _write("letters", built_letter_head(self.speech))
+
+    def judge(self) -> None:
+        from .judge.build import built_judge
+
+        _write("judge", built_judge(self.speech, self.work))
 
     def bridge(self) -> None:
         _write("bridge", fitted_bridge(shipped_generic("embedding").space, speech_in(self.speech / "unlabelled")))

@@ -1,24 +1,20 @@
-"""Runs Picovoice's speech-to-intent benchmark on examples/coffee.toml, with every word typed and none recorded.
+"""Runs Picovoice's speech-to-intent benchmark on examples/coffee.toml, which is only written.
 
     git clone https://github.com/Picovoice/speech-to-intent-benchmark
     python scripts/picovoice.py speech-to-intent-benchmark
 
-Each order is mixed with noise at 6 to 24 dB, and heard live. That takes about an hour on two cores; --quick, a seventh.
+Each order is mixed with noise at 6 to 24 dB, and heard live. With --quick, each is heard at only one of those.
 """
 
 import argparse
 import json
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import soxr
-import tomlkit
 from joblib import Parallel, delayed
 
-from wordtutor import Tutor, read_audio
+from wordtutor import CommandSet, Tutor, read_audio
 
 INTENTS = Path(__file__).resolve().parents[1] / "examples/coffee.toml"
 DECIBELS = range(6, 25, 3)
@@ -58,11 +54,10 @@ def outcome(tutor, intents, sound, label):
     return meant.items() <= heard.items(), meant == heard, bool(commands)
 
 
-def outcomes(vocab, path, label, noise, number, quick):
-    intents, rng = tomlkit.parse(INTENTS.read_text("utf-8")).unwrap()["intents"], np.random.default_rng(number)
-    with Tutor.open(vocab, verifier=True) as tutor:
-        ratios = [DECIBELS[number % len(DECIBELS)]] if quick else DECIBELS
-        return [(each, *outcome(tutor, intents, mixed(sound_of(path), noise, each, rng), label)) for each in ratios]
+def outcomes(path, label, noise, number, quick):
+    tutor, commands, rng = Tutor(verifier=True), CommandSet.load(INTENTS), np.random.default_rng(number)
+    ratios = [DECIBELS[number % len(DECIBELS)]] if quick else DECIBELS
+    return [(each, *outcome(tutor, commands, mixed(sound_of(path), noise, each, rng), label)) for each in ratios]
 
 
 def main():
@@ -77,18 +72,9 @@ def main():
             parser.error(f"{args.clone} has no data/{needed}; is it a clone of Picovoice/speech-to-intent-benchmark?")
     labels, noise = json.loads((data / "label/label.json").read_bytes()), sound_of(data / f"noise/{args.noise}.wav")
     orders = [path for path in sorted((data / "speech/clean").glob("*.wav")) if path.name in labels]
-    with tempfile.TemporaryDirectory() as folder:
-        vocab = Path(folder, "coffee.vocab")
-        typing = [sys.executable, "-m", "wordtutor", "type", "--intents", INTENTS, "--vocab", vocab]
-        if subprocess.run(typing, stdout=sys.stderr).returncode:
-            sys.exit(1)
-        with Tutor.open(vocab) as tutor:
-            for group, words in tomlkit.parse(INTENTS.read_text("utf-8")).unwrap()["groups"].items():
-                tutor.set_group(group, words)
-        jobs = (
-            delayed(outcomes)(vocab, path, labels[path.name], noise, n, args.quick) for n, path in enumerate(orders)
-        )
-        ratios, right, exact, acted = np.concatenate(Parallel(-1, verbose=1)(jobs)).T
+    Tutor(verifier=True)  # refuses now if it is missing
+    jobs = (delayed(outcomes)(path, labels[path.name], noise, n, args.quick) for n, path in enumerate(orders))
+    ratios, right, exact, acted = np.concatenate(Parallel(-1, verbose=1)(jobs)).T
     print(f"{len(orders)} orders in {args.noise} noise. Not right, in percent:")
     for each in np.unique(ratios):
         print(f"  at {each:2} dB {100 - 100 * right[ratios == each].mean():17.1f}")

@@ -8,11 +8,12 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import soundfile
 import tomlkit
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from support import DEMO, ROOT, assert_refused
+from support import DEMO, RATE, ROOT, assert_refused, spaced, spoken
 
 LINES = (ROOT / "requirements" / "robot.txt").read_text().splitlines()
 PINS = [Requirement(line) for line in LINES if not line.startswith("#")]
@@ -91,6 +92,9 @@ def test_a_robot_can_teach_listen_and_serve(system, request):
     assert '"word": "cup"' in run(lean, "listen", DEMO["cup"][0]).stdout
     typed = run(lean, "teach", "cup", DEMO["cup"][0], "--language", "en")
     assert typed.returncode == 0 and "decoder" not in typed.stderr, typed.stderr
+    (written := lean / "set.yaml").write_text("intents: {fetch: {data: [{sentences: ['bring [{1..9:n}] cup']}]}}")
+    soundfile.write(said := lean / "said.wav", spaced([spoken("bring one cup")], 1), RATE)
+    assert '"slots": {"n": 1}' in run(lean, "listen", said, "--intents", written).stdout
     with subprocess.Popen([lean / "wordtutor", "serve", "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
         assert any(line.startswith("Serving on") for line in server.stderr)
         server.terminate()
@@ -101,7 +105,7 @@ def test_the_networks_load_on_a_cpu_without_vnni(humble):
     """With the oldest onnxruntime in use, which rewrites their products there."""
     code = """
 from wordtutor.verifier.files import chosen_reader
-print(chosen_reader()._decoder._session.get_session_options().get_session_config_entry("session.x64quantprecision"))
+print(chosen_reader()._decoder._text.get_session_options().get_session_config_entry("session.x64quantprecision"))
 """
     emulated = ["qemu-x86_64", "-cpu", "Haswell", humble / "python", "-c", code]
 
@@ -129,6 +133,9 @@ def test_a_pyinstaller_build_works_with_nothing_copied_by_hand(jazzy, tmp_path):
         "tutor, takes = wordtutor.Tutor.open('words.vocab'), wordtutor.demo_takes()['cup']\n"
         "tutor.teach('cup', takes[:2])\n"
         "print(tutor.recognize(takes[2]).word, tutor.verifier)\n"
+        "commands = wordtutor.CommandSet({'count': '{1..9:n}', 'polite': 'please'})\n"
+        "assert commands.match('five').slots == {'n': 5}\n"
+        "assert tutor.understand(wordtutor.demo_takes()['please'][1], commands).intent == 'polite'\n"
     )
     subprocess.run([jazzy / "pip", "install", "-q", "pyinstaller"], check=True)
     subprocess.run([jazzy / "pyinstaller", "--log-level", "ERROR", "robot.py"], cwd=tmp_path, check=True)

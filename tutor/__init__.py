@@ -33,6 +33,7 @@ from .results import (
     Spelling,
     TeachReport,
 )
+from .sets.command_set import CommandSet
 from .teaching.checkpoints import Checkpoint
 from .verifier.download import download_verifier
 from .vocabulary.folders import recordings_in
@@ -49,6 +50,7 @@ __all__ = [
     "Checkpoint",
     "Command",
     "CommandListener",
+    "CommandSet",
     "Deed",
     "Detection",
     "Doubt",

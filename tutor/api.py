@@ -16,14 +16,12 @@ from typing_extensions import Self
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
 from .audio.synthesiser import ENGLISH, checked_language
-from .commands import judging
-from .commands.intents import Intents, Templates
-from .commands.listener import PAUSE_SECONDS, WAKE_SECONDS, CommandListener
+from .commands.listener import CommandListener, understand
+from .commands.planning import Commands, Planner
 from .hearing import recognition
 from .hearing.listener import Listener
 from .hearing.networks import Language, one_word
 from .hearing.recognizer import Recognizer
-from .hearing.segment import Segment
 from .learning.arrays import Array
 from .learning.decoding.confidence import threshold_for
 from .learning.errors import Cancelled, TutorError
@@ -43,6 +41,7 @@ from .teaching.sameness import BARS
 from .teaching.screening import matching
 from .teaching.spelling import check_readable, checked_spelling, pronounced
 from .teaching.takes import Take, new_takes
+from .teaching.typist import Typist
 from .verifier.files import Choice
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
@@ -114,6 +113,7 @@ class Tutor:
             raise TutorError(f"verifier must be None, True, False or the folder that holds it; got {verifier!r}")
         self._options: dict[str, Any] = {"settings": settings, "verifier": verifier}
         self._editor = Editor(path, front_end, settings, None if generic is None else _read_generic(generic), verifier)
+        self._planner = Planner(self._editor, Typist(self._editor, verifier))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process opens the same file."""
@@ -479,26 +479,28 @@ class Tutor:
         """Spots taught words in a stream at `rate`. Words taught later are heard too."""
         return Listener(self._recognizer, rate, words, grammar, sensitivity)
 
-    def understand(self, audio: Audio, intents: Templates, *, sensitivity: float = 0.5) -> Command:
+    def understand(self, audio: Audio, intents: Commands, *, sensitivity: float = 0.5) -> Command:
         """The one command that a recording holds, or the reason why it is none."""
-        recognizer = self._recognizer(sensitivity)
-        checked = Intents.of(recognizer.lexicon, intents)
-        segment = Segment.of_clip(load(audio, TAKE_SECONDS).resampled(), recognizer.ears)
-        return judging.understand(recognizer, segment, checked)
+        checked = checked_number("sensitivity", sensitivity, 0, 1)
+        return understand(self._planner, load(audio, TAKE_SECONDS).resampled(), intents, checked)
 
     def command_listener(
         self,
         rate: int,
-        intents: Templates,
+        intents: Commands,
         *,
         wake_word: str | None = None,
-        wake_seconds: float = WAKE_SECONDS,
-        always: Iterable[str] = (),
-        pause: float = PAUSE_SECONDS,
+        wake_seconds: float | None = None,
+        always: Iterable[str] | None = None,
+        pause: float | None = None,
         sensitivity: float = 0.5,
     ) -> CommandListener:
-        """Hears whole commands in a stream at `rate`. Words that join a group later are heard too."""
-        return CommandListener(self._recognizer, rate, intents, wake_word, wake_seconds, always, pause, sensitivity)
+        """Hears whole commands in a stream at `rate`. Words that join a group later are heard too.
+
+        What is not given is as a set's file says, or else: no wake word, 5 s, no intent that is always heard, 0.6 s.
+        """
+        settings = {"wake_word": wake_word, "wake_seconds": wake_seconds, "always": always, "pause": pause}
+        return CommandListener(self._planner, rate, intents, sensitivity, **settings)
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
         checked, editor = checked_number("sensitivity", sensitivity, 0, 1), self._editor

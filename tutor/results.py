@@ -90,7 +90,7 @@ class Doubt:
 
     intent: str
     """The one that it nearly was."""
-    slots: dict[str, str]
+    slots: dict[str, Any]
     """The others, which were heard."""
     slot: str
     group: str
@@ -108,7 +108,7 @@ class Command:
 
     intent: str | None
     """None if it was not understood."""
-    slots: dict[str, str]
+    slots: dict[str, Any]
     words: tuple[str, ...]
     start: float
     end: float
@@ -122,6 +122,8 @@ class Command:
     doubt: Doubt | None = None
     other_sound: tuple[Array, int] | None = field(default=None, compare=False, repr=False)
     """The longest stretch that stood for `...`; or, if it was not understood, that was no taught word."""
+    slot_values: dict[str, list[Any]] = field(default_factory=dict, compare=False, repr=False)
+    """Each slot's values apart, in the order said."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,12 +13,12 @@ from ..core.sound import Hearer, Samples
 from .mind import GROUP, STOP, intents_for
 
 
-def _intents(tutor: Tutor) -> dict[str, str]:
-    return intents_for(tutor.words, tutor.groups.get(GROUP, ()))
+def _known(tutor: Tutor) -> tuple[list[str], Sequence[str]]:
+    return tutor.words, tutor.groups.get(GROUP, ())
 
 
 def understood(tutor: Tutor, audio: Audio, sensitivity: float) -> Command:
-    return tutor.understand(audio, _intents(tutor), sensitivity=sensitivity)
+    return tutor.understand(audio, intents_for(*_known(tutor)), sensitivity=sensitivity)
 
 
 def listen(session: Session, heard: Callable[[Command], None], ended: Callable[[], None]) -> None:
@@ -27,13 +27,13 @@ def listen(session: Session, heard: Callable[[Command], None], ended: Callable[[
     def begin(rate: int) -> Hearer:
         if not (tutor := session.tutor):
             raise TutorError("no vocabulary is open yet")
-        intents = _intents(tutor)
-        ear = tutor.command_listener(rate, intents, always=intents.keys() & {STOP})
+        known = _known(tutor)
+        ear = tutor.command_listener(rate, intents_for(*known), always={STOP} & {*known[0]})
 
         def hear(chunk: Samples | None) -> None:
-            nonlocal intents
-            if (now := _intents(tutor)) != intents:
-                ear.set_intents(intents := now, now.keys() & {STOP})
+            nonlocal known
+            if (now := _known(tutor)) != known:
+                ear.set_intents(intents_for(*(known := now)), {STOP} & {*now[0]})
             ear.sensitivity = session.sensitivity
             for command in ear.feed(np.zeros(rate // 10, np.float32) if chunk is None else chunk):
                 post(command)

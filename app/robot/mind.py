@@ -5,9 +5,9 @@ A word's name is its meaning, so the tutor may say it in any language, and the w
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
-from wordtutor import Command
+from wordtutor import Command, CommandSet
 
 from .world import DIRECTIONS, NUMBERS, THINGS, TRICKS, Order
 
@@ -15,30 +15,25 @@ GROUP = "things"
 """It holds the tutor's own things too."""
 STOP = "stop"
 MEANINGS = (*DIRECTIONS, *TRICKS, STOP, *NUMBERS, *THINGS)
+_MOVES = ("visit", STOP, *TRICKS)
 
 
-def intents_for(taught: Collection[str], things: Sequence[str]) -> dict[str, str]:
-    """Those that it has the words for."""
-
-    def any_of(words: Iterable[str], *more: str) -> str:
-        choices = [*more, *(word for word in words if word in taught)]
-        return f"({' | '.join(choices)})" if choices else ""
-
-    way, number, fetch = any_of(DIRECTIONS), any_of(NUMBERS), any_of(["fetch"])
-    thing = any_of(THINGS, *[f"{{{GROUP}}}"] * bool(things))
+def intents_for(taught: Collection[str], things: Sequence[str]) -> CommandSet | dict[str, str]:
+    """Those that it has the words for. With none, all speech is something to ask about."""
+    numbers = [{"in": word, "out": number} for word, number in NUMBERS.items() if word in taught]
+    ways, known = ([word for word in words if word in taught] for words in (DIRECTIONS, THINGS))
+    thing = bool(known or things) and f"{{{GROUP}:thing}}"
     intents = {
-        **{name: any_of([name]) for name in (STOP, "tidy", "dance")},
-        "go": way and (f"{way} [{number}] | {number} {way}" if number else way),
-        "fetch": fetch and thing and f"{fetch} {thing} | {thing} {fetch}",
+        **{name: name in taught and name for name in (STOP, "tidy", "dance")},
+        "go": bool(ways) and ("({way}; [{times}])" if numbers else "{way}"),
+        "fetch": "fetch" in taught and thing and f"(fetch; {thing})",
         "visit": thing,
     }
-    return {name: template for name, template in intents.items() if template} or {"unknown": "..."}
+    usable = {name: template for name, template in intents.items() if isinstance(template, str)}
+    return CommandSet(usable, lists={"way": ways, "times": numbers, GROUP: known}) if usable else {"unknown": "..."}
 
 
 def order_of(command: Command) -> Order | None:
-    words = command.words
     if command.intent == "go":
-        return Order(next(word for word in words if word in DIRECTIONS), max(NUMBERS.get(word, 1) for word in words))
-    if command.intent in ("fetch", "visit"):
-        return Order(command.intent, thing=next((word for word in words if word != "fetch"), words[0]))
-    return Order(command.intent) if command.intent in (STOP, *TRICKS) else None
+        return Order(command.slots["way"], command.slots.get("times", 1))
+    return Order(command.intent, thing=command.slots.get("thing", "")) if command.intent in _MOVES else None

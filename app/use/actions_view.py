@@ -99,7 +99,9 @@ class ActionsView(QWidget):
             self.table.clear()
             for place, action in enumerate(actions):
                 mark = "  (not taught yet)" * bool(set(action.words) & set(untaught))
-                item = QTreeWidgetItem(self.table, [(action.word or action.sentence) + mark, described(action)])
+                item = QTreeWidgetItem(
+                    self.table, [(action.word or action.sentence or action.intent) + mark, described(action)]
+                )
                 if place <= at:
                     self.table.setCurrentItem(item)
             words = [word for word in dict.fromkeys([*session.reports, acting.actions.wake_word]) if word]

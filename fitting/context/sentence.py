@@ -77,7 +77,7 @@ def _marked(lexicon: Lexicon, string: String, template: list[list[str]], wrong: 
     """Only a reading that the template takes whole could be obeyed."""
     text = " ".join(f"({' | '.join(map(quoted, choices))})" for choices in template)
     for side in dict.fromkeys((lexicon, lexicon.quick)):
-        bins = reading(side, string.stretch, Intents.of(side, {"any": text}).network)
+        bins = reading(side, string.stretch, Intents.of_dictionary(side, {"any": text}).network)
         words = score(side, bins, string.stretch.cues, expected=True)
         names = [side.words[each.hypothesis.word].name for each in words]
         if len(names) == len(template) and all(name in choices for name, choices in zip(names, template, strict=True)):

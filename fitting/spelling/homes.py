@@ -107,7 +107,7 @@ class Homes:
 
         def command(lexicon: Lexicon, changed: dict[int, list[str]]) -> Network:
             parts = (" | ".join(map(quoted, changed.get(at, own))) for at, own in enumerate(template))
-            return Intents.of(lexicon, {"any": " ".join(f"({part})" for part in parts)}).network
+            return Intents.of_dictionary(lexicon, {"any": " ".join(f"({part})" for part in parts)}).network
 
         def without(gone: Sequence[str]) -> Lexicon:
             return whole.without(way for name in gone for way in whole.ways_of(name))

@@ -11,9 +11,9 @@ import numpy as np
 
 from ... import assets
 from ..arrays import Array, unpack
-from ..networks.decoder import Decoder
+from ..networks.decoder import Decoder, Tree
 from ..networks.tokenizer import Tokens
-from ..networks.whisper import FRAME, Encoder, Memory
+from ..networks.whisper import FRAME, Adapters, Encoder, Memory
 from .verifier import excerpt, shipped_memory
 
 # The decoder has places for 448 tokens, each of at least a byte, and the encoder for 1,500 frames.
@@ -37,8 +37,6 @@ class Reading(NamedTuple):
 
     regret: float
     """How far its tokens trail the letters that the decoder would have chosen. Doubt alone costs nothing here."""
-    lead_in: float
-    """The first token's part of that. It is large if some other word comes first."""
     run_on: float
     """The negative log probability that the word ends there; or for the last one, that all speech does."""
     tokens: int = 1
@@ -76,28 +74,35 @@ class Reader:
     """Any thread may call it."""
 
     def __init__(self, encoder: Encoder, decoder: Decoder) -> None:
-        self._encoder, self._decoder, self._tokenizer = encoder, decoder, decoder.tokenizer
-        self.full_stop, self._end = self._tokenizer.encode("."), self._tokenizer.end
-        kinds = np.array([*(_kinds_of(self._tokenizer.decode((token,))) for token in range(self._end)), _kinds_of("")])
+        self._encoder, self._decoder, self.tokenizer = encoder, decoder, decoder.tokenizer
+        self.full_stop, self._end = self.tokenizer.encode("."), self.tokenizer.end
+        kinds = np.array([*(_kinds_of(self.tokenizer.decode((token,))) for token in range(self._end)), _kinds_of("")])
         lettered, continuing, numeral, pausing = kinds.T
         self._choices = lettered & ~numeral, lettered | numeral
         self._sums = np.array([np.ones_like(lettered), ~continuing, ~(lettered | numeral | pausing)], np.float32).T
         self.forms = functools.lru_cache(4096)(self._forms)
 
     def knows(self, language: str) -> bool:
-        return language in self._tokenizer.special
+        return language in self.tokenizer.special
 
     def passage(self, samples: Array, start: int, stop: int, language: str, spellings: Iterable[str]) -> Passage:
         """From `start` to `stop` in samples at 16 kHz. It can be asked about these spellings."""
         sound = excerpt(samples, start, min(max(1, (stop - start) // FRAME), MOST_FRAMES))
         names = "startoftranscript", language, "transcribe", "notimestamps"
-        prompt = tuple(self._tokenizer.special[name] for name in names)
+        prompt = tuple(self.tokenizer.special[name] for name in names)
         tokens = {token for spelling in spellings for form in self.forms(spelling) for token in form.tokens}
-        return Passage(self, self._encoder.frames(sound, shipped_memory()[0]), prompt, sorted(tokens))
+        return Passage(self, self.tree(self.frames(sound)), prompt, sorted(tokens))
 
-    def after(self, frames: Array, beginnings: Sequence[Tokens], tokens: list[int]) -> Iterable[_Next]:
-        for logits in self._decoder.logits(frames, shipped_decoder_memory(), beginnings):
-            logits = logits[: self._end + 1] - logits[: self._end + 1].max()
+    def frames(self, sound: Array, adapters: Adapters | None = None) -> Array:
+        """The encoder's, of an excerpt."""
+        return self._encoder.frames(sound, shipped_memory()[0], adapters)
+
+    def tree(self, frames: Array) -> Tree:
+        return self._decoder.tree(frames, shipped_decoder_memory())
+
+    def after(self, tree: Tree, beginnings: Sequence[Tokens], tokens: list[int]) -> Iterable[_Next]:
+        for logits in tree.logits(beginnings):
+            logits = logits - logits.max()
             total, ending, stopping = np.log(np.exp(logits) @ self._sums + 1e-30).tolist()
             words, anything = (float(logits[choices].max()) for choices in self._choices)
             own = dict(zip(tokens, logits[tokens].tolist(), strict=True))
@@ -109,7 +114,7 @@ class Reader:
         in_figures = " ".join(_NUMERALS.get(word, word) for word in text.lower().split())
         space = "" if unicodedata.name(text[0], "").startswith(_UNSPACED_SCRIPTS) else " "
         return tuple(
-            Form(self._tokenizer.encode(space + form), in_figures not in (form, text.lower()))
+            Form(self.tokenizer.encode(space + form), in_figures not in (form, text.lower()))
             for form in (text[0].upper() + text[1:], text, text.lower(), in_figures)
         )
 
@@ -123,8 +128,8 @@ def _kinds_of(token: str) -> tuple[bool, bool, bool, bool]:
 class Passage:
     """One stretch of sound. What the decoder has been asked is kept, and the rest of each question takes one pass."""
 
-    def __init__(self, reader: Reader, frames: Array, prompt: Tokens, tokens: list[int]) -> None:
-        self._reader, self._frames, self._prompt, self._tokens = reader, frames, prompt, tokens
+    def __init__(self, reader: Reader, tree: Tree, prompt: Tokens, tokens: list[int]) -> None:
+        self._reader, self._tree, self._prompt, self._tokens = reader, tree, prompt, tokens
         self._next: dict[Tokens, _Next] = {}
 
     def readings(self, texts: Sequence[Text], last: Sequence[bool]) -> list[Reading]:
@@ -140,7 +145,7 @@ class Passage:
         ]
 
     def lead_in(self, text: Text) -> float:
-        """That of its last spelling. It takes no pass if the text before that has been read."""
+        """The regret of its last spelling's first token. It takes no pass if the text before that has been read."""
         before, forms = self._forms(text)
         self._ask([before])
         return min(self._next[before].regret(form.tokens[0], form) for form in forms)
@@ -152,11 +157,11 @@ class Passage:
 
     def _ask(self, beginnings: Iterable[Tokens]) -> None:
         if new := sorted(set(beginnings) - self._next.keys()):
-            self._next.update(zip(new, self._reader.after(self._frames, new, self._tokens), strict=True))
+            self._next.update(zip(new, self._reader.after(self._tree, new, self._tokens), strict=True))
 
     def _reading(self, before: Tokens, form: Form, last: bool) -> Reading:
         regrets = [self._next[before + form.tokens[:n]].regret(token, form) for n, token in enumerate(form.tokens)]
         end = self._next[whole := before + form.tokens]
         # Another sentence may follow a full stop.
         run_on = end.stopping + self._next[whole + self._reader.full_stop].stopping if last else end.ending
-        return Reading(sum(regrets), regrets[0], max(0.0, run_on), len(form.tokens))
+        return Reading(sum(regrets), max(0.0, run_on), len(form.tokens))

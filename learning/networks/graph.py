@@ -10,7 +10,7 @@ from onnx import helper, numpy_helper
 
 from ..arrays import Array
 
-Shape = Sequence[int | str]
+Shape = Sequence[int | str | None]
 RUNTIME = "com.microsoft"
 """The domain of onnxruntime's own operations."""
 

@@ -14,13 +14,16 @@ from pathlib import Path
 
 from habits import Habits
 from junk import Junk
-from typed import Typed
+from written import Written
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
 PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
+WRITTEN = ["written", "rough", "coffee", "unlisted"]
+"""The tasks that faster-whisper can do."""
 TASKS = [
+    *(*WRITTEN, "crowded"),
     *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk"),
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
@@ -30,7 +33,7 @@ TASKS = [
 ]
 
 
-class Scorer(Typed, Habits, Junk):
+class Scorer(Written, Habits, Junk):
     pass
 
 
@@ -48,16 +51,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("speech", type=Path, help="the folder of corpora")
     parser.add_argument("tasks", nargs="*", help=", ".join(TASKS))
-    parser.add_argument("--engine", default="default", choices=[*ENGINES, *PEERS])
+    parser.add_argument("--engine", default="default", choices=[*ENGINES, *PEERS, "faster-whisper"])
     parser.add_argument("--folds", type=int, default=6)
     parser.add_argument("--takes", type=int, nargs="+", default=[1, 3], help="the numbers of takes a word")
     args = parser.parse_intermixed_args()
-    offered = CLOSEST_WORD if args.engine in PEERS else TASKS
+    offered = CLOSEST_WORD if args.engine in PEERS else WRITTEN if args.engine == "faster-whisper" else TASKS
     if stray := set(args.tasks) - set(offered):
         parser.error(f"no such task for {args.engine}: {', '.join(sorted(stray))}")
     if not (args.speech / "commands/voices.json").is_file():
         parser.error(f"{args.speech} has no commands/voices.json; docs/figures.md says what the folder must hold")
-    scorer = Scorer(args.speech, engine(args.engine), args.folds, args.takes)
+    if args.engine == "faster-whisper":
+        from written_peer import Peer
+
+        scorer = Peer(args.speech, None, args.folds, args.takes)
+    else:
+        scorer = Scorer(args.speech, engine(args.engine), args.folds, args.takes)
     for task in args.tasks or offered:
         for name, value in getattr(scorer, task.replace("-", "_"))():
             print(f"{name} {value:.2f}", flush=True)

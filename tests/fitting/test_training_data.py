@@ -8,6 +8,7 @@ from wordtutor.fitting.frames import phones
 from wordtutor.fitting.frames.pairs import Labels, Pairs
 from wordtutor.fitting.frames.scenes import SILENCE, Stage
 from wordtutor.fitting.frames.talk import Script, Talk, spotted_words, training_scripts
+from wordtutor.fitting.judge.utterances import Utterances
 from wordtutor.learning.sound.level import loudness
 from wordtutor.simulation.manners import hurried
 
@@ -78,3 +79,13 @@ def test_hurrying_keeps_the_pitch():
 
     assert len(quick) == pytest.approx(RATE / 1.6, abs=160)
     assert np.abs(np.fft.rfft(quick, RATE)).argmax() == pytest.approx(200, abs=2)
+
+
+@real_speech
+def test_the_judge_hears_other_speakers_than_the_letter_head_did():
+    def speakers(utterances):
+        return {script.speaker for scripts in utterances._whole.values() for script in scripts}
+
+    head, judge = (speakers(Utterances(SPEECH, for_the_judge)) for for_the_judge in (False, True))
+
+    assert len(judge) > 50 and len(head) > 2 * len(judge) and not head & judge

@@ -32,10 +32,12 @@ class FieldError(TutorError):
 
 @dataclass(frozen=True, kw_only=True)
 class Action:
-    """Give `word` or `sentence`, and one of `keys`, `text`, `run`, `url` and `play`. docs/actions.md explains each."""
+    """Give `word`, `sentence` or `intent`, and one of `keys`, `text`, `run`, `url` and `play`."""
 
     word: str = ""
     sentence: str = ""
+    intent: str = ""
+    """Of the command set that the actions file names."""
     keys: str = ""
     hold: float | None = None
     """For how many seconds each chord stays down."""
@@ -56,7 +58,7 @@ class Action:
                 object.__setattr__(self, field.name, _checked(field.name, getattr(self, field.name)))
             except TutorError as error:
                 raise FieldError(field.name, error) from error
-        for names in (("word", "sentence"), _DEEDS):
+        for names in (("word", "sentence", "intent"), _DEEDS):
             if len(given := [name for name in names if getattr(self, name)]) != 1:
                 has = " and ".join(given) or "none"
                 raise FieldError(
@@ -73,13 +75,13 @@ class Action:
         """Without its password."""
         return _without_password(self.url)
 
-    def placeholders(self, words: Sequence[str], slots: Mapping[str, str]) -> dict[str, Sequence[str]]:
+    def placeholders(self, words: Sequence[str], slots: Mapping[str, object]) -> dict[str, Sequence[str]]:
         """A slot that was not said is empty text, so that the arguments after it keep their places."""
-        filled: dict[str, Sequence[str]] = {f"{{{slot}}}": [slots.get(slot, "")] for slot in self.slots}
+        filled: dict[str, Sequence[str]] = {f"{{{slot}}}": [str(slots.get(slot, ""))] for slot in self.slots}
         return filled | {"{word}": [" ".join(words)], "{words}": words}
 
     def filled(
-        self, text: str, words: Sequence[str], slots: Mapping[str, str], escaped: Callable[[str], str] = str
+        self, text: str, words: Sequence[str], slots: Mapping[str, object], escaped: Callable[[str], str] = str
     ) -> str:
         given = self.placeholders(words, slots)
         return re.sub("|".join(map(re.escape, given)), lambda mark: escaped(" ".join(given[mark[0]])), text)
@@ -100,11 +102,17 @@ class Action:
 
     @property
     def slots(self) -> list[str]:
+        """For an intent, those that it uses."""
+        if self.intent:
+            marks = (mark for text in (self.url, self.text, *self.run) for mark in _MARK.findall(text))
+            return list(
+                dict.fromkeys(mark[1:-1] for mark in marks if " " not in mark and mark not in ("{word}", "{words}"))
+            )
         return [slot for slot in dict.fromkeys(term.slot for term in self._terms) if slot]
 
     @cached_property
     def _terms(self) -> list[Term]:
-        return parsed(self.grammar, any_speech=True).terms
+        return [] if self.intent else parsed(self.grammar, any_speech=True).terms
 
     def _check_placeholders(self) -> None:
         if taken := [slot for slot in self.slots if slot in ("word", "words")]:

@@ -6,20 +6,22 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ..api import Tutor
 from ..audio.blocks import Blocks
 from ..audio.speaker import play_audio
 from ..commands.endpointing import Endpointing
-from ..commands.intents import Intents
-from ..commands.judging import Judgement
+from ..commands.events import Event, Judgement, Waking
 from ..commands.listener import PAUSE_SECONDS
-from ..commands.stream import CommandStream, Event, Waking
+from ..commands.stream import CommandStream
 from ..hearing.segment import SEGMENTING
 from ..learning.errors import TutorError
 from ..results import Command
+from ..sets.command_set import CommandSet
+from ..sets.dictionaries import grammar_of
+from ..sets.expressions import Grammar
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.locations import as_path, stamp_of
 from ..vocabulary.templates import quoted
@@ -34,7 +36,14 @@ _MOST_UNFINISHED = 32
 """Of one action."""
 PATIENCE_SECONDS = 10.0
 # A key is pressed as soon as a lone word would be heard, and a sentence may be finished after a long think.
-_ENDPOINTING = Endpointing(SEGMENTING.pause, PAUSE_SECONDS, SEGMENTING.sentence_pause, SEGMENTING.sentence_pause)
+_ENDPOINTING = replace(
+    Endpointing.of(PAUSE_SECONDS),
+    pause=SEGMENTING.pause,
+    longer_command=SEGMENTING.sentence_pause,
+    hesitation=SEGMENTING.sentence_pause,
+)
+_OWN = "\0"
+"""Begins the name of an intent that is made here, so that none of a command set's has it."""
 _CONFIRMING_SECONDS = 5.0
 
 
@@ -49,7 +58,7 @@ class Deed:
 class _Order(NamedTuple):
     action: Action
     words: tuple[str, ...]
-    slots: dict[str, str]
+    slots: dict[str, Any]
 
 
 class Actor:
@@ -70,8 +79,9 @@ class Actor:
         self._blocks, self.sensitivity, self._why = Blocks(rate), sensitivity, why
         self._stamp, self._actions = stamp_of(self._path), Actions.read(self._path)
         self._known: object = None
-        self._usable: dict[str, Action] = {}
-        """By the name of its intent."""
+        self._usable: list[tuple[str, Action]] = []
+        """With the name of its intent."""
+        self._commands: tuple[str, CommandSet] | None = None
         self._listener: CommandStream | None = None
         self._seconds = self._deaf_until = 0.0
         self._unconfirmed: list[_Order] = []
@@ -105,7 +115,8 @@ class Actor:
 
     def _follow(self) -> None:
         lexicon = self._tutor._editor.current()
-        known, stamp = (lexicon.by_name.keys(), lexicon.members), stamp_of(self._path)
+        known = lexicon.by_name.keys(), lexicon.members, self._commands and self._commands[1]._grammar
+        stamp = stamp_of(self._path)
         edited, retaught, self._stamp, self._known = stamp != self._stamp, known != self._known, stamp, known
         try:
             if edited and stamp is None:
@@ -126,34 +137,54 @@ class Actor:
 
     def _listen_for(self, actions: Actions, lexicon: Lexicon) -> None:
         def lacking(action: Action) -> list[str]:
-            words = [f"“{word}”" for word in (actions.wake_word, *action.words) if word and word not in lexicon.ways]
+            needed = (
+                [] if actions.intents else (actions.wake_word, *action.words)
+            )  # with a set, words may be only written
+            words = [f"“{word}”" for word in needed if word and word not in lexicon.ways]
             groups = (f"{{{group}}}" for group in action.groups if not lexicon.members.get(group))
             return [*words, *(group for group in groups if group not in lexicon.ways)]
 
         if untaught := dict.fromkeys(name for action in actions.actions for name in lacking(action)):
             self._tell(Deed("problem", (), f"Not taught yet, so their actions wait: {', '.join(untaught)}."))
-        usable = {f"action {at}": action for at, action in enumerate(actions.actions, 1) if not lacking(action)}
-        if any(action.keys or action.text for action in usable.values()) and (limit := keyboards.limits()):
+        named = ((action.intent or f"{_OWN}action {at}", action) for at, action in enumerate(actions.actions, 1))
+        usable = [(name, action) for name, action in named if not lacking(action)]
+        if any(action.keys or action.text for _, action in usable) and (limit := keyboards.limits()):
             self._tell(Deed("problem", (), f"{limit[0].upper()}{limit[1:]}."))
-        if not usable:
-            self._listener, self._usable = None, {}
-            self._cancel_the_unusable()
-            return
-        templates = {name: action.grammar for name, action in usable.items()}
-        templates |= {f"confirming {each.confirm}": quoted(each.confirm) for each in usable.values() if each.confirm}
-        always = [name for name, action in usable.items() if action.always]
-        intents, self._usable = Intents.of(lexicon, templates, always, actions.wake_word or None), usable
+        if usable:
+            self._hear(self._grammar_of(actions, usable, lexicon), actions, usable)
+        self._listener, self._usable = self._listener if usable else None, usable
         self._cancel_the_unusable()
-        recognizer, rate, seconds = self._tutor._recognizer, self._blocks.rate, actions.wake_seconds
-        self._listener = self._listener or CommandStream(recognizer, rate, intents, seconds, _ENDPOINTING)
-        self._listener.use(intents, seconds)
-        self._listener.several = usable.keys()  # a confirmation stands alone, or "yes no" could pass for two of them
+
+    def _grammar_of(self, actions: Actions, usable: list[tuple[str, Action]], lexicon: Lexicon) -> Grammar:
+        templates = {name: action.grammar for name, action in usable if not action.intent}
+        templates |= {f"{_OWN}confirming {each.confirm}": quoted(each.confirm) for _, each in usable if each.confirm}
+        if not actions.intents:
+            self._commands = None
+            return grammar_of(templates, lexicon)
+        if not self._commands or self._commands[0] != actions.intents:
+            self._commands = actions.intents, CommandSet.load(self._path.parent / actions.intents)
+        grammar = self._commands[1]._grammar
+        return replace(
+            grammar, sentences=[*grammar.sentences, *(grammar_of(templates, None).sentences if templates else ())]
+        )
+
+    def _hear(self, grammar: Grammar, actions: Actions, usable: list[tuple[str, Action]]) -> None:
+        always = [*grammar.settings.get("always", ()), *(name for name, action in usable if action.always)]
+        # A confirmation stands alone, or "yes no" could pass for two of them.
+        several, planner = [name for name, action in usable if not action.intent], self._tutor._planner
+        wake_word = actions.wake_word or grammar.settings.get("wake_word")
+        plan = planner.plan(planner.request(grammar, always, wake_word, several))
+        # To the word models, the click of a key is other speech too.
+        rules = _ENDPOINTING if plan.automaton else replace(_ENDPOINTING, other_speech=SEGMENTING.pause)
+        rules = Endpointing.of(PAUSE_SECONDS) if actions.intents else rules
+        self._listener = self._listener or CommandStream(planner, self._blocks.rate, plan, actions.wake_seconds, rules)
+        self._listener.use(plan, actions.wake_seconds, rules)
 
     def _obey(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Waking):
                 awake = f"Listening for {self._actions.wake_seconds:g} s."
-                self._tell(Deed("awake", (self._actions.wake_word,), awake))
+                self._tell(Deed("awake", (str(self._listener and self._listener.wake_word),), awake))
             elif not self._confirmed_by(event.command):
                 self._act_on(event)
 
@@ -161,10 +192,13 @@ class Actor:
         command = judgement.command
         if command.cause == "asleep" or (self._why and command.words and not command.intent):
             self._tell(Deed("asleep" if command.cause == "asleep" else "unclear", command.words, str(command.reason)))
-        for intent, slots in judgement.meanings:
-            if (action := self._usable.get(intent)) and not action.confirm:
+        meant = (
+            (action, slots) for intent, slots in judgement.meanings for own, action in self._usable if own == intent
+        )
+        for action, slots in meant:
+            if not action.confirm:
                 self._start(_Order(action, command.words, slots))
-            elif action and self._listener:
+            elif self._listener:
                 self._unconfirmed.append(_Order(action, command.words, slots))
                 self._confirm_by = command.end + _CONFIRMING_SECONDS
                 self._listener.stay_awake(self._confirm_by)
@@ -186,7 +220,7 @@ class Actor:
             self._tell(Deed("cancelled", order.words, "It was not confirmed."))
 
     def _cancel_the_unusable(self) -> None:
-        for order in [order for order in self._unconfirmed if order.action not in self._usable.values()]:
+        for order in [order for order in self._unconfirmed if order.action not in [each for _, each in self._usable]]:
             self._unconfirmed.remove(order)
             self._tell(Deed("cancelled", order.words, "Its action was changed or removed before it was confirmed."))
 
@@ -225,7 +259,7 @@ class Actor:
             self._playing.discard(threading.current_thread())
         self._tell(deed)
 
-    def _carried_out(self, action: Action, words: Sequence[str], slots: dict[str, str]) -> str:
+    def _carried_out(self, action: Action, words: Sequence[str], slots: dict[str, Any]) -> str:
         if action.keys:
             keyboards.keyboard().press(chords_in(action.keys), action.hold or keyboards.PRESS_SECONDS)
             return f"Pressed {action.keys}."

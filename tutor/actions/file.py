@@ -13,8 +13,9 @@ import platformdirs
 import tomlkit
 
 from ..commands.listener import WAKE_SECONDS, checked_wake_seconds
-from ..commands.toml_file import TomlFile
 from ..learning.errors import TutorError
+from ..sets.command_set import CommandSet
+from ..sets.toml_file import TomlFile
 from ..vocabulary.durability import make_folders, sync
 from ..vocabulary.locations import as_path
 from ..vocabulary.names import clean_name
@@ -29,6 +30,8 @@ class Actions:
     actions: tuple[Action, ...] = ()
     wake_word: str = ""
     wake_seconds: float = WAKE_SECONDS
+    intents: str = ""
+    """The path of a command set, from the actions file's folder."""
 
     @property
     def words(self) -> list[str]:
@@ -54,7 +57,7 @@ class Actions:
             at = next((at for at, (same, _) in enumerate(spare) if same == action), None)
             table = None if at is None else spare.pop(at)[1]
             tables.append(table if isinstance(table, tomlkit.items.Table) else _fields_of(action))
-        for name in ("wake_word", "wake_seconds"):
+        for name in ("wake_word", "wake_seconds", "intents"):
             if getattr(self, name) != getattr(old, name):
                 document[name] = getattr(self, name)
         if self.actions != old.actions:
@@ -73,7 +76,7 @@ class _File(TomlFile):
 
     def actions(self) -> Actions:
         fields = self.document.unwrap()
-        self._refuse_unknown(fields, ["action", "wake_word", "wake_seconds"])
+        self._refuse_unknown(fields, ["action", "wake_word", "wake_seconds", "intents"])
         tables = fields.get("action", [])
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise self._error(self._line_of("action"), "each action must begin with [[action]], in double brackets")
@@ -83,11 +86,32 @@ class _File(TomlFile):
             seconds = checked_wake_seconds(fields.get(name := "wake_seconds", WAKE_SECONDS))
         except TutorError as error:
             raise self._error(self._line_of(name), error) from error
-        return Actions(actions, word, seconds)
+        if not isinstance(intents := fields.get("intents", ""), str):
+            raise self._error(
+                self._line_of("intents"), 'intents must be the path of a command set, such as "home.yaml"'
+            )
+        self._check_against(CommandSet.load(self._path.parent / intents) if intents else None, actions)
+        return Actions(actions, word, seconds, intents)
+
+    def _check_against(self, commands: CommandSet | None, actions: tuple[Action, ...]) -> None:
+        for at, action in ((at, action) for at, action in enumerate(actions) if action.intent):
+            first = self._heading_of(at)
+            if not commands:
+                raise self._error(
+                    self._line_of("intent", first),
+                    'an intent needs a command set: put intents = "home.yaml" at the top',
+                )
+            if action.intent not in commands.intents:
+                raise self._error(self._line_of("intent", first), f"the command set has no intent {action.intent!r}")
+            known = commands._grammar.slots_of(action.intent)
+            for slot in (slot for slot in action.slots if slot not in known):
+                field = next(name for name in ("url", "text", "run") if getattr(action, name))
+                hint = f"it has {', '.join(known)}" if known else "it has none"
+                raise self._error(self._line_of(field, first), f"{{{slot}}} is no slot of {action.intent!r}; {hint}")
 
     def _action(self, at: int, fields: dict[str, Any]) -> Action:
         first = self._heading_of(at)
-        for name in (name for name in fields if name.startswith("wake_")):
+        for name in (name for name in fields if name.startswith("wake_") or name == "intents"):
             problem = f"{name!r} means nothing here; it belongs above the first [[action]]"
             raise self._error(self._line_of(name, first), problem)
         self._refuse_unknown(fields, list(_DEFAULTS), first)

@@ -22,7 +22,7 @@ from .action import Action
 _LAST_BYTES = 300
 
 
-def run(action: Action, words: Sequence[str], slots: Mapping[str, str], folder: Path) -> None:
+def run(action: Action, words: Sequence[str], slots: Mapping[str, object], folder: Path) -> None:
     """In the actions file's folder. No shell ever reads what was said."""
     given, name, quiet = action.placeholders(words, slots), action.run[0], subprocess.DEVNULL
     arguments = [each for part in action.run[1:] for each in given.get(part, [part])]

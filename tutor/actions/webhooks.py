@@ -23,7 +23,7 @@ from .action import Action
 _LOCAL_ENDINGS = (".local", ".localhost", ".lan", ".home.arpa", ".internal")
 
 
-def call(action: Action, words: Sequence[str], slots: Mapping[str, str], seconds: float) -> None:
+def call(action: Action, words: Sequence[str], slots: Mapping[str, object], seconds: float) -> None:
     request, host = _request(action, words, slots), urlsplit(action.url).hostname or ""
     proxies = urllib.request.ProxyHandler({} if _is_local(host) else None)
     opener = urllib.request.build_opener(_NoRedirects, proxies, deadline := _Deadline(seconds))
@@ -42,7 +42,7 @@ def call(action: Action, words: Sequence[str], slots: Mapping[str, str], seconds
         raise TutorError(f"{host} did not answer within {seconds:g} s")
 
 
-def _request(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> urllib.request.Request:
+def _request(action: Action, words: Sequence[str], slots: Mapping[str, object]) -> urllib.request.Request:
     parts, headers = urlsplit(action.filled(action.url, words, slots, lambda text: quote(text, ""))), {}
     if _dot_segments(parts.path) != _dot_segments(urlsplit(action.url).path):
         raise TutorError("what was said would make . or .. a step of the address's path, and so call another")
@@ -51,7 +51,11 @@ def _request(action: Action, words: Sequence[str], slots: Mapping[str, str]) -> 
         pair = unquote_to_bytes(credentials if ":" in credentials else f"{credentials}:")
         headers["Authorization"] = f"Basic {base64.b64encode(pair).decode()}"
     path, query = (quote(part, "%/:=&?+@,;~!$'()*") for part in (parts.path, parts.query))
-    said = {"word": " ".join(words), "words": list(words), **({"slots": dict(slots)} if action.slots else {})}
+    said = {
+        "word": " ".join(words),
+        "words": list(words),
+        **({"slots": dict(slots)} if action.slots or action.intent else {}),
+    }
     body = None if action.method == "GET" else json.dumps(said).encode()
     address = parts._replace(netloc=host, path=path, query=query).geturl()
     return urllib.request.Request(address, body, {"Content-Type": "application/json", **headers}, method=action.method)

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import tempfile
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -75,6 +76,12 @@ def can_read(text: str, language: str) -> bool:
     if _UNKNOWN_LETTER.search(trace) or (_base_of(language) == ENGLISH and _GREEK_OR_CYRILLIC_WORD.search(text)):
         return False
     return all(word.upper() in text and word.islower() for word, _ in _TAKEN_APART.findall(trace))  # as "DVD" is
+
+
+def phonemes(words: Sequence[str], language: str) -> list[str]:
+    """Of each word, in the synthesiser's own signs."""
+    lines = _output(_program(), "-q", "-x", "-b1", f"-v{_voice_file(language)}", text=".\n\n".join(words))
+    return re.sub("[',]", "", lines.decode(errors="replace")).split()
 
 
 def spoken(text: str, language: str) -> list[Recording]:

@@ -70,7 +70,9 @@ channel_option = click.option(
 )
 only_option = click.option("--word", "words", multiple=True, help="Listen only for this word. May be repeated.")
 grammar_option = click.option("--grammar", help="Such as '(bring | drop) (cup | ball) [please]'.")
-intents_option = click.option("--intents", type=PATH, metavar="FILE", help="Hear the whole commands of this TOML file.")
+intents_option = click.option(
+    "--intents", type=PATH, metavar="SET", help="Hear the whole commands of this YAML or TOML file, or folder."
+)
 language_option = click.option(
     "--language", metavar="CODE", help="That of the spelling, as in `wordtutor languages`. [default: the vocabulary's]"
 )
@@ -108,9 +110,10 @@ def with_channel(file: Path, channel: int | None) -> Audio:
     return file if channel is None else read_audio(file, channel)
 
 
-def existing(vocab: Path) -> Tutor:
+def existing(vocab: Path, may_be_empty: bool = False) -> Tutor:
     """A mistyped name should be an error, and not a new empty file."""
-    if not vocab.exists():
+    is_named = click.get_current_context().get_parameter_source("vocab") == ParameterSource.COMMANDLINE
+    if not vocab.exists() and (is_named or not may_be_empty):
         raise TutorError(f"there is no vocabulary at {vocab}; teach a word first, or name another with --vocab")
     return Tutor.open(vocab, verifier=verifier_choice())
 

@@ -23,13 +23,13 @@ from ..audio.files import AudioFile
 from ..audio.microphone import Microphone, required_devices
 from ..audio.pcm import FORMATS, PcmDecoder
 from ..audio.pipes import piped
-from ..commands.file import IntentsFile
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.sound.spectrum import RATE
 from ..results import Refusal, described, described_command, described_refusal
 from ..services import control_lines
 from ..services.robot_ear import ECHO_SECONDS, RobotEar, Status, checked_echo
+from ..sets.command_set import CommandSet
 from .common import (
     PATH,
     channel_option,
@@ -156,17 +156,19 @@ def listen(
         raise TutorError("standard input cannot carry both the sound and the requests; give --control a named pipe")
     if intents and (words or grammar):
         raise click.UsageError("the intents say what may be said; give them without --word and --grammar")
-    file = IntentsFile(intents) if intents else None
-    tutor = Tutor.open(vocab, verifier=verifier_choice()) if control else existing(vocab)
+    commands = CommandSet.load(intents) if intents else None
+    tutor = Tutor.open(vocab, verifier=verifier_choice()) if control else existing(vocab, bool(commands))
     requests, turn = control_lines.opened(control) if control else None, threading.Lock()
     options = {"words": words or None, "grammar": grammar, "sensitivity": sensitivity}
+    if commands:
+        tutor.command_listener(RATE, commands)  # so that it is refused, or ready, before the microphone is opened
     with contextlib.ExitStack() as stack:
         rate, chunks = stack.enter_context(_sound(**sound))
         ear = RobotEar(tutor, rate, lambda found, _: print_json(described(found)), _print_status, **options)
         ear.refused, ear.echo_seconds = _print_refusal if why else None, checked_echo(echo)
         ear.commanded = lambda command, _: print_json(described_command(command))
-        if file:
-            file.checked(tutor.words, ear.set_intents)
+        if commands:
+            ear.set_intents({"intents": commands})
         if requests:
             ear.tell("listening", "", "Listening.")
         check = stack.enter_context(control_lines.obeyed(requests or iter(()), ear, turn))
@@ -228,7 +230,7 @@ def act(vocab: Path, path: Path, check: bool, why: bool, sensitivity: float, as_
         else:
             click.echo(text, err=deed.state in ("failed", "problem"))
 
-    tutor = existing(vocab)
+    tutor = existing(vocab, bool(actions.intents))
     _stop_as_on_ctrl_c()
     with _sound(**sound) as (rate, chunks), contextlib.suppress(KeyboardInterrupt):
         actor = Actor(tutor, rate, path, tell, sensitivity=sensitivity, why=why)

@@ -9,8 +9,9 @@ from pathlib import Path
 import click
 
 from ..api import Tutor
-from ..commands.file import IntentsFile
+from ..demo import demo_takes
 from ..learning.errors import TutorError
+from ..sets.command_set import CommandSet
 from .common import (
     grammar_option,
     intents_option,
@@ -34,9 +35,7 @@ from .common import (
     "--language",
     "languages",
     multiple=True,
-    default=["en"],
-    show_default=True,
-    help="To tell clients. May be repeated.",
+    help="To tell clients. May be repeated.  [default: that of --intents, or en]",
 )
 @click.option("--max-connections", type=click.IntRange(1), default=8, show_default=True, help="That send audio.")
 @click.option(
@@ -65,8 +64,7 @@ def serve(
     """Serve wake words and speech-to-text over the Wyoming protocol. A grammar or intents apply to the latter."""
     if intents and grammar:
         raise click.UsageError("give --grammar or --intents, not both")
-    file = IntentsFile(intents) if intents else None
-    templates = file.fields["intents"] if file else grammar and {"--grammar": grammar}
+    commands = CommandSet.load(intents) if intents else None
     try:
         from ..services import wyoming_server as server
     except ImportError as error:
@@ -75,11 +73,13 @@ def serve(
     tutor = Tutor.open(vocab, verifier=verifier_choice())
     if tutor.words:
         tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
-        if file:
-            file.checked(tutor.words, lambda fields: tutor.command_listener(16000, fields["intents"]))
-    else:
+    if commands:
+        tutor.understand(demo_takes()["cup"][0], commands)  # likewise
+    elif not tutor.words:
         say(f"{vocab} has no words yet. They are served as soon as they are taught, or the file is replaced.")
-    options = server.Options(languages, templates or None, sensitivity, max_connections, announced_as=announced_as)
+    templates = commands or ({"--grammar": grammar} if grammar else None)
+    told = languages or [commands.language if commands else "en"]
+    options = server.Options(told, templates, sensitivity, max_connections, announced_as=announced_as)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
 

@@ -11,9 +11,10 @@ from ..actions.file import Actions
 from ..api import Tutor
 from ..audio.speaker import play_audio
 from ..audio.synthesiser import typing_languages
-from ..commands.file import IntentsFile
+from ..commands.intents import WordNetwork
 from ..learning.errors import TutorError
 from ..results import TeachReport
+from ..sets.command_set import CommandSet
 from .common import (
     PATH,
     existing,
@@ -81,15 +82,18 @@ def misfit(word: str) -> str:
 
 
 def _type_file(vocab: Path, language: str | None, intents: Path | None, actions: Path | None) -> None:
-    file = IntentsFile(intents) if intents else None
+    grammar = CommandSet.load(intents)._grammar if intents else None
     if actions and not actions.is_file():
         raise TutorError(f"there is no actions file at {actions}")
-    words = file.words() if file else Actions.read(actions or "").words
+    words = [] if grammar else Actions.read(actions or "").words
     tutor = Tutor.open(vocab, verifier=verifier_choice())
+    if grammar:
+        named = [grammar.settings.get("wake_word"), *WordNetwork(grammar, tutor.words).words]
+        words = list(dict.fromkeys(filter(None, named)))
     with click.progressbar(length=100, label="Typing", file=sys.stderr, item_show_func=lambda word: word) as bar:
         reports = tutor.type_untaught(
             words,
-            language or (file.language if file else None),
+            language or (grammar.language if grammar else None),
             progress=lambda word, share: bar.update(round(100 * share) - bar.pos, word),  # type: ignore[arg-type]
         )
         bar.update(100 - bar.pos)

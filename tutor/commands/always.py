@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Container, Iterator, Sequence
 
 from ..hearing.heard import Heard
 from ..hearing.segment import SEGMENTING, Segment, Span
 from ..results import Command
 from ..vocabulary.templates import ANY_SPEECH
+from .events import Judgement
 from .intents import Intents
-from .judging import Judgement
-from .matching import Match, matches, slots_of
+from .matching import Match, matches, slots_of, values_of
 from .utterance import sound_in
 
 
@@ -18,6 +19,8 @@ class Always:
     def __init__(self) -> None:
         self._given: list[Command] = []
         self.given_until = 0.0
+        self._unfinished_at = self._cut_at = -math.inf
+        """The end of the last start of a command, and of the last speech that one of them cut into."""
 
     def found_in(self, intents: Intents, segment: Segment, heard: Sequence[Heard]) -> Iterator[Judgement]:
         """The longest of them from the left, among the words that come after those already given.
@@ -32,18 +35,40 @@ class Always:
                 words, span = tuple(each.word for each in said), (said[0].start, said[-1].end)
                 meanings = [(str(match.intent), slots_of(match, words)) for match in found]
                 confidence = min(each.confidence for each in said)
-                command = Command(*meanings[0], words, *span, confidence, sound_in(segment, span))
+                command = Command(
+                    *meanings[0],
+                    words,
+                    *span,
+                    confidence,
+                    sound_in(segment, span),
+                    slot_values=values_of(found[0], words),
+                )
                 self._note(command)
                 yield Judgement(command, meanings=meanings)
 
-    def overrules(self, intents: Intents, utterance: Span, command: Command) -> bool:
-        """Whether the judgement of a whole utterance is one that was given already, or that "stop" has cut short."""
-        within = [each for each in self._given if utterance[0] < each.end and each.start < utterance[1]]
-        if command.intent in intents.always:
-            if not (given := any(each.start < command.end and command.start < each.end for each in within)):
+    def overrules(self, always: Container[str], utterance: Span, command: Command, hesitation: float) -> bool:
+        """Whether the judgement of a whole utterance is one that was given already, or that "stop" has cut short.
+
+        After a stop in mid-command, the speech that follows within a `hesitation` is the rest of that command.
+        """
+        own = (each for each in self._given if each.intent in always)
+        within = [each for each in own if utterance[0] < each.end and each.start < utterance[1]]
+        if command.intent in always:
+            if not (
+                given := any(
+                    each.intent == command.intent and each.start < command.end and command.start < each.end
+                    for each in within
+                )
+            ):
                 self._note(command)
+            if utterance[0] < max(self._unfinished_at + hesitation, command.start - SEGMENTING.phrase_pause / 2):
+                self._cut_at = utterance[1]
             return given
-        return any(not command.intent or not set(each.words) <= set(command.words) for each in within)
+        if any(not command.intent or not set(each.words) <= set(command.words) for each in within):
+            self._cut_at = utterance[1]
+            return True
+        self._unfinished_at = utterance[1] if command.cause == "incomplete" else -math.inf
+        return utterance[0] < self._cut_at + hesitation
 
     def _note(self, command: Command) -> None:
         self.given_until = max(self.given_until, command.end)

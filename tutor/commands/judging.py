@@ -5,18 +5,17 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-from ..hearing.recognizer import Recognizer
 from ..hearing.refusals import refusal_of
 from ..hearing.segment import SEGMENTING, Segment
 from ..hearing.sentences import DOUBTED, SYLLABLE_SECONDS
 from ..learning.arrays import Array
 from ..results import Command, CommandCause, Doubt
 from ..vocabulary.templates import ANY_SPEECH
+from .events import Judgement
 from .intents import Intents
-from .matching import Match, matches, slots_of
-from .utterance import Said, said_in, sound_in
+from .matching import Match, matches, slots_of, values_of
+from .utterance import Said, sound_in
 
 
 @dataclass(frozen=True)
@@ -30,23 +29,6 @@ class Judging:
 
 
 JUDGING = Judging()
-
-
-class Judgement(NamedTuple):
-    command: Command
-    said: Sequence[Said] = ()
-    meanings: Sequence[tuple[str, dict[str, str]]] = ()
-    """Every intent that fits as well as the command's, with its slots."""
-    may_go_on: bool = False
-    """Whether its template has an optional rest."""
-    begins_another: bool = False
-    """Whether it is the start of a command that is not whole yet."""
-
-
-def understand(recognizer: Recognizer, segment: Segment, intents: Intents) -> Command:
-    if segment.clip.silent or segment.clip.endpoints.steady:
-        return Judge(intents, segment, []).refused("no-speech", "There was no speech.").command
-    return Judge(intents, segment, said_in(recognizer, segment, intents.network)).judgement().command
 
 
 class Judge:
@@ -83,7 +65,7 @@ class Judge:
         refused = [at for at in judged if not self._passes(at, match)]
         if any(self._confidence(at) < DOUBTED for at in refused):
             return None
-        for at, (term, _) in enumerate(match.parts):
+        for at, (term, *_) in enumerate(match.parts):
             if term != ANY_SPEECH and (rivals := list(self._rivals(at, match))):
                 return self._with_rivals(match, at, (str(self._words[at]), *rivals))
         if refused:
@@ -93,15 +75,16 @@ class Judge:
         command = Command(match.intent, slots, words, *self._span, confidence, sound_in(self._segment, self._span))
         command = replace(
             command,
-            other_sound=self._other_sound([at for at, (term, _) in enumerate(match.parts) if term == ANY_SPEECH]),
+            slot_values=values_of(match, self._words),
+            other_sound=self._other_sound([at for at, (term, *_) in enumerate(match.parts) if term == ANY_SPEECH]),
         )
         equals = (each for each in whole if each.looseness == match.looseness)
         meanings = {str(each.intent): slots_of(each, self._words) for each in reversed(list(equals))}
-        return Judgement(command, self._said, list(reversed(meanings.items())), any(each.may_go_on for each in whole))
+        return Judgement(command, list(reversed(meanings.items())), any(each.may_go_on for each in whole))
 
     def _judged(self, match: Match) -> list[int]:
         """The places of the words that the template names."""
-        return [at for at, (term, unknown) in enumerate(match.parts) if term != ANY_SPEECH and not unknown]
+        return [at for at, (term, unknown, _) in enumerate(match.parts) if term != ANY_SPEECH and not unknown]
 
     def _passes(self, at: int, match: Match) -> bool:
         """A fixed word that was swallowed, as a fluent "and" is, has too few frames to judge it by."""
@@ -159,14 +142,16 @@ class Judge:
         return None
 
     def _may_be_literal(self, said: Said) -> bool:
-        named = any(term.word == said.word for term in self._intents.template.terms)
+        named = any(term.word == said.word for term in self._intents.words.terms)
         return said.accepted or bool(named and said.heard and said.heard.confidence >= DOUBTED)
 
     def _doubt(self, match: Match, places: list[int], rivals: tuple[str, ...]) -> Doubt:
         term, said = match.parts[places[0]].term, [self._said[at] for at in places]
         slots = slots_of(match, [None if at in places else word for at, word in enumerate(self._words)])
         span = said[0].start, max(each.end for each in said)
-        return Doubt(str(match.intent), slots, term.slot, term.group, rivals, *span, self._sound_of(places))
+        return Doubt(
+            str(match.intent), slots, term.slot, term.group.partition(":")[0], rivals, *span, self._sound_of(places)
+        )
 
     def _sound_of(self, places: list[int]) -> tuple[Array, int]:
         """It reaches as far as a word's faint edges may, and no further than its neighbours."""
@@ -201,4 +186,4 @@ class Judge:
             sound_in(self._segment, self._span),
         )
         other = self._other_sound([at for at, each in enumerate(self._said) if not each.accepted])
-        return Judgement(Command(None, {}, words, *self._span, 0.0, sound, cause, reason, doubt, other), self._said)
+        return Judgement(Command(None, {}, words, *self._span, 0.0, sound, cause, reason, doubt, other))

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from ..hearing.heard import Heard
 from ..hearing.networks import Network
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
-from ..hearing.sentences import filler_in, is_spoken
+from ..hearing.sentences import filler_in, foreground_of, is_spoken
 from ..learning.arrays import Array
 from ..learning.decoding.confidence import logistic
+from ..learning.features.cues import power_of
+from ..learning.sound.activity import active, widened
+from ..learning.sound.endpoints import sounds_in
 from ..learning.sound.spectrum import RATE
-from .endpointing import utterances_in
 from .weighing import log_odds_in_sentence
+
+# Below the peak. An s or an f comes within this.
+_EDGE_DB = 35.0
 
 
 class Said(NamedTuple):
@@ -57,3 +65,20 @@ def said_in(recognizer: Recognizer, segment: Segment, network: Network) -> list[
 def sound_in(segment: Segment, span: Span, margin: float = SEGMENTING.margin) -> tuple[Array, int]:
     first, last = (max(0, round((at - segment.origin) * RATE)) for at in (span[0] - margin, span[1] + margin))
     return segment.samples[first:last].copy(), RATE
+
+
+def utterances_in(segment: Segment, words: Sequence[Heard], pause: float) -> list[Span]:
+    """The speech of whoever said the `words`; with none, whatever stands out."""
+    if words:
+        spoken = np.zeros(len(segment.cues), bool)
+        for start, end in (*(each.span for each in words), *filler_in(segment, words)):
+            spoken[max(0, segment.frame_at(start)) : segment.frame_at(end)] = True
+    else:
+        spoken = foreground_of(segment)
+    joined = spoken
+    if pause < 2 * SEGMENTING.margin:  # the faint edges of two words, as in "left stop", could pass for it
+        audible = active(power_of(segment.cues), segment.step, _EDGE_DB, surely=True)
+        joined = spoken | (audible & widened(spoken, round(SEGMENTING.margin / segment.step)))
+    runs = sounds_in(joined, pause / segment.step)
+    loud = (a + np.flatnonzero(spoken[a:b]) for a, b in runs)
+    return [(segment.seconds_at(each[0]), segment.seconds_at(each[-1] + 1)) for each in loud if each.size]

@@ -98,7 +98,7 @@ def by_the_models(
 
 def _is_a_sentence(words: Sequence[Hypothesis], speech: Speech, expected: bool) -> bool:
     """With no grammar, enough short words can cover any talk. So the decoder must bear them all out."""
-    covered = speech.share_covered([each.accounts_for or (each.first.start, each.first.stop) for each in words])
+    covered = speech.share_covered([(each.first.start, each.first.stop) for each in words])
     if expected:
         return covered > ACCEPTING.sentence_share
     is_legible = all(each.reading and each.reading.regret < LEGIBLE_NATS for each in words)

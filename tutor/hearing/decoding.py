@@ -43,8 +43,6 @@ class Hypothesis(NamedTuple):
     """On the verifier's frames."""
     reading: Reading | None = None
     """Of its spelling, by Whisper's decoder."""
-    accounts_for: tuple[int, int] | None = None
-    """The cues in which that heard this word and nothing else."""
 
 
 class Bin(NamedTuple):

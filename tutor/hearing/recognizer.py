@@ -23,8 +23,8 @@ from .decoding import DECODING, Bin, decode
 from .heard import Heard
 from .networks import Network
 from .pace import retimings, with_false_starts
-from .proofreading import Proofreader
 from .segment import SEGMENTING, Segment
+from .spellings import SpellingRescorer
 from .tones import with_tones
 
 
@@ -62,8 +62,7 @@ class Recognizer:
     def hear(self, segment: Segment, network: Network) -> list[Heard]:
         """In the order said."""
         heard = self._as_said(segment, network)
-        was_read_whole = heard and all(each.accepted and each.scored.hypothesis.accounts_for for each in heard)
-        for retiming in () if was_read_whole else retimings(self.lexicon, segment, network, heard):
+        for retiming in retimings(self.lexicon, segment, network, heard):
             heard = retiming.merged(self.lexicon, heard, self._as_said(retiming.segment, retiming.network))
         return with_false_starts(self.lexicon, segment, heard)
 
@@ -72,9 +71,7 @@ class Recognizer:
         if self.contour_of:
             with contextlib.suppress(TutorError):  # a take that is damaged or just removed must not stop the hearing
                 bins = [with_tones(self.lexicon, segment, each, network, self.contour_of) for each in bins]
-        return (
-            Proofreader(self.lexicon, self.reader, segment).proofread(bins, network) if self.reader and bins else bins
-        )
+        return SpellingRescorer(self.lexicon, self.reader, segment).rescored(bins) if self.reader and bins else bins
 
     def _as_said(self, segment: Segment, network: Network) -> list[Heard]:
         scored = score(self.lexicon, self.bins(segment, network), segment.cues, expected=not network.rivals)
@@ -98,13 +95,13 @@ class Recognizer:
         if not self.take_of or (heard.accepted and len(close) == 1):
             return heard
         for word in (self.lexicon.words[place] for place in sorted(close, key=lambda place: -scores[place])):
-            if _is_a_take_of(word, heard.segment, self.take_of):
+            if is_a_take_of(word, heard.segment, self.take_of):
                 threshold = self._threshold(word.name)
                 return replace(heard, word=word.name, confidence=threshold_for(0), threshold=threshold, steady=False)
         return heard
 
 
-def _is_a_take_of(word: Word, segment: Segment, take_of: Callable[[str], Utterance]) -> bool:
+def is_a_take_of(word: Word, segment: Segment, take_of: Callable[[str], Utterance]) -> bool:
     said = unit_length(segment.word_frames)
     for at in word.report.ways[0]:
         if len(said) and abs(np.ptp(word.report.spans[at]) / segment.step - len(said)) <= 2:  # most need not be read

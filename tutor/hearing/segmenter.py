@@ -25,19 +25,23 @@ KEPT_SECONDS = 16
 
 
 class Segmenter:
-    def __init__(self, lexicon: Lexicon, start: float = 0.0, wanted: Container[str] | None = None) -> None:
+    def __init__(self, lexicon: Lexicon, wanted: Container[str] | None = None) -> None:
         """Only `wanted` words open a window, so that one of them does not wait for the words that follow it."""
+        self._wanted, self._blocks = wanted, collections.deque[Array](maxlen=10 * KEPT_SECONDS)
+        self.samples = 0
+        """How many the stream has had."""
+        self._begin(lexicon)
+
+    def _begin(self, lexicon: Lexicon) -> None:
+        start = self.samples / RATE
         self._lexicon, self._front_end = lexicon, lexicon.generic.front_end
         self._step = self._front_end.frame_seconds
         self._spectrum, self._activity = SpectrumStream(self._front_end.hop), ActivityStream(self._step)
-        self._spotter = Spotter(lexicon, start, wanted)
-        self._blocks = collections.deque[Array](maxlen=10 * KEPT_SECONDS)
+        self._spotter = Spotter(lexicon, start, self._wanted)
         self._rows: Array = np.empty((0, BINS), np.float32)
         self._cues: list[Array] = []
         """Those that the spotter has yet to be given."""
         self._frames = round(start / self._step)
-        self.samples = round(self._frames * self._step * RATE)
-        """How many the stream has had."""
         self._paused = self._decoded = start
         """A moment early in the last pause, and the end of the last window."""
         self._utterance: float | None = None
@@ -46,13 +50,19 @@ class Segmenter:
         """From the first of the spotter's proposals since the last window to the last."""
 
     def use(self, lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
-        self._spotter.use(lexicon)
+        if lexicon.generic is self._lexicon.generic and lexicon.words and self._lexicon.words:
+            self._lexicon = lexicon
+            self._spotter.use(lexicon)
+        else:  # the file is one with other frames now, or there is a first word to listen for
+            self._begin(lexicon)
 
     def feed(self, block: Array, urgent: Container[str] = ()) -> list[Span]:
         """The windows that a block of samples at 16 kHz closes. An `urgent` word closes its window at once."""
         self._blocks.append(block.astype(np.float32))
         self.samples += len(block)
+        if not self._lexicon.words:
+            self._frames = round(self.samples / RATE / self._step)
+            return []
         self._rows, per_frame = np.concatenate([self._rows, self._spectrum.feed(block)]), self._front_end.rows_per_frame
         self._cues.append(cues_of(self._rows[sum(map(len, self._cues)) * per_frame :], per_frame))
         windows = []

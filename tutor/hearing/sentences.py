@@ -62,8 +62,6 @@ def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
     unexplained, words = foreground_of(segment), np.zeros(len(segment.cues), bool)
     for each in (each for each in heard if each.accepted):
         words[segment.frame_at(each.start) : segment.frame_at(each.end)] = True
-        if (span := each.scored.hypothesis.accounts_for) and each.segment is segment:
-            unexplained[slice(*span)] = False
     unexplained &= ~widened(words, round(SYLLABLE_SECONDS / 2 / segment.step))
     voice, power = voice_of(segment.cues[words]), power_of(segment.cues)
     usual = power[words].mean() if words.any() else np.inf

@@ -50,13 +50,9 @@ def allowance(word: Word, verdict: str, place: Place) -> float:
     return float(lines["isolated" if place == "isolated" else "embedded"]) if lines else 0.0
 
 
-def withheld_amid_talk(word: Word, verdict: str) -> float:
-    return max(0.0, allowance(word, verdict, "embedded") - _MOST_AMID_TALK)
-
-
 def with_spelling(word: Word, log_odds: float, verdict: str, place: Place, reading: Reading | None) -> float:
     """The decoder may speak against a word only if that is legible, and for it only if it is not amid other talk."""
-    unread = log_odds + allowance(word, verdict, place) - (place == "embedded") * withheld_amid_talk(word, verdict)
+    unread = log_odds + min(allowance(word, verdict, place), _MOST_AMID_TALK if place == "embedded" else math.inf)
     if not reading:
         return unread
     line, cues = _shipped()["reading"][place], ReadCues.of(word, log_odds, reading)._asdict()

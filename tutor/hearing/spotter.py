@@ -47,9 +47,6 @@ class Spotter:
         old = max(0, len(self._frames) - round((SEGMENTING.longest + REACH_SECONDS) / self._step))
         self._frames, self._cues = np.vstack([self._frames[old:], frames]), np.vstack([self._cues[old:], cues])
         self._first += old
-        if not self._lexicon.words:
-            self.settled = (self._first + len(self._frames)) * self._step
-            return []
         self._search.feed(self._bank.log_ratios(self._frames[self._searched - self._first :]))
         self._search.forget(self._searched - self._search_start - round(SEGMENTING.longest / 2 / self._step))
         self._searched = self._first + len(self._frames)

@@ -24,8 +24,9 @@ class Stream:
         self._current, self._blocks, self.sensitivity = current, Blocks(rate), sensitivity
         self.muted = False
         """While true, all that is fed counts as silence. Any thread may set it."""
+        self._seconds = 0.0
         self._block_is_muted, self._wanted, self._recognizer = False, wanted, current()
-        self._resampler, self._segmenter = Resampler(self._blocks.rate), Segmenter(self._recognizer.lexicon, 0, wanted)
+        self._resampler, self._segmenter = Resampler(self._blocks.rate), Segmenter(self._recognizer.lexicon, wanted)
 
     @property
     def sensitivity(self) -> float:
@@ -42,12 +43,14 @@ class Stream:
         silenced = len(blocks) if muted else int(self._block_is_muted)
         self._block_is_muted = muted or (self._block_is_muted and not blocks)
         for at, block in enumerate(blocks):
-            old, self._recognizer = self._recognizer.lexicon, replace(self._current(), sensitivity=self._sensitivity)
-            if (new := self._recognizer.lexicon).generic is not old.generic:  # the file is one with other frames now
-                self._segmenter = Segmenter(new, self._segmenter.samples / RATE, self._wanted)
-            elif new is not old:
-                self._segmenter.use(new)
+            self._seconds += len(block) / self._blocks.rate
+            self._follow()
             yield self._resampler.feed(block * (at >= silenced))
+
+    def _follow(self) -> None:
+        old, self._recognizer = self._recognizer.lexicon, replace(self._current(), sensitivity=self._sensitivity)
+        if self._recognizer.lexicon is not old:
+            self._segmenter.use(self._recognizer.lexicon)
 
     def _tail(self) -> Array:
         """What a stream that ended now would have beyond its last block."""

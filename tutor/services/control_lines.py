@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..learning.errors import TutorError
+from ..sets.command_set import CommandSet
 from ..vocabulary.locations import stamp_of
 from .robot_ear import RobotEar
 
@@ -34,8 +35,8 @@ _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] 
     "sensitivity": ((float, int, type(None)), "a number from 0 to 1", {"word": (str,)}),
     "group": ((str,), "a group's name", {"words": (list, type(None))}),
     "intents": (
-        (dict, type(None)),
-        "an object of templates by intent, or null",
+        (dict, str, type(None)),
+        "an object of templates by intent, the path of a command set, or null",
         {"always": (list,), "wake_word": (str, type(None)), "wake_seconds": (float, int), "pause": (float, int)},
     ),
 }
@@ -161,7 +162,9 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
             raise TutorError("group needs words: a list, or null to take the group away")
         ear.set_group(value, fields["words"])
     elif name == "intents":
-        ear.set_intents({} if value is None else fields)
+        ear.set_intents(
+            {} if value is None else fields | {"intents": CommandSet.load(value) if isinstance(value, str) else value}
+        )
         ear.tell("set", "", f"Listening for {'words' if value is None else 'commands'}.")
     elif name == "forget":
         ear.forget(value)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..api import Tutor
 from ..audio.recording import Audio
+from ..commands.events import Event, Waking
 from ..commands.listener import CommandListener
-from ..commands.stream import Event, Waking
 from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
@@ -112,14 +112,14 @@ class RobotEar:
         """A word that is being taught is no command."""
         if isinstance(listener := self._listener, CommandListener):
             listener.muted, listener.only_always = muted, self._lesson is not None
-            self._pass_on_commands(listener.events(samples))
+            self._pass_on_commands(listener, listener.events(samples))
         else:
             listener.muted = muted or self._lesson is not None
             self._pass_on_words(listener, listener.feed(samples))
 
     def flush(self) -> None:
         if isinstance(listener := self._listener, CommandListener):
-            self._pass_on_commands(listener.last_events())
+            self._pass_on_commands(listener, listener.last_events())
         else:
             self._pass_on_words(listener, listener.flush())
 
@@ -131,10 +131,10 @@ class RobotEar:
             if self.refused:
                 self.refused(self._timed(refusal))
 
-    def _pass_on_commands(self, events: list[Event]) -> None:
+    def _pass_on_commands(self, listener: CommandListener, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Waking):
-                self.tell("awake", self._intents["wake_word"], "Listening for a command.")
+                self.tell("awake", str(listener.wake_word), "Listening for a command.")
                 continue
             command = replace(
                 self._timed(event.command), doubt=event.command.doubt and self._timed(event.command.doubt)

@@ -9,7 +9,6 @@ import importlib
 import json
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -23,11 +22,11 @@ from std_msgs.msg import Bool, Empty, String
 from ..api import Tutor
 from ..audio.microphone import Microphone
 from ..audio.pcm import PcmDecoder
-from ..commands.file import IntentsFile
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 from ..results import Command, Detection, described, described_command
+from ..sets.command_set import CommandSet
 from ..verifier.files import Choice
 from . import control_lines
 from .robot_ear import ECHO_SECONDS, RobotEar, Status, checked_echo
@@ -148,7 +147,7 @@ class WordNode(Node):  # type: ignore[misc]
         tutor = self._ear.tutor if same else self._open(str(values["vocab"]))
         tune = functools.partial(self._ear.tune, tutor, str(values["grammar"]) or None, values["sensitivity"])
         if read_intents and values["intents"]:
-            IntentsFile(Path(str(values["intents"]))).checked(tutor.words, tune)
+            tune({"intents": CommandSet.load(str(values["intents"]))})
         else:
             tune({} if read_intents else None)
         self._values, self._ear.echo_seconds = values, echo_seconds

@@ -16,11 +16,12 @@ from wyoming.event import Event
 from ..api import Tutor
 from ..audio.pcm import PcmDecoder
 from ..audio.recording import TAKE_SECONDS, checked_rate
-from ..commands.intents import Templates
+from ..commands.planning import Commands
 from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..results import Detection
+from ..sets.command_set import CommandSet
 from ..vocabulary.names import normal_form
 from .wyoming_handover import Handover, Part
 
@@ -34,7 +35,7 @@ _ENDING_SAMPLES = 160
 @dataclass(frozen=True)
 class Options:
     languages: Sequence[str] = ("en",)
-    intents: Templates | None = None
+    intents: Commands | None = None
     sensitivity: float = 0.5
     most_connections: int = 8
     idle_seconds: float = 300.0
@@ -138,7 +139,12 @@ class Conversation:
             answers += [] if heard and self._woken else [wake.NotDetected().event()]
         if self._asked != "detect":
             words: Sequence[str] = ()
-            if heard and chunks and self._samples > heard[0] // 10 and self._tutor.words:
+            if (
+                heard
+                and chunks
+                and self._samples > heard[0] // 10
+                and (self._tutor.words or isinstance(self._options.intents, CommandSet))
+            ):
                 samples = np.concatenate(chunks)
                 samples = self._handover.after_the_wake_word(self._part, samples) if self._part else samples
                 words = self._transcript((samples, heard[0])) if len(samples) > heard[0] // 10 else ()

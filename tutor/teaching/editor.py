@@ -102,9 +102,13 @@ class Editor:
         lexicon = lexicon or self.current()
         return Ears(lexicon.generic.space, self._verifier.get() if lexicon.verifying else None)
 
-    def reader(self, lexicon: Lexicon) -> Reader | None:
-        """It is not even loaded for a vocabulary with no spellings."""
-        return self._verifier.reader() if lexicon.verifying and lexicon.has_spellings else None
+    def reader(self, lexicon: Lexicon, written: bool = False) -> Reader | None:
+        """It is not even loaded for a vocabulary with no spellings, unless `written` commands are to be heard."""
+        return self._verifier.reader() if lexicon.verifying and (written or lexicon.has_spellings) else None
+
+    def settled(self) -> Lexicon:
+        """As `current`, once any relearning is done."""
+        return self._refreshed()[0]
 
     def current(self) -> Lexicon:
         """The words as they are now, whoever changed them; or as they were, while they are copied in or relearned."""

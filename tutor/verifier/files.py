@@ -22,7 +22,7 @@ Choice = bool | str | os.PathLike[str] | None
 
 FILE_NAME, DECODER_NAME = "whisper-base.verifier", "whisper-base.decoder"
 # Raise the number when a graph that was downloaded before would no longer serve.
-_HEADINGS = {"verifier": b"wordtutor verifier 2\n", "decoder": b"wordtutor decoder 2\n"}
+_HEADINGS = {"verifier": b"wordtutor verifier 2\n", "decoder": b"wordtutor decoder 3\n"}
 _CURE = "`wordtutor download` fetches it"
 
 

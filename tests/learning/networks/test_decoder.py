@@ -39,7 +39,7 @@ def reference(published, sound, in_floats):
         for text in TEXTS:
             tokens = in_floats.tokenizer.encode(text)
             logits = model(encoder_outputs=heard, decoder_input_ids=torch.tensor([PROMPT + tokens])).logits
-            found[text] = tokens, logits[0, len(PROMPT) - 1 : -1].numpy()
+            found[text] = tokens, logits[0, len(PROMPT) - 1 : -1, :50258].numpy()
     return last[0], found
 
 
@@ -56,8 +56,18 @@ def regret(tokens, logits, tokenizer):
 
 def test_a_tree_of_texts_in_floats_equals_the_published_decoder_on_each(reference, in_floats):
     frames, found = reference
-    logits = in_floats.logits(frames, in_floats.no_memory, beginnings(found))
+    logits = in_floats.tree(frames, in_floats.no_memory).logits(beginnings(found))
     np.testing.assert_allclose(logits, np.concatenate([each for _, each in found.values()]), atol=0.02)
+
+
+def test_a_tree_that_grows_a_token_at_a_time_gives_the_same(reference, in_floats):
+    frames, found = reference
+    tree = in_floats.tree(frames, in_floats.no_memory)
+
+    for n in (0, 1, 2, 1):
+        longer = [(tokens, logits) for tokens, logits in found.values() if len(tokens) > n]
+        logits = tree.logits([PROMPT + tokens[:n] for tokens, _ in longer])
+        np.testing.assert_allclose(logits, [each[n] for _, each in longer], atol=0.02)
 
 
 def test_the_memory_stands_in_for_the_padding(reference, in_floats):
@@ -65,7 +75,7 @@ def test_the_memory_stands_in_for_the_padding(reference, in_floats):
     expected = np.concatenate([each for _, each in found.values()])
 
     def error(memory):
-        return (in_floats.logits(frames[:80], memory, beginnings(found)) - expected).std(axis=1).mean()
+        return (in_floats.tree(frames[:80], memory).logits(beginnings(found)) - expected).std(axis=1).mean()
 
     assert error(shipped_decoder_memory()) < error(in_floats.no_memory) / 3
 

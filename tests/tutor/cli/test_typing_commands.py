@@ -3,7 +3,7 @@ import json
 import pytest
 import soundfile
 
-from support import DEMO, RATE, ROOT, SPEECH, assert_refused, real_speech, run, samples, spaced, spoken
+from support import DEMO, RATE, assert_refused, run, spaced, spoken
 from wordtutor import Action, Actions, Spelling, Tutor
 
 INTENTS = """wake_word = "robot"
@@ -39,9 +39,6 @@ def test_a_file_of_intents_is_typed_in_one_step_and_obeyed(tmp_path):
     soundfile.write(tmp_path / "said.wav", spaced([spoken("robot, bring orange juice")], 1), RATE)
     options = ["--intents", tmp_path / "robot.toml", "--vocab", tmp_path / "v"]
     Tutor.open(tmp_path / "v").teach("bring", DEMO["bring"])
-    assert_refused(
-        run("listen", tmp_path / "said.wav", *options), "line 3: 'coffee', of the group 'drinks', has not been"
-    )
 
     assert run("type", *options).stdout == "Words typed: 3. Known already: 1.\n"
 
@@ -92,17 +89,3 @@ def test_the_untaught_words_of_actions_are_typed(tmp_path, vocab):
     run("type", "--actions", tmp_path / "a.toml", "--vocab", vocab)
 
     assert Tutor.open(vocab).spellings == {word: Spelling(word, "en") for word in ("robot", "it", "yes")}
-
-
-@real_speech
-def test_real_coffee_orders_are_obeyed_with_no_recording(tmp_path):
-    options = ["--intents", ROOT / "examples/coffee.toml", "--vocab", tmp_path / "v"]
-    rows = [line.split("\t") for line in (SPEECH / "orders/phrases.tsv").read_text().splitlines()[-10:]]
-    soundfile.write(tmp_path / "all.wav", spaced([samples(SPEECH / "orders" / name) for name, _ in rows], 2), RATE)
-    run("type", *options)
-
-    commands = map(json.loads, run("listen", tmp_path / "all.wav", *options).stdout.splitlines())
-
-    heard = [sorted(" ".join(v for k, v in c["slots"].items() if k != "asks").split()) for c in commands if c["intent"]]
-    meant = [sorted(said.replace(",", "").split()) for _, said in rows]
-    assert len(heard) >= 9 and all(order in meant for order in heard)

@@ -21,8 +21,8 @@ from support import (
     streamed,
 )  # fmt: skip
 from wordtutor import Lesson, Tutor, TutorError
+from wordtutor.commands.by_models import understand
 from wordtutor.commands.intents import Intents
-from wordtutor.commands.judging import understand
 from wordtutor.hearing.segment import Segment
 from wordtutor.simulation import sounds
 
@@ -213,11 +213,13 @@ def test_four_hundred_intents_over_a_group_of_four_hundred_words(taught):
     copies = (recognizer.lexicon.by_name["drop"].moved(100 + at, f"w{at}") for at in range(399))
     lexicon = recognizer.lexicon.with_words(copies)
     lexicon = lexicon.with_group("all", [*(f"w{at}" for at in range(399)), "cup"])
-    intents = Intents.of(lexicon, {f"i{at}": f"w{at} {{all}}" for at in range(399)} | {"fetch": "bring {all}"})
+    intents = Intents.of_dictionary(
+        lexicon, {f"i{at}": f"w{at} {{all}}" for at in range(399)} | {"fetch": "bring {all}"}
+    )
 
     found = understand(
         replace(recognizer, lexicon=lexicon), Segment.of_clip(fluently("bring cup"), recognizer.ears), intents
-    )
+    ).command
 
     assert (found.intent, found.slots) == ("fetch", {"all": "cup"})
 
@@ -233,5 +235,5 @@ def test_listen_prints_the_commands_of_a_file_of_intents(saved, tmp_path):
     assert lines[1]["slots"] == {"ways": "left"} and lines[2]["doubt"]["group"] == "ways"
     file.write_text(text.replace("{ways}", "{way}"), "utf-8")
     assert_refused(
-        run("listen", said, "--vocab", saved, "--intents", file), "line 5: the intent 'gå': grammar, at char"
+        run("listen", said, "--vocab", saved, "--intents", file), "line 5: the intent 'gå': there is no list or group"
     )

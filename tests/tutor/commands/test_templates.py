@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import RATE
-from wordtutor import TutorError
+from wordtutor import Tutor, TutorError
 from wordtutor.commands.intents import MOST_PLACES, Intents
 from wordtutor.commands.judging import Judge
 from wordtutor.commands.matching import matches
@@ -38,7 +38,7 @@ templates = st.recursive(
 
 @given(st.lists(templates, min_size=1, max_size=3))
 def test_intents_match_what_the_same_regular_expressions_do(lexicon, texts):
-    intents, patterns = Intents.of(lexicon, {f"intent {at}": text for at, text in enumerate(texts)}), []
+    intents, patterns = Intents.of_dictionary(lexicon, {f"intent {at}": text for at, text in enumerate(texts)}), []
     for text in texts:
         for old, new in {"[": "(", "]": ")?", "{things}": "[cb]", "bring": "a", "cup": "c", "...": ".*"}.items():
             text = text.replace(old, new)
@@ -63,7 +63,7 @@ def judged(lexicon, intents, text):
         heard = Heard(names[0], at, end, {"?": 0.01, "!": 0.01, "~": 0.4}.get(part[-1], 0.9), 0.6, scored, segment)
         said.append(Said(at, end, heard if names[0] else None))
         at = end
-    return Judge(Intents.of(lexicon, intents), segment, said).judgement().command
+    return Judge(Intents.of_dictionary(lexicon, intents), segment, said).judgement().command
 
 
 INTENTS = {"fetch": "bring [please] {things:what} [drop {things}]", "drop": ["drop please cup", "drop ... ball"]}
@@ -153,9 +153,12 @@ def test_a_template_that_names_the_words_goes_before_one_that_lets_them_stand(le
         ([{"a": "cup"}, [], "robot"], "wake_word: 'robot' has not been taught"),
     ],
 )
-def test_an_error_points_at_the_place(lexicon, arguments, cause):
+def test_an_error_points_at_the_place(vocab, arguments, cause):
+    (tutor := Tutor.open(vocab)).set_group("things", ["cup", "ball"])
+    tutor.set_group("none", [])
+
     with pytest.raises(TutorError, match=cause):
-        Intents.of(lexicon, *arguments)
+        tutor.command_listener(RATE, arguments[0], **dict(zip(("always", "wake_word"), arguments[1:], strict=False)))
 
 
 def test_the_limit_is_named(lexicon):
@@ -163,7 +166,7 @@ def test_the_limit_is_named(lexicon):
     intents = {str(at): "{all} {all}" for at in range(400)}
 
     with pytest.raises(TutorError, match=f"may hold {MOST_PLACES} words"):
-        Intents.of(many.with_group("all", many.by_name), intents)
+        Intents.of_dictionary(many.with_group("all", many.by_name), intents)
 
 
 def test_a_word_s_standing_worked_by_hand(lexicon):

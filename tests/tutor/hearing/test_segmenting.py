@@ -26,21 +26,23 @@ def windows(lexicon, sound):
 
 
 @pytest.fixture(scope="module")
-def no_words():
-    return Tutor(verifier=False)._recognizer()
+def one_word():
+    """With none, the segmenter does not listen."""
+    (tutor := Tutor(verifier=False)).teach("please", [(take("please"), RATE)])
+    return tutor._recognizer()
 
 
 @pytest.mark.parametrize("noise", [0, 0.001, 0.02])
-def test_an_utterance_ends_a_pause_after_its_last_sound_and_not_at_a_shorter_gap(no_words, noise):
-    found = windows(no_words.lexicon, bursts([(1, 1.3), (1.5, 1.8), (3, 3.4)], 5, noise))
+def test_an_utterance_ends_a_pause_after_its_last_sound_and_not_at_a_shorter_gap(one_word, noise):
+    found = windows(one_word.lexicon, bursts([(1, 1.3), (1.5, 1.8), (3, 3.4)], 5, noise))
 
     assert [end for _, end in found] == pytest.approx([1.8 + SEGMENTING.pause, 3.4 + SEGMENTING.pause], abs=0.03)
     assert all(0 < onset - start < 1 for (start, _), onset in zip(found, (1, 3), strict=True))
 
 
 @pytest.mark.parametrize("noise", [0, 0.05])
-def test_silence_and_steady_noise_hold_no_utterance(no_words, noise):
-    assert windows(no_words.lexicon, bursts([], 6, noise)) == []
+def test_silence_and_steady_noise_hold_no_utterance(one_word, noise):
+    assert windows(one_word.lexicon, bursts([], 6, noise)) == []
 
 
 def test_where_the_sound_never_pauses_a_window_opens_round_a_word(taught):
@@ -53,8 +55,8 @@ def test_where_the_sound_never_pauses_a_window_opens_round_a_word(taught):
     assert any(3 < start < 5.9 and 5.9 + len(word) / RATE < end < 8 for start, end in found)
 
 
-def test_a_segment_knows_its_sounds_and_the_nearest_speaker(no_words):
-    segment = Segment.of_clip(bursts([(1, 1.3), (1.5, 1.8), (2.5, 3, 0.01)], 4, 1e-4), no_words.ears)
+def test_a_segment_knows_its_sounds_and_the_nearest_speaker(one_word):
+    segment = Segment.of_clip(bursts([(1, 1.3), (1.5, 1.8), (2.5, 3, 0.01)], 4, 1e-4), one_word.ears)
     stretch = segment.stretch
 
     np.testing.assert_allclose(segment.sounds, [(1, 1.8), (2.5, 3)], atol=0.03)
@@ -62,13 +64,13 @@ def test_a_segment_knows_its_sounds_and_the_nearest_speaker(no_words):
     assert 0.8 < segment.seconds_at(stretch.at) < 1 and 1.8 < segment.seconds_at(stretch.at + len(stretch.frames)) < 2.3
 
 
-def test_digital_silence_around_a_clip_changes_none_of_its_frames(no_words):
-    short, long = (Segment.of_clip(spaced([take("cup")], gap), no_words.ears) for gap in (0.5, 3))
+def test_digital_silence_around_a_clip_changes_none_of_its_frames(one_word):
+    short, long = (Segment.of_clip(spaced([take("cup")], gap), one_word.ears) for gap in (0.5, 3))
 
     np.testing.assert_allclose(short.stretch.frames, long.stretch.frames, atol=1e-4)
     assert long.seconds_at(long.stretch.at) - short.seconds_at(short.stretch.at) == pytest.approx(2.5)
 
 
 @pytest.mark.parametrize(("sound", "steady"), [([(1, 1.8)], False), ([(1, 4)], True), ([(0, 1.8)], True)])
-def test_noise_is_steady_unless_it_both_starts_and_stops(no_words, sound, steady):
-    assert Segment.of_clip(bursts(sound, 4, 0.001), no_words.ears).is_steady((1, 1.8)) == steady
+def test_noise_is_steady_unless_it_both_starts_and_stops(one_word, sound, steady):
+    assert Segment.of_clip(bursts(sound, 4, 0.001), one_word.ears).is_steady((1, 1.8)) == steady

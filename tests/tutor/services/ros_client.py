@@ -87,6 +87,11 @@ def commands():
     say(fluently("bring cup"), gap=1)
     wait(lambda: got["command"], "the command")
     assert json.loads(got["command"][0])["slots"] == {"what": "cup"} and not got["word"]
+    Path(file := f"{vocab}.yaml").write_text("intents: {wait: {data: [{sentences: ['wait {1..60:minutes} minutes']}]}}")
+    assert set_parameter("intents", file).successful
+    say(spoken("wait twenty five minutes"), gap=1)
+    wait(lambda: got["command"][1:], "the written command")
+    assert json.loads(got["command"][1])["slots"] == {"minutes": 25}
     assert set_parameter("intents", "").successful
 
 

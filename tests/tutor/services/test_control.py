@@ -133,6 +133,16 @@ def test_a_program_sets_intents_and_groups_and_teaches_into_a_group(vocab):
     assert tutor.groups == {"things": ["cup", "ball"], "more": ["mug"]} and len(tutor.takes("ball")) == 3
 
 
+def test_a_program_names_a_written_set_and_gets_its_numbers(tmp_path):
+    (path := tmp_path / "set.toml").write_text("[intents]\nwait = 'wait {1..60:minutes} minutes'")
+    with listening(tmp_path / "new.vocab") as robot:
+        assert robot.ask({"intents": f"{path}x"})["state"] == "failed"
+        assert robot.ask({"intents": str(path)})["state"] == "set"
+        robot.say(spoken("wait twenty five minutes"))
+
+        assert robot.next()["slots"] == {"minutes": 25}
+
+
 def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):
     with listening(tmp_path / "new.vocab") as robot:
         for request, cause in (

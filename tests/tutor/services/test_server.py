@@ -28,6 +28,7 @@ from support import (
     samples,
     serving,
     spaced,
+    spoken,
     take,
 )
 from wordtutor import Tutor
@@ -170,6 +171,17 @@ def test_a_transcript_is_a_command_of_the_intents_or_nothing(vocab):
         texts = [asr.Transcript.from_event(event).text for event in exchange(int(address.split(":")[-1]), *requests)]
 
     assert texts == ["bring cup", "", "", ""]
+
+
+def test_a_written_set_is_served_with_no_vocabulary(tmp_path):
+    (file := tmp_path / "set.yaml").write_text("intents: {lock: {data: [{sentences: ['lock the (door|gate)']}]}}")
+    with serving(tmp_path / "new.vocab", "--port", "0", "--intents", file) as (address, _):
+        sounds = map(spoken, ("lock the door", "unlock the door", "lock the window"))
+        requests = [message for sound in sounds for message in (asr.Transcribe(), *speech(sound))]
+
+        texts = [asr.Transcript.from_event(event).text for event in exchange(int(address.split(":")[-1]), *requests)]
+
+    assert texts == ["lock the door", "", ""]
 
 
 def test_a_real_satellite_is_woken_although_it_asks_for_an_unknown_word(demo_file):

@@ -1,83 +1,39 @@
-"""Has Whisper's decoder read spelled words against their sound, and under a grammar mend the sentence."""
+"""Rescores the models' hypotheses of spelled words, by how readily Whisper's decoder would write them there."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding.context import Speech
-from ..learning.decoding.grammar import Grammar, Slot
-from ..learning.decoding.sentence_search import Spelled, best_sentence
 from ..learning.features.reader import MOST_BYTES, MOST_FRAMES, READ_MARGIN, TIGHT_MARGIN, Passage, Reader
 from ..learning.networks.tokenizer import whisper_language
 from ..learning.sound.spectrum import RATE
 from ..vocabulary.lexicon import Lexicon
 from .accepting import is_plausible
-from .decoding import DECODING, Bin, decode
-from .networks import Network
+from .decoding import DECODING, Bin
 from .segment import SEGMENTING, Segment
 
-
-@dataclass(frozen=True)
-class Proofreading:
-    """All in the decoder's nats."""
-
-    nothing_there: float = 1.5
-    """With less of a lead-in or run-on, the sound beside a word is no speech."""
-    worth: float = 2.5
-    """Of each, in the models' nats, between rivals."""
+_WORTH = 2.5
+"""Of each of the decoder's nats, in the models', between rivals."""
 
 
-PROOFREADING = Proofreading()
-
-
-class Proofreader:
+class SpellingRescorer:
     def __init__(self, lexicon: Lexicon, reader: Reader, segment: Segment) -> None:
         self._lexicon, self._reader, self._segment = lexicon, reader, segment
         self._spellings = {
             at: word.spelling for at, word in enumerate(lexicon.words) if word.spelling and word.is_spelled
         }
 
-    def proofread(self, bins: list[Bin], network: Network) -> list[Bin]:
+    def rescored(self, bins: list[Bin]) -> list[Bin]:
         """With a reading for each hypothesis that is worth one."""
-        if network.grammar and not network.rivals and (sentence := self._as_sentence(bins, network)):
-            return sentence
         read = list(bins)
         for language, run in self._runs(bins):
             if self._is_worth_reading(bins[run], language):
                 read[run] = self._as_run(bins[run], language)
         return read
-
-    def _as_sentence(self, bins: list[Bin], network: Network) -> list[Bin] | None:
-        """The models lose short words, and take a clatter for speech. So the decoder is given all of the sound."""
-        assert network.grammar
-        lexicon, stretch, heard = self._lexicon, self._segment.stretch, [each.hypotheses[0].word for each in bins]
-        language = self._language_of(heard[0])
-        legible = self._legible(language)
-        if (
-            not {*heard} <= {*legible}
-            or len(stretch.frames) > MOST_FRAMES
-            or not self._is_worth_reading(bins, language)
-        ):
-            return None
-        passage = self._passage(stretch.at, stretch.at + len(stretch.frames), language)
-        draft = tuple(self._spellings[word].text for word in heard)
-        # Most often that is the sentence, and the search then needs no further pass.
-        passage.readings([draft[: at + 1] for at in range(len(draft))], [True] * len(draft))
-        spelled = {at: Spelled(self._spellings[at].text, self._allowance(at)) for at in legible}
-        if not (sentence := list(best_sentence(passage, network.grammar, spelled, heard))):
-            return None
-        if sentence != heard:
-            forced = Grammar(
-                tuple(Slot(word, {at: 0.0}, at + 1) for at, word in enumerate(sentence)), {len(sentence): 0.0}
-            )
-            bins = decode(lexicon, stretch, network._replace(grammar=forced))
-        if [each.hypotheses[0].word for each in bins] != sentence:
-            return None
-        return list(_with_silences(self._read(passage, bins, language), stretch.at, stretch.at + len(stretch.frames)))
 
     def _language_of(self, word: int) -> str:
         """Empty for a word with no spelling that counts."""
@@ -98,7 +54,7 @@ class Proofreader:
             segment.samples, first, last, language, (each.text for each in self._spellings.values())
         )
 
-    def _read(self, passage: Passage, run: Sequence[Bin], language: str, ends: bool = True) -> list[Bin]:
+    def _read(self, passage: Passage, run: Sequence[Bin], language: str, ends: bool) -> list[Bin]:
         """Each bin's words are read after the best word of each bin before it. The passage `ends` with the last."""
         places = [[h.word for h in each.hypotheses if self._language_of(h.word) == language] for each in run]
         text, lasts = (
@@ -130,11 +86,8 @@ class Proofreader:
             for at, each in enumerate(run)
         ]
 
-    def _allowance(self, word: int) -> float:
-        return self._lexicon.words[word].own_regret or 0.0
-
     def _beyond_own(self, word: int, regret: float) -> float:
-        return max(0.0, regret - self._allowance(word))
+        return max(0.0, regret - (self._lexicon.words[word].own_regret or 0.0))
 
     def _runs(self, bins: Sequence[Bin]) -> Iterator[tuple[str, slice]]:
         """Of spelled words of one language that follow each other."""
@@ -169,16 +122,5 @@ def _with_costs(found: Bin, costs: Mapping[int, float]) -> Array:
     """Its scores, with the decoder's say. The cheapest hypothesis keeps its own, for the words that were not read."""
     scores, match = found.scores.copy(), found.hypotheses[0].first
     least = min((costs[each.word] for each in found.hypotheses if each.word in costs), default=0)
-    scores[list(costs)] -= PROOFREADING.worth * (np.array([*costs.values()]) - least) / (match.stop - match.start)
+    scores[list(costs)] -= _WORTH * (np.array([*costs.values()]) - least) / (match.stop - match.start)
     return scores
-
-
-def _with_silences(bins: Sequence[Bin], start: int, stop: int) -> Iterator[Bin]:
-    """Each word accounts for the sound before it if the decoder heard nothing there, and the last for what follows."""
-    for each in bins:
-        own, *rest = each.hypotheses
-        assert own.reading
-        first = start if own.reading.lead_in < PROOFREADING.nothing_there else own.first.start
-        last = stop if each is bins[-1] and own.reading.run_on < PROOFREADING.nothing_there else own.first.stop
-        yield each._replace(hypotheses=[own._replace(accounts_for=(first, last)), *rest])
-        start = own.first.stop

@@ -1,0 +1,110 @@
+"""The judge's trials, heard as a listener hears them, and its fit."""
+
+from __future__ import annotations
+
+import functools
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from joblib import Parallel, delayed
+from torch import Tensor, nn
+
+from ... import assets
+from ...learning.arrays import Array, pack
+from ...learning.sound.spectrum import RATE
+from ...sets.letters import letters_of
+from ...verifier.files import chosen_reader
+from ...written import judge
+from ...written.decoding import Decoding, Sound, sense_of
+from ...written.judge import DecoderFit, Evidence
+from ...written.letter_head import LetterFit
+from ...written.speech import AFTER, BEFORE, SpeechTrack
+from ..caching import kept, kept_file
+from ..optimising import exported, minimise
+from .near_misses import SLIPS, NearMisses
+from .utterances import Utterances
+
+BATCHES, _UTTERANCES, _STRAY_SHARE = 36, 100, 0.15
+_HIDDEN, _DECAY, _STEPS = 32, 4.0, 1000
+# Any other feature can only lower the confidence. Left free, the fit accepted clatters in which all of them were bad.
+_DIRECTIONS = {"lead": 1, "free_cost": 0, "log_letters": 0, "log_ratio": 0, "clarity": 0}
+
+
+class Trial(NamedTuple):
+    evidence: Evidence
+    right: bool
+
+
+@functools.cache
+def _material(speech: Path) -> tuple[Utterances, dict[str, NearMisses]]:
+    utterances = Utterances(speech, for_the_judge=True)
+    return utterances, {language: NearMisses(language, texts) for language, texts in utterances.texts.items()}
+
+
+def _trials(speech: Path, seed: int) -> Iterator[Trial]:
+    """One utterance is heard under a set that has its words, and under one that nearly has."""
+    (utterances, near_misses), rng = _material(speech), np.random.default_rng(seed)
+    if rng.random() < _STRAY_SHARE:
+        maker, words, samples = near_misses["en"], list[str](), utterances.stray(rng)
+        sentences = [maker.opening(rng)]
+    else:
+        language, words, samples = utterances.drawn(rng)
+        if not words or not (span := SpeechTrack.of_clip(samples).nearest_speech()):
+            return
+        samples = samples[max(0, round((span[0] - BEFORE) * RATE)) : round((span[1] + AFTER) * RATE)]
+        maker, slip = near_misses[language], str(rng.choice(list(SLIPS), p=list(SLIPS.values())))
+        sentences = [words, maker.slipped(words, slip, rng)]
+    sound, text = Sound(chosen_reader(), samples), " ".join(words)
+    for automaton in (maker.set_around(sentence, rng)._automaton for sentence in sentences):
+        if judge.is_near(decoding := Decoding(sound, automaton)):
+            best = decoding.forced[0].candidate
+            # The right meaning in other words is no error, but it would teach that words may be left out.
+            right = letters_of(best.said) == letters_of(text)
+            if right or sense_of(best.row) not in map(sense_of, automaton.parse(text)):
+                yield Trial(judge.evidence_of(decoding), right)
+
+
+def _batch(speech: Path, work: Path, number: int) -> list[Trial]:
+    seeds = range(number * _UTTERANCES, (number + 1) * _UTTERANCES)
+    kind = f"judge{number}-{zlib.crc32((assets.FOLDER / 'letters.safetensors').read_bytes()):x}"
+    trials = (each for seed in seeds for each in _trials(speech, seed))
+    return list(kept(kept_file(work, "embedding", kind, lambda: list(trials))))
+
+
+def monotonic_fit(name: str, features: Array, right: Array, directions: Sequence[int]) -> dict[str, Array]:
+    """One hidden layer. Half of its units add to the log odds, and half take from them."""
+    torch.manual_seed(0)
+    mean, deviation = features.mean(axis=0), features.std(axis=0)
+    given, wanted = torch.from_numpy((features - mean) / deviation).float(), torch.from_numpy(right).float()
+    network = nn.Sequential(first := nn.Linear(len(mean), _HIDDEN), nn.ReLU(), last := nn.Linear(_HIDDEN, 1))
+    signs = torch.tensor([1, -1] * (_HIDDEN // 2))
+
+    def constrain() -> None:
+        first.weight.data[first.weight * signs[:, None] * torch.tensor(directions) < 0] = 0
+        last.weight.data[last.weight * signs < 0] = 0
+
+    def loss() -> Tensor:
+        constrain()
+        penalty = _DECAY / 2 * (first.weight.square().sum() + last.weight.square().sum()) / len(right)
+        return nn.functional.binary_cross_entropy_with_logits(network(given)[:, 0], wanted) + penalty
+
+    minimise(network, loss, _STEPS, 0.03, 0)
+    constrain()
+    bounds = np.array([features.min(axis=0), features.max(axis=0)], np.float32)
+    return exported(network).taking_raw(mean, deviation).arrays(name) | {f"{name}.bounds": bounds}
+
+
+def built_judge(speech: Path, work: Path) -> bytes:
+    """And one from the decoder's evidence alone, for the scripts that the letter head does not know."""
+    batches = Parallel(-1)(delayed(_batch)(speech, work, at) for at in range(BATCHES))
+    trials = [each for batch in batches for each in batch if each.evidence.letters]
+    features = np.array([np.concatenate(each.evidence) for each in trials])
+    right, count = np.array([each.right for each in trials]), len(DecoderFit._fields)
+    directions = [_DIRECTIONS.get(name, -1) for name in (*DecoderFit._fields, *LetterFit._fields)]
+    arrays = monotonic_fit("both", features, right, directions)
+    arrays |= monotonic_fit("decoder", features[:, :count], right, directions[:count])
+    return pack(arrays, {"trials": len(trials), "wrong": int((~right).sum())})

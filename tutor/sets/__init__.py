@@ -1,0 +1,1 @@
+"""Command sets: reading them, and compiling them into one automaton."""

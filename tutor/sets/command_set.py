@@ -1,0 +1,119 @@
+"""The CommandSet. docs/intents.md is the guide."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..learning.errors import TutorError
+from ..learning.sound.spectrum import RATE
+from ..results import Command
+from ..vocabulary.locations import as_path, stamp_of
+from . import files
+from .automaton import Automaton
+from .compiling import compiled
+from .expressions import Grammar
+from .verdicts import refusal_of_text, understood
+
+MOST_CHARACTERS = 1000
+
+
+class CommandSet:
+    """Commands that are only written, in Home Assistant's sentence syntax. Any thread may call it."""
+
+    def __init__(
+        self,
+        intents: Mapping[str, str | Sequence[str]],
+        language: str = "en",
+        *,
+        lists: Mapping[str, Any] | None = None,
+        rules: Mapping[str, str] | None = None,
+        skip_words: Sequence[str] = (),
+    ) -> None:
+        for name, table in {"intents": intents, "lists": lists or {}, "rules": rules or {}}.items():
+            if not isinstance(table, Mapping):
+                raise TutorError(f"{name} must be a dictionary; got {table!r}")
+        self._start(
+            files.written_as(intents, lists or {}, rules or {}) | {"language": language, "skip_words": skip_words}
+        )
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> CommandSet:
+        """Home Assistant's YAML file, a folder of those, or our TOML. It follows changes to them."""
+        commands, place = cls.__new__(cls), as_path(path, "a command set").absolute()
+        try:
+            stamp = _stamp_of(place)
+            commands._start(files.read(Path(path)))
+        except OSError as error:
+            raise TutorError(f"cannot read {path}: {error.strerror}") from error
+        commands._path, commands._stamp = place, stamp
+        return commands
+
+    def _start(self, written: dict[str, Any]) -> None:
+        self._lock, self._lists = threading.Lock(), dict[str, Any]()
+        self._path: Path | None = None
+        self._stamp: object = None
+        self._use(written, {})
+
+    def _use(self, written: dict[str, Any], lists: dict[str, Any]) -> None:
+        grammar = compiled(written | {"lists": {**(written.get("lists") or {}), **lists}} if lists else written)
+        self._written, self._lists, self._automaton = written, lists, Automaton(grammar, grammar.language or "en")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (self._written, self._lists, self._path, self._stamp)
+
+    @property
+    def _grammar(self) -> Grammar:
+        """As the files are now. After a bad edit it is as they were, and the fault is logged once."""
+        with self._lock:
+            if self._path and (stamp := _stamp_of(self._path)) != self._stamp and stamp:
+                self._stamp = stamp
+                try:
+                    self._use(files.read(self._path), self._lists)
+                except (TutorError, OSError) as error:
+                    logging.getLogger("wordtutor").warning("%s. The commands from before are still in use.", error)
+            return self._automaton.grammar
+
+    @property
+    def language(self) -> str:
+        return self._grammar.language or "en"
+
+    @property
+    def intents(self) -> list[str]:
+        return list(dict.fromkeys(sentence.end.intent for sentence in self._grammar.sentences))
+
+    def set_list(self, name: str, values: Iterable[Any] | Mapping[str, Any]) -> None:
+        """Make or replace a list, also while it is listened for. It outlasts changes to the file."""
+        given = values if isinstance(values, Mapping | str) or not isinstance(values, Iterable) else list(values)
+        with self._lock:
+            self._use(self._written, self._lists | files.written_as({}, {name: given}, {})["lists"])
+
+    def match(self, text: str) -> Command:
+        """What a typed text means, or why it is no command."""
+        if not isinstance(text, str) or len(text) > MOST_CHARACTERS:
+            raise TutorError(f"match takes text of up to {MOST_CHARACTERS} characters; got {str(text)[:40]!r}")
+        self._grammar  # noqa: B018
+        blank = Command(None, {}, (), 0.0, 0.0, 0.0, (np.empty(0, np.float32), RATE))
+        rows = (automaton := self._automaton).parse(text)
+        return understood(blank, rows[0][0], 1.0) if rows else refusal_of_text(blank, automaton, text)
+
+
+def _stamp_of(path: Path) -> object:
+    try:
+        return [(file, stamp_of(file)) for file in files.files_of(path)] or [path]
+    except OSError:  # a folder that is being changed
+        return None
+
+
+def _rebuilt(written: dict[str, Any], lists: dict[str, Any], path: Path | None, stamp: object) -> CommandSet:
+    commands = CommandSet.__new__(CommandSet)
+    commands._start(written)
+    commands._use(written, lists)
+    commands._path, commands._stamp = path, stamp
+    return commands

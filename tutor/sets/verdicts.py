@@ -1,0 +1,102 @@
+"""From a text's meaning, or its lack of one, to the `Command` that callers get."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..learning.arrays import Array
+from ..results import Command, CommandCause, Doubt
+from .automaton import WAKING, Automaton
+from .expressions import Slot
+from .letters import folded, letters_of
+from .meanings import Meaning, Part, joined, values_by_slot
+
+Stretch = tuple[float, float, tuple[Array, int]]
+"""A start, an end and the sound between."""
+_MOST_COMPARED = 50
+_MOST_UNKNOWN_WORDS = 4
+"""Anything longer in a slot is talk, and not the name of a thing."""
+
+
+def understood(blank: Command, meaning: Meaning, confidence: float) -> Command:
+    """`blank` has the times and the sound."""
+    values = values_by_slot(meaning.end, meaning.values)
+    fields = {"slots": joined(values), "slot_values": values, "words": meaning.words, "confidence": confidence}
+    return replace(blank, intent=meaning.end.intent, **fields)  # type: ignore[arg-type]
+
+
+def refused(blank: Command, cause: CommandCause, reason: str, doubt: Doubt | None = None) -> Command:
+    return replace(blank, cause=cause, reason=reason, doubt=doubt)
+
+
+def doubt_about(meaning: Meaning, part: Part, rivals: tuple[str, ...], stretch: Stretch) -> Doubt:
+    assert isinstance(part.leaf, Slot)
+    others = meaning._replace(parts=tuple(each for each in meaning.parts if each is not part))
+    return Doubt(
+        meaning.end.intent,
+        joined(values_by_slot(meaning.end, others.values)),
+        part.slot,
+        part.leaf.group,
+        rivals,
+        *stretch,
+    )
+
+
+def _unlikeness(meaning: Meaning) -> float:
+    """Where several slots could hold a word, "triple shot" is meant for the one that has "double shot"."""
+    unknown = ((part.text.casefold(), part.leaf) for part in meaning.parts if part.is_unknown)
+    listed = ((text, leaf.values.phrases) for text, leaf in unknown if isinstance(leaf, Slot) and leaf.values)
+    pairs = ((text, each.said) for text, phrases in listed for each in phrases[:_MOST_COMPARED])
+    return -max((difflib.SequenceMatcher(None, *pair).ratio() for pair in pairs), default=0)
+
+
+def unknown_word(
+    blank: Command, automaton: Automaton, text: str, stretch_of: Callable[[Part], Stretch]
+) -> Command | None:
+    """If the text is a command but for what stands in one slot."""
+    for meaning in sorted((row[-1] for row in automaton.parse(text, unknown=True)), key=_unlikeness)[:1]:
+        unknown = [part for part in meaning.parts if part.is_unknown]
+        known = [part for part in meaning.parts if part.phrases]
+        if len(unknown) == 1 and known and len(unknown[0].text.split()) <= _MOST_UNKNOWN_WORDS:
+            doubt, part = doubt_about(meaning, unknown[0], (), stretch_of(unknown[0])), unknown[0]
+            words = meaning._replace(parts=tuple(known)).words
+            reason = f"“{part.text}” is none of the values for “{doubt.slot}”."
+            return refused(replace(blank, words=words, other_sound=doubt.sound), "unknown-word", reason, doubt)
+    return None
+
+
+def refusal_of_text(
+    blank: Command, automaton: Automaton, text: str, stretch_of: Callable[[Part], Stretch] | None = None
+) -> Command:
+    """For a text that is no sentence of the set."""
+    quoted = f"“{text.strip().rstrip('.')}”"
+    if not letters_of(text):
+        return refused(blank, "no-command", "No word was heard.")
+    if (state := automaton.start.after(folded(f"{text} "))) and state.may_go_on and not state.is_wild:
+        return refused(blank, "incomplete", f"{quoted} is only the start of a command.")
+    if command := unknown_word(blank, automaton, text, stretch_of or (lambda _: (blank.start, blank.end, blank.sound))):
+        return command
+    for start, stop in sentences_within(automaton, text):
+        for *_, meaning in automaton.parse(text[start:stop])[:1]:
+            if meaning.end is not WAKING:
+                return refused(
+                    replace(blank, words=meaning.words), "extra-speech", f"There was more than a command in {quoted}."
+                )
+    return refused(blank, "no-command", f"{quoted} is not a command.")
+
+
+def sentences_within(automaton: Automaton, text: str) -> list[tuple[int, int]]:
+    """Where they lie: the longest, from the left."""
+    words = list(re.finditer(r"[^\s.,;:!?。，！？、]+", text))
+    found: list[tuple[int, int]] = []
+    for first, word in enumerate(words):
+        state, stop = automaton.start if not found or word.start() >= found[-1][1] else None, 0
+        for last in words[first:]:
+            if not (state := state and state.after(folded(f"{last[0]} "))):
+                break
+            stop = last.end() if state.is_final else stop
+        found += [(word.start(), stop)] * bool(stop)
+    return found

@@ -1,0 +1,223 @@
+"""All that the decoder makes of one utterance: the set's best sentences, and what it would write of itself.
+
+A sentence's own score says little, since the decoder dislikes an odd command as much as it does a wrong word. So the
+best few are read again after a prompt of the set's words. A prompt in the search itself would make words up.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learning.arrays import Array
+from ..learning.features.reader import Reader
+from ..learning.features.verifier import excerpt, shipped_adapters
+from ..learning.models.recursions import onward_viterbi
+from ..learning.networks.decoder import MOST_TOKENS, Tree
+from ..learning.networks.tokenizer import Tokens, whisper_language
+from ..learning.networks.whisper import FRAME, Adapters
+from ..learning.sound.spectrum import RATE
+from ..sets.automaton import Automaton
+from ..sets.letters import is_unspaced, letters_of
+from ..sets.meanings import Meaning
+from .forcing import Fit, fit_of
+from .letter_head import labels_of, letters_heard, log_posteriors, regrets_along
+from .search import FreeReading, Hypothesis, log_softmax, search
+from .tokens import token_table
+
+_MOST_RIVALS, _MOST_WAYS, _RIVAL_NATS = 4, 4, 6.0
+_PROMPT_TOKENS, _TOKENS_A_SECOND = 50, 9
+# The decoder cannot count. So where words may repeat, a sentence is full once it has so many times the letters that
+# the head heard, and each of the head's nats counts for so much between sentences.
+_FULL, _LETTERS_WEIGHT = 1.2, 0.5
+_MOST_ADAPTED = 125
+"""In frames."""
+
+
+class Sound:
+    """An utterance as the encoder has heard it, once."""
+
+    def __init__(self, reader: Reader, samples: Array) -> None:
+        self.reader, self.frames = reader, max(1, len(samples) // FRAME)
+        sound = excerpt(samples, 0, self.frames)
+        self.encoded = reader.frames(sound, _adapters() if self.frames <= _MOST_ADAPTED else None)
+
+    @cached_property
+    def tree(self) -> Tree:
+        return self.reader.tree(self.encoded)
+
+
+@functools.cache
+def _adapters() -> Adapters:
+    """They take out echo and noise. But they were trained on a word or two, and take whole words out of more."""
+    return replace(shipped_adapters(), outward=shipped_adapters().outward / 2)
+
+
+class Candidate(NamedTuple):
+    hypothesis: Hypothesis
+    text: str
+    """As the search wrote it."""
+    said: str
+    """With its figures and signs written out."""
+    row: list[Meaning]
+    readings: list[list[Meaning]]
+    """All that the text could mean."""
+
+
+class Forced(NamedTuple):
+    """A candidate in plain words, as the decoder reads it after the prompt."""
+
+    candidate: Candidate
+    tokens: Tokens
+    fit: Fit
+    score: float
+
+
+def sense_of(row: Sequence[Meaning]) -> list[object]:
+    return [(each.end.intent, dict(each.end.slots), sorted(each.values, key=lambda value: value[0])) for each in row]
+
+
+class Decoding:
+    """Each part is worked out when it is first wanted."""
+
+    def __init__(self, sound: Sound, automaton: Automaton) -> None:
+        self.sound, self.automaton, self._tokenizer = sound, automaton, sound.reader.tokenizer
+        self.table = token_table(self._tokenizer)
+        self._tree, self._prompted = sound.tree.emptied(), sound.tree.emptied()
+        names = "startoftranscript", whisper_language(automaton.language), "transcribe", "notimestamps"
+        self._opening = tuple(self._tokenizer.special[name] for name in names)
+        self._most_tokens = min(6 + _TOKENS_A_SECOND * sound.frames * FRAME // RATE, MOST_TOKENS // 3)
+        most_letters = _FULL * letters_heard(self.letters) if automaton.repeats else np.inf
+        self.found = search(self._tree, self.table, self._opening, automaton, self._most_tokens, most_letters)
+        self.free_text = self._text_of(self.found.free.tokens)
+        self._starts: dict[str, tuple[Tokens, Array]] = {}
+
+    def _text_of(self, tokens: Tokens) -> str:
+        return self._tokenizer.decode(tokens).strip()
+
+    def _tokens_of(self, text: str) -> Tokens:
+        return self._tokenizer.encode(" " * (not is_unspaced(text[:1] or " ")) + text)[: MOST_TOKENS // 2]
+
+    @cached_property
+    def candidates(self) -> list[Candidate]:
+        """The best few sentences that are said differently. Figures may stand for several."""
+        found, written = dict[bytes, Candidate](), dict[bytes, tuple[Hypothesis, str]]()
+        for hypothesis in self.found.sentences:
+            written.setdefault(letters_of(text := self._text_of(hypothesis.tokens)), (hypothesis, text))
+        for hypothesis, text in written.values():
+            best = next(iter(found.values()), None)
+            if len(found) >= _MOST_RIVALS or (best and hypothesis.score < best.hypothesis.score - _RIVAL_NATS):
+                break
+            for row in (rows := self.automaton.parse(text)):
+                for said in _in_words(text, row):
+                    found.setdefault(letters_of(said), Candidate(hypothesis, text, said, row, rows))
+        return list(found.values())[: 2 * _MOST_RIVALS]
+
+    @cached_property
+    def _prompt(self) -> Tokens:
+        """The candidates' phrases among others of the set, in an order that tells nothing.
+
+        With commas between them the decoder goes on with the list, and passes over what it has been given.
+        """
+        parts = (part for each in self.candidates for meaning in each.row for part in meaning.parts if part.phrases)
+        phrases = dict.fromkeys(part.phrases[0].said for part in parts if part.spaced or not part.start)
+        count = len(self._tokens_of(" ".join(phrases)))
+        for phrase in (each for each in self.automaton.some_phrases if each not in phrases):
+            if count >= _PROMPT_TOKENS:
+                break
+            count, phrases[phrase] = count + len(self._tokens_of(phrase)), None
+        text = self._tokens_of(" ".join(sorted(phrases, key=lambda phrase: phrase[::-1])) + ".")
+        return (self._tokenizer.special["startofprev"], *text[-MOST_TOKENS // 3 :], *self._opening)
+
+    @cached_property
+    def forced(self) -> list[Forced]:
+        """The best first."""
+        texts = [self._tokens_of(each.said) for each in self.candidates]
+        found, read = [], _along(self._prompted, self._prompt, texts)
+        for candidate, tokens, (rows, _) in zip(self.candidates, texts, read, strict=True):
+            fit = fit_of(tokens, rows, self.table, _has_a_number(candidate))
+            score = candidate.hypothesis.score + candidate.hypothesis.reward + float(fit.log_probabilities.sum())
+            if self.automaton.repeats and (labels := labels_of(candidate.said)) is not None:
+                score -= _LETTERS_WEIGHT * float(regrets_along(self.letters, labels)[0].sum())
+            found.append(Forced(candidate, tokens, fit, score))
+        return sorted(found, key=lambda each: -each.score)
+
+    @cached_property
+    def rival(self) -> Forced | None:
+        """The best with another meaning."""
+        best = sense_of(self.forced[0].candidate.row)
+        return next((each for each in self.forced if sense_of(each.candidate.row) != best), None)
+
+    @cached_property
+    def prompted_text(self) -> str:
+        """The free reading after the prompt. It need only begin where it leaves the best sentence."""
+        best = self.forced[0]
+        if not (leaves := np.flatnonzero(best.fit.regrets > 0)).size:
+            return self._text_of(best.tokens)
+        *kept, rival = (*best.tokens[: leaves[0]], int(best.fit.rivals[leaves[0]]))
+        if rival == self._tokenizer.end:
+            return self._text_of(tuple(kept))
+        free = FreeReading(self.table, self._most_tokens, (*kept, rival))
+        while not free.is_over:
+            free.extend(log_softmax(self._prompted.logits([self._prompt + free.tokens]))[0])
+        return self._text_of(free.tokens)
+
+    def cost_of_ending(self) -> float:
+        """Of the best sentence's full stop and its end, with no prompt."""
+        text = self._opening + self.forced[0].tokens
+        rows = list(log_softmax(self._tree.logits([text[:-1], text])))
+        return -float(fit_of(text[-1:], rows, self.table, False).log_probabilities.sum())
+
+    @cached_property
+    def letters(self) -> Array:
+        """The letter head's log probabilities."""
+        return log_posteriors(self.sound.encoded, whisper_language(self.automaton.language) == "en")
+
+    def samples_of(self, text: str, start: int, stop: int) -> tuple[int, int]:
+        """Where those characters were said, by the decoder's attention as it reads the text."""
+        if text not in self._starts:
+            attention = _along(self._tree, self._opening, [tokens := self._tokens_of(text)])[0][1][
+                :, : self.sound.frames
+            ]
+            path = onward_viterbi(np.log(attention.T / attention.sum(axis=0)[:, None] + 1e-3))[1]
+            self._starts[text] = tokens, np.searchsorted(path, np.arange(len(tokens) + 1)) * FRAME
+        tokens, starts = self._starts[text]
+        ends = [len(self._tokenizer.decode(tokens[: n + 1]).lstrip()) for n in range(len(tokens))]
+        first = int(np.searchsorted(ends, start, "right"))
+        later = (at for at in range(first + 1, len(tokens)) if ends[at - 1] >= stop and self.table.is_word[tokens[at]])
+        return int(starts[first]), int(starts[next(later, len(tokens))])
+
+
+def _along(tree: Tree, opening: Tokens, texts: Sequence[Tokens]) -> list[tuple[list[Array], Array]]:
+    """For each text, the log probabilities and the attention before each token and after the last. In one pass."""
+    place = {each: at for at, each in enumerate({text[:n]: 0 for text in texts for n in range(len(text) + 1)})}
+    logits, attention = tree.logits_and_attention([opening + each for each in place])
+    rows, places = log_softmax(logits), ([place[text[:n]] for n in range(len(text) + 1)] for text in texts)
+    return [([rows[at] for at in own], attention[own]) for own in places]
+
+
+def _has_a_number(candidate: Candidate) -> bool:
+    phrases = (part.phrases[0] for meaning in candidate.row for part in meaning.parts if part.phrases)
+    return any(re.search(rb"\d", form) for phrase in phrases for form in phrase.letters)
+
+
+def _in_words(text: str, row: list[Meaning]) -> Iterator[str]:
+    """With its figures and signs written out, in each way that they can be said. "45" may have been "four five"."""
+    pieces, since = list[Sequence[str]](), 0
+    for part in (part for meaning in row for part in meaning.parts if part.phrases):
+        if letters_of(part.text) != letters_of(part.phrases[0].said):
+            pieces += [
+                [text[since : part.start]],
+                [f" {said} " for said in dict.fromkeys(each.said for each in part.phrases)],
+            ]
+            since = part.stop
+    for way in itertools.islice(itertools.product(*pieces, [text[since:]]), _MOST_WAYS):
+        said = " ".join(re.sub(r"[,.?!:;¿¡。，？！、](?!\d)|(?<= )-|-(?= )", " ", "".join(way)).split())
+        yield f"{said[:1].upper()}{said[1:]}."
