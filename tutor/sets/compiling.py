@@ -73,7 +73,9 @@ def place_of(*items: object, label: str = "") -> str:
 def compiled(written: Mapping[str, Any]) -> Grammar:
     with at(*(name for name in written if name == "language")):
         given = written.get("language")
-        if not isinstance(language := "en" if given is None else given, str) or not re.fullmatch(r"[\w-]+", language):
+        if not isinstance(language := "en" if given is None else given, str) or not re.fullmatch(
+            r"[A-Za-z0-9_-]+", language
+        ):
             raise TutorError(f"language must be a code such as 'en'; got {language!r}")
     whole, sentences = _Scope(str(language), written), list[Sentence]()
     for intent, body in _table(written, "intents").items():

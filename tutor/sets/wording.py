@@ -47,7 +47,7 @@ class Wording:
         base = language.replace("_", "-").partition("-")[0].lower()
         self._english, self._engine = base == "en", None
         with contextlib.suppress(ValueError):  # numbers are then heard only as figures
-            self._engine = get_rbnf_engine(language)
+            self._engine = get_rbnf_engine(base + language[len(base) :])
         self._signs = {"%": [_PERCENT.get(base, "%")]} | (_ENGLISH_SIGNS if self._english else {})
         self._short = {letters_of(said): short for said, short in _ENGLISH_SHORT.items() if self._english}
         self._short[letters_of(self._signs["%"][0])] = "%"

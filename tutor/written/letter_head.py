@@ -73,7 +73,7 @@ def clarity(log_probabilities: Array) -> float:
 
 
 class LetterFit(NamedTuple):
-    """Each regret is a log."""
+    """Each regret is a square root. Under a logarithm, a whole word that was not said would count for too little."""
 
     mean_regret: float
     """For each letter."""
@@ -92,4 +92,4 @@ def letter_fit(log_probabilities: Array, labels: Array) -> LetterFit:
     worst = (np.convolve(each, np.ones(_WORD_FRAMES)).max() for each in kinds)
     heard = np.count_nonzero(own * (own != np.roll(own, 1)))
     ratio = np.log((heard + 2) / (len(labels) + 2))
-    return LetterFit._make([*np.log1p([regrets.sum() / len(labels), *worst]), ratio, clarity(log_probabilities)])
+    return LetterFit._make([*np.sqrt([regrets.sum() / len(labels), *worst]), ratio, clarity(log_probabilities)])

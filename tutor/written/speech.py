@@ -17,7 +17,8 @@ BEFORE, AFTER = 0.3, 0.5
 """The seconds of sound that are decoded around the speech. With less after it, soft endings are cut."""
 LONGEST_CLIP = 28.0
 """Whisper has places for 30 s."""
-_LIKELY = 0.4
+# The detector is unsure of a soft ending, and of a short first word as in "no stop". So beside speech, less will do.
+_LIKELY, _POSSIBLE = 0.4, 0.15
 # Talk behind the speaker is speech to the detector too. So speech counts only within so much of the loudest near it.
 _NEAR_DB, _PEAK_SECONDS = 14.0, 3.0
 # The detector misses faint speech, so its sound is brought up towards this level, by no more than this gain.
@@ -29,8 +30,8 @@ class SpeechTrack:
     def __init__(self, start: float, kept_seconds: float) -> None:
         self._detector, self._waiting, self._end = SpeechDetector(), np.empty(0, np.float32), start
         self._levels = collections.deque[float](maxlen=round(_PEAK_SECONDS / STEP))
-        self._powers = collections.deque[float](maxlen=round(kept_seconds / STEP))
-        """Of each chunk that is speech, and zero for the others."""
+        self._chunks = collections.deque[tuple[float, float]](maxlen=round(kept_seconds / STEP))
+        """The power of each, and the chance that it is speech."""
 
     @staticmethod
     def of_clip(samples: Array) -> SpeechTrack:
@@ -46,10 +47,10 @@ class SpeechTrack:
         chunks = chunks - chunks.mean(axis=1, keepdims=True)
         for chunk, level in zip(chunks, np.sqrt(np.square(chunks).mean(axis=1)).tolist(), strict=True):
             self._levels.append(level)
-            is_speech = level > 0 and self._detector(chunk * min(_MOST_GAIN, _LEVEL / max(self._levels))) > _LIKELY
-            self._powers.append(level**2 * is_speech)
+            chance = level and self._detector(chunk * min(_MOST_GAIN, _LEVEL / max(self._levels)))
+            self._chunks.append((level**2, chance))
             self._end += STEP
-            found |= is_speech
+            found |= chance > _LIKELY
         return found
 
     def nearest_speech(self) -> tuple[float, float] | None:
@@ -57,10 +58,15 @@ class SpeechTrack:
         return next(iter(self.utterances(0, np.inf, self._end)), None)
 
     def utterances(self, since: float, pause: float, peak_seconds: float = _PEAK_SECONDS) -> list[tuple[float, float]]:
-        origin, reach = self._end - len(self._powers) * STEP, round(peak_seconds / STEP)
-        power = np.array(self._powers)
-        smooth = np.convolve(power, np.ones(3) / 3, "same") if len(power) > 2 else power
-        near = smooth > widened(smooth, reach) * 10 ** (-_NEAR_DB / 10)
-        near[: max(0, round((since - origin) / STEP))] = False
-        runs = ((a, b) for a, b in sounds_in(near, pause / STEP) if near[a:b].sum() * STEP > _LEAST_SECONDS)
-        return [(round(origin + a * STEP, 3), round(origin + b * STEP, 3)) for a, b in runs]
+        origin, (power, chance) = self._end - len(self._chunks) * STEP, np.reshape(self._chunks, (-1, 2)).T
+        likely, possible = (_smoothed(power * (chance > least)) for least in (_LIKELY, _POSSIBLE))
+        floor = widened(likely, round(peak_seconds / STEP)) * 10 ** (-_NEAR_DB / 10)
+        floor[: max(0, round((since - origin) / STEP))] = np.inf
+        near = likely > floor
+        runs = sounds_in((possible > floor) & widened(near, round(AFTER / STEP)), pause / STEP)
+        spoken = ((a, b) for a, b in runs if near[a:b].sum() * STEP > _LEAST_SECONDS)
+        return [(round(origin + a * STEP, 3), round(origin + b * STEP, 3)) for a, b in spoken]
+
+
+def _smoothed(power: Array) -> Array:
+    return np.convolve(power, np.ones(3) / 3, "same") if len(power) > 2 else power

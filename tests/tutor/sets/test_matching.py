@@ -231,3 +231,8 @@ def test_an_unknown_value_is_put_down_to_the_slot_whose_values_are_most_like_it(
     lists = {"size": ["small"], "shots": ["double shot"], "roast": ["light roast"]}
 
     assert CommandSet({"order": "([{size}]; [{shots}]; [{roast}]) mocha"}, lists=lists).match(text).doubt.slot == slot
+
+
+@pytest.mark.parametrize("language", ["EN", "en-GB", "En_us"])
+def test_numbers_are_spelled_however_the_language_is_written(language):
+    assert CommandSet({"wait": "{1..9:n}"}, language).match("five").slots == {"n": 5}

@@ -49,7 +49,7 @@ def test_a_word_that_is_left_out_or_made_up_shows_as_that():
 
     right, shorter, longer = (letter_fit(log_posteriors(sound.encoded, True), labels_of(text)) for text in texts)
 
-    assert shorter.unwritten > right.unwritten + 1 and longer.unspoken > right.unspoken + 1
+    assert shorter.unwritten > right.unwritten + 2 and longer.unspoken > right.unspoken + 2
     assert right.mean_regret < min(shorter.mean_regret, longer.mean_regret)
 
 
