@@ -31,6 +31,7 @@ from .results import (
     Refusal,
     RoomReport,
     Spelling,
+    Stretch,
     TeachReport,
 )
 from .sets.command_set import CommandSet
@@ -68,6 +69,7 @@ __all__ = [
     "RoomReport",
     "Settings",
     "Spelling",
+    "Stretch",
     "TakeCutter",
     "TeachReport",
     "Tutor",

@@ -16,6 +16,7 @@ from typing_extensions import Self
 from . import room
 from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, load
 from .audio.synthesiser import ENGLISH, checked_language
+from .commands import feedback
 from .commands.listener import CommandListener, understand
 from .commands.planning import Commands, Planner
 from .hearing import recognition
@@ -30,7 +31,8 @@ from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
 from .learning.sound.spectrum import RATE
-from .results import Command, Detection, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
+from .results import Command, Detection, Doubt, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
+from .sets.verdicts import only_one
 from .teaching import ignoring, lessons
 from .teaching.checkpoints import Checkpoint
 from .teaching.editor import Editor
@@ -51,6 +53,8 @@ from .vocabulary.word import Word
 
 Progress = Callable[[str, float], None]
 """Called with the name of each stage as it begins, and the share of the stages that are done."""
+_MOST_CONFIRMED_TAKES = 20
+"""Relearning from more would take over a second, so the word then adapts."""
 _Path = str | os.PathLike[str]
 
 
@@ -481,8 +485,43 @@ class Tutor:
 
     def understand(self, audio: Audio, intents: Commands, *, sensitivity: float = 0.5) -> Command:
         """The one command that a recording holds, or the reason why it is none."""
+        return only_one(self.understand_all(audio, intents, sensitivity=sensitivity))
+
+    def understand_all(self, audio: Audio, intents: Commands, *, sensitivity: float = 0.5) -> list[Command]:
+        """Each of the commands that a set's joining words join, or else one refusal."""
         checked = checked_number("sensitivity", sensitivity, 0, 1)
         return understand(self._planner, load(audio, TAKE_SECONDS).resampled(), intents, checked)
+
+    def teach_in_passing(self, doubt: Doubt, name: str | None = None) -> TeachReport:
+        """Learn the word in doubt from its stretch of the command, by default under the suggested name.
+
+        It joins the slot's group, unless the set lists it already.
+        """
+        word = feedback.name_for(doubt, name, self._editor.current(), lambda sound: self.recognize(sound).word)
+        report = self.teach(word, [doubt.sound])
+        if word not in doubt._listed:
+            self.add_to_group(doubt.group, word)
+        return report
+
+    def confirm(self, command: Command) -> list[str]:
+        """That command was right. Gives the words that have learned from it."""
+        learned = []
+        for stretch in feedback.confirmed_stretches(command):
+            known = self._editor.current().by_name.get(stretch.word)
+            try:
+                self.check_take(stretch.sound)
+            except TutorError:  # too faint or too steady
+                continue
+            if known and len(known.recorded) >= _MOST_CONFIRMED_TAKES:
+                self.adapt(stretch.word, stretch.sound)
+            else:
+                self.teach(stretch.word, [stretch.sound])
+            learned.append(stretch.word)
+        return learned
+
+    def reject(self, command: Command, slot: str | None = None) -> IgnoredSound:
+        """That command was wrong, in that slot if one is named. Its least sure stretch is ignored from now on."""
+        return feedback.reject(self._editor, command, slot)
 
     def command_listener(
         self,

@@ -22,7 +22,7 @@ from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, word
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.names import clean_name, folder_for
-from .vocabulary.take_keys import NOWHERE, Span, span_of
+from .vocabulary.take_keys import NOWHERE, Span, digest_of, span_of
 
 # Hidden, so that `recordings_in` does not take a whole sentence for the word.
 _SENTENCES = ".sentences"
@@ -32,6 +32,8 @@ _KEPT = ".kept"
 _SENSITIVITY = ".sensitivity"
 # Beside the words' folders: the words of each group.
 _GROUPS = ".groups.json"
+# Among the ignored sounds: those that were mistakes in written commands, by their recordings' digests.
+_MISTAKES = ".mistakes.json"
 
 
 def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
@@ -65,6 +67,8 @@ def export_recordings(tutor: Tutor, folder: str | os.PathLike[str]) -> None:
             if word.sensitivity is not None:
                 (root / name / _SENSITIVITY).write_text(f"{word.sensitivity}\n")
         write_all(IGNORED_FOLDER, (sound.takes[0] for sound in lexicon.ignored), frozenset())
+        if mistakes := {digest_of(sound.takes[0]): sound.mistake for sound in lexicon.ignored if sound.mistake}:
+            (root / IGNORED_FOLDER / _MISTAKES).write_text(json.dumps(mistakes, ensure_ascii=False, indent=1), "utf-8")
         if lexicon.groups:
             root.mkdir(parents=True, exist_ok=True)
             (root / _GROUPS).write_text(json.dumps(lexicon.members, ensure_ascii=False, indent=1), "utf-8")
@@ -117,7 +121,8 @@ def import_recordings(
     known = len(editor.current().ignored)
     try:
         if (root / IGNORED_FOLDER).is_dir():
-            ignoring.from_saved(editor, list(_saved(audio_files(root / IGNORED_FOLDER))))
+            mistakes = _saved_mistakes(root / IGNORED_FOLDER / _MISTAKES)
+            ignoring.from_saved(editor, list(_saved(audio_files(root / IGNORED_FOLDER))), mistakes)
     except TutorError as error:
         problems[IGNORED_FOLDER] = str(error)
     try:
@@ -154,6 +159,14 @@ def _saved_spelling(path: Path) -> tuple[str, str]:
         return saved["language"], saved["spelling"]
     except (OSError, ValueError, TypeError, KeyError) as error:
         raise TutorError(f"{path} should hold a JSON object with a spelling and a language: {error}") from error
+
+
+def _saved_mistakes(path: Path) -> dict[str, tuple[str, str]]:
+    try:
+        saved = json.loads(path.read_bytes()) if path.exists() else {}
+        return {digest: (str(word), str(heard)) for digest, (word, heard) in saved.items()}
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise TutorError(f"{path} should hold a JSON object with a pair of texts for each sound: {error}") from error
 
 
 def _saved_sensitivity(path: Path) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -100,6 +102,24 @@ class Doubt:
     end: float
     sound: tuple[Array, int] = field(compare=False, repr=False)
     """Of that stretch, to be played or taught."""
+    suggestion: str | None = None
+    """What the decoder would write for it, as a name to offer."""
+    _listed: Collection[str] = field(default=(), compare=False, repr=False)
+    """The values that the set itself has for the slot."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A word of a command that was heard by its takes, or that the decoder would have written otherwise."""
+
+    word: str
+    slot: str | None
+    heard: str | None
+    """What the decoder would have written. None for a word that was heard by its takes."""
+    start: float
+    end: float
+    confidence: float
+    sound: tuple[Array, int] = field(compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -124,6 +144,8 @@ class Command:
     """The longest stretch that stood for `...`; or, if it was not understood, that was no taught word."""
     slot_values: dict[str, list[Any]] = field(default_factory=dict, compare=False, repr=False)
     """Each slot's values apart, in the order said."""
+    stretches: tuple[Stretch, ...] = field(default=(), compare=False, repr=False)
+    """What `Tutor.confirm` and `Tutor.reject` learn from, the least sure first."""
 
 
 @dataclass(frozen=True)
@@ -256,7 +278,7 @@ def described_refusal(refusal: Refusal) -> dict[str, Any]:
 
 def described_command(command: Command) -> dict[str, Any]:
     def soundless(found: Command | Doubt) -> dict[str, Any]:
-        return {name: value for name, value in vars(found).items() if not name.endswith("sound")}
+        return {name: value for name, value in vars(found).items() if not re.search("^_|sound$|^stretches$", name)}
 
     doubt = command.doubt and soundless(command.doubt)
     return soundless(command) | {"confidence": round(command.confidence, 4), "doubt": doubt}

@@ -48,14 +48,14 @@ class Decoder:
         keys, values = np.concatenate([self.keys_and_values(frames), [memory.keys, memory.values]], 3, dtype=np.float32)
         log_sizes = np.pad(memory.log_sizes, ((0, 0), (0, 0), (len(frames), 0)))[:, :, None].astype(np.float32)
         parts = (zip(sound_names(at), (keys[at], values[at]), strict=True) for at in range(self._layers))
-        return Tree(self, {"log_sizes": log_sizes} | {name: part for each in parts for name, part in each})
+        return Tree(self, {"log_sizes": log_sizes} | {name: part for each in parts for name, part in each}, len(frames))
 
 
 class Tree:
     """The texts that have been tried for one sound. What they share is worked out once."""
 
-    def __init__(self, decoder: Decoder, sound: dict[str, Array]) -> None:
-        self._decoder, self._sound = decoder, sound
+    def __init__(self, decoder: Decoder, sound: dict[str, Array], frames: int) -> None:
+        self._decoder, self._sound, self.frames = decoder, sound, frames
         nothing = np.empty((decoder._width // HEAD_WIDTH, 0, HEAD_WIDTH), np.float32)
         self._cache = {name: nothing for layer in range(decoder._layers) for name in cache_names(layer)}
         self._paths: dict[Tokens, list[int]] = {(): []}
@@ -64,7 +64,7 @@ class Tree:
 
     def emptied(self) -> Tree:
         """For the same sound. Texts that share nothing with these would only be slowed by them."""
-        return Tree(self._decoder, self._sound)
+        return Tree(self._decoder, self._sound, self.frames)
 
     def logits(self, texts: Sequence[Tokens]) -> Array:
         """(texts, tokens of text and then the end), of what follows each, in one pass."""

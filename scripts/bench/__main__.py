@@ -14,7 +14,7 @@ from pathlib import Path
 
 from habits import Habits
 from junk import Junk
-from written import Written
+from voiced import Voiced
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
 PEERS = ["hmmlearn", "local-wake"]
@@ -23,7 +23,7 @@ CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noi
 WRITTEN = ["written", "rough", "coffee", "unlisted"]
 """The tasks that faster-whisper can do."""
 TASKS = [
-    *(*WRITTEN, "crowded"),
+    *(*WRITTEN, "crowded", "mixed", "learning", "unspellable", "with-takes", "arabic"),
     *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk"),
     *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
@@ -33,7 +33,7 @@ TASKS = [
 ]
 
 
-class Scorer(Written, Habits, Junk):
+class Scorer(Voiced, Habits, Junk):
     pass
 
 

@@ -17,6 +17,7 @@ from score import Figures, percent, read
 from typed import Typed, loudest
 
 SETS = Path(__file__).parent / "sets"
+_FILES = tempfile.TemporaryDirectory()
 Meaning = tuple[str, dict[str, str]]
 Hearer = Callable[[np.ndarray], list[tuple[Meaning, float]]]
 UNLISTED = ["latte", "iced mocha", "almond milk", "brown sugar", "triple shot", "sixteen ounce"]
@@ -51,9 +52,9 @@ class Written(Typed):
     def command_set(self, sentences: dict[str, Any], tutor: Any) -> Any:
         from wordtutor import CommandSet
 
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "sentences.yaml").write_text(yaml.safe_dump(sentences, allow_unicode=True), "utf-8")
-            return CommandSet.load(Path(folder, "sentences.yaml"))
+        with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".yaml", dir=_FILES.name, delete=False) as file:
+            yaml.safe_dump(sentences, file, allow_unicode=True)
+        return CommandSet.load(file.name)
 
     def hearer(self, sentences: dict[str, Any], tutor: Any = None) -> Hearer:
         """Live. Each command comes with the seconds of sound from its end to its event."""
@@ -62,10 +63,18 @@ class Written(Typed):
         return lambda x: [(meaning(c.intent, c.slots), at - c.end) for c, at in self.obeyed(tutor, x, commands)]
 
     def one_set(
-        self, name: str, sentences: dict[str, Any], folder: str, scene: Callable[[np.ndarray], np.ndarray] = lambda x: x
+        self,
+        name: str,
+        sentences: dict[str, Any],
+        folder: str,
+        scene: Callable[[np.ndarray], np.ndarray] = lambda x: x,
+        tutor: Any = None,
+        but: str | None = None,
     ) -> Figures:
-        hear, oracle, own, others = self.hearer(sentences), hassil.Intents.from_dict(sentences), [], []
-        for file, text, *_ in self.rows(f"{folder}/transcripts.tsv")[: 50 * self.folds]:
+        hear, oracle, own, others = self.hearer(sentences, tutor), hassil.Intents.from_dict(sentences), [], []
+        for file, text, *_ in [row for row in self.rows(f"{folder}/transcripts.tsv") if but not in row][
+            : 50 * self.folds
+        ]:
             heard = [each for each, _ in hear(scene(read(self.speech / folder / file)[0]))]
             if right := meant(text, oracle):
                 own.append((heard != [right], any(each != right for each in heard)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -13,8 +14,8 @@ from ..hearing.segment import SEGMENTING, Segment, Span
 from ..hearing.sentences import DOUBTED
 from ..learning.features.cues import power_of
 from ..learning.sound.activity import ACTIVITY
+from ..sets.expressions import JOINING
 from .events import Judgement, Proposal, Waking
-from .intents import Intents
 from .judging import Judge
 from .matching import matches
 from .planning import Plan
@@ -31,7 +32,7 @@ class ByModels:
         self, plan: Plan, recognizer: Recognizer, recent: Segment, spotted: Sequence[Heard], until: float = math.inf
     ) -> None:
         """The words were spotted up to the time `until`."""
-        self._intents, self._several, self._recognizer = plan.intents, plan.request.several, recognizer
+        self._plan, self._intents, self._recognizer = plan, plan.intents, recognizer
         self._recent, self._spotted, self._until = recent, spotted, until
 
     def utterances(self, pause: float) -> list[Span]:
@@ -50,30 +51,41 @@ class ByModels:
         hopeful = any(each.confidence >= min(each.threshold, DOUBTED) for each in self._spotted if each.overlaps(span))
         said = said_in(self._recognizer, segment, self._intents.network) if hopeful else [Said(*span)]
         wakes = [at for at, each in enumerate(said) if each.accepted and each.word == self._intents.wake_word]
-        whole = self._as_commands(segment, said)
+        whole = _as_commands(self._plan, segment, said)
         if not wakes:
             return Proposal(span, None, whole)
         if not any(each.command.intent and self._intents.wake_word in each.command.words for each in whole):
             rest = said[wakes[-1] + 1 :]  # whatever comes before the wake word is none of the command
-            whole = self._as_commands(segment, rest) if rest else []
+            whole = _as_commands(self._plan, segment, rest) if rest else []
         return Proposal(span, Waking(said[wakes[-1]].end), whole)
 
-    def _as_commands(self, segment: Segment, said: list[Said]) -> list[Judgement]:
-        whole = Judge(self._intents, segment, said).judgement()
-        return (bool(self._several) and not whole.command.intent and self._in_a_row(segment, said)) or [whole]
 
-    def _in_a_row(self, segment: Segment, said: list[Said]) -> list[Judgement]:
-        """The longest first. None unless all of it is commands."""
-        row = []
-        while said:
-            words = [each.word for each in said]
-            whole = (n for n in range(len(said), 0, -1) if any(m.intent for m in matches(self._intents, words[:n])))
-            row.append(Judge(self._intents, segment, said[: (count := next(whole, len(said)))]).judgement())
-            if row[-1].command.intent not in self._several:
-                return []
-            said = said[count:]
-        return row
+def understand(recognizer: Recognizer, segment: Segment, plan: Plan) -> list[Judgement]:
+    return _as_commands(plan, segment, said_in(recognizer, segment, plan.intents.network))
 
 
-def understand(recognizer: Recognizer, segment: Segment, intents: Intents) -> Judgement:
-    return Judge(intents, segment, said_in(recognizer, segment, intents.network)).judgement()
+def _as_commands(plan: Plan, segment: Segment, said: list[Said]) -> list[Judgement]:
+    whole = Judge(plan.intents, segment, said).judgement()
+    may_be_several = (plan.request.several or plan.request.grammar.joining_words) and whole.command.intent in (
+        None,
+        JOINING.intent,
+    )
+    return (bool(may_be_several) and _in_a_row(plan, segment, said)) or [whole]
+
+
+def _in_a_row(plan: Plan, segment: Segment, said: list[Said]) -> list[Judgement]:
+    """The longest first. None unless all of it is commands, which are joined or may follow each other."""
+    row, several = list[Judgement](), plan.request.several
+    while said:
+        words = [each.word for each in said]
+        whole = (n for n in range(len(said), 0, -1) if any(m.intent for m in matches(plan.intents, words[:n])))
+        row.append(Judge(plan.intents, segment, said[: (count := next(whole, len(said)))]).judgement())
+        said = said[count:]
+    names = [each.command.intent for each in row]
+    if not all(names) or not all(
+        JOINING.intent in pair or several.issuperset(pair) for pair in itertools.pairwise(names)
+    ):
+        return []
+    if names[-1:] == [JOINING.intent]:
+        return [row[0].refused("incomplete", "No command came after the joining word.")._replace(begins_another=True)]
+    return [each for each in row if each.command.intent != JOINING.intent]

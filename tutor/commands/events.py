@@ -20,7 +20,14 @@ class Judgement(NamedTuple):
     """Whether it is the start of a command that is not whole yet."""
 
     def refused(self, cause: CommandCause, reason: str) -> Judgement:
-        nothing: dict[str, Any] = {"intent": None, "slots": {}, "slot_values": {}, "confidence": 0.0, "doubt": None}
+        nothing: dict[str, Any] = {
+            "intent": None,
+            "slots": {},
+            "slot_values": {},
+            "confidence": 0.0,
+            "doubt": None,
+            "stretches": (),
+        }
         return Judgement(replace(self.command, cause=cause, reason=reason, **nothing))
 
 

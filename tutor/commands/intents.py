@@ -12,7 +12,7 @@ from ..learning.decoding.grammar import Grammar, Slot
 from ..learning.errors import TutorError
 from ..sets import expressions
 from ..sets.dictionaries import Templates, grammar_of
-from ..sets.expressions import NOTHING, SPACE, Arc, Choice, End, Node, Row, Text, Wildcard
+from ..sets.expressions import JOINING, NOTHING, SPACE, Arc, Choice, End, Node, Row, Text, Wildcard
 from ..sets.wording import Phrase
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.templates import ANY_SPEECH, Template, Term
@@ -33,6 +33,9 @@ class WordNetwork:
         skipped = Choice([*(Text(word, True) for word in grammar.skip_words), NOTHING])
         for sentence in grammar.sentences:
             self._add(Node(Row([skipped, SPACE, sentence.expression, SPACE, skipped, sentence.end]), Node()))
+        self.first_joining = len(self.terms)
+        """The terms from here on are those of the joining words."""
+        self._add(Node(Row([Choice([Text(word) for word in grammar.joining_words]), JOINING]), Node()))
 
     @property
     def words(self) -> list[str]:
@@ -139,13 +142,18 @@ class Intents:
 
     @cached_property
     def network(self) -> Network:
-        """The wake word and the start of one sentence; or else any words, each at a cost.
+        """The wake word and the start of one sentence, or of several that are joined; or else any words, each at a cost.
 
         So the best path is a sentence only if that fits nearly as well as the best free reading does.
         """
         woken, free = len(self.words.terms) + 1, len(self.words.terms) + 2
+        ends = [
+            {node: 0.0 for node, end in self.words.finals.items() if (end is JOINING) == kind} for kind in (True, False)
+        ]
         sentences = (
-            Slot(slot.word, slot.sources | {woken: 0.0}, slot.target) if 0 in slot.sources else slot
+            Slot(slot.word, slot.sources | {woken: 0.0} | ends[slot.target > self.words.first_joining], slot.target)
+            if 0 in slot.sources
+            else slot
             for slot in Template(Grammar(tuple(self.words.slots), {}), self.words.terms).over(self.lexicon).slots
         )
         waking = (Slot(way, {0: 0.0}, woken) for way in self.lexicon.ways.get(self.wake_word or "", ()))

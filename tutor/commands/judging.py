@@ -10,7 +10,7 @@ from ..hearing.refusals import refusal_of
 from ..hearing.segment import SEGMENTING, Segment
 from ..hearing.sentences import DOUBTED, SYLLABLE_SECONDS
 from ..learning.arrays import Array
-from ..results import Command, CommandCause, Doubt
+from ..results import Command, CommandCause, Doubt, Stretch
 from ..vocabulary.templates import ANY_SPEECH
 from .events import Judgement
 from .intents import Intents
@@ -76,11 +76,16 @@ class Judge:
         command = replace(
             command,
             slot_values=values_of(match, self._words),
+            stretches=tuple(self._stretch(match, at) for at in sorted(judged, key=self._confidence)),
             other_sound=self._other_sound([at for at, (term, *_) in enumerate(match.parts) if term == ANY_SPEECH]),
         )
         equals = (each for each in whole if each.looseness == match.looseness)
         meanings = {str(each.intent): slots_of(each, self._words) for each in reversed(list(equals))}
         return Judgement(command, list(reversed(meanings.items())), any(each.may_go_on for each in whole))
+
+    def _stretch(self, match: Match, at: int) -> Stretch:
+        (start, end, _), slot = self._said[at], match.parts[at].term.slot or None
+        return Stretch(str(self._words[at]), slot, None, start, end, self._confidence(at), self._sound_of([at]))
 
     def _judged(self, match: Match) -> list[int]:
         """The places of the words that the template names."""
@@ -149,9 +154,8 @@ class Judge:
         term, said = match.parts[places[0]].term, [self._said[at] for at in places]
         slots = slots_of(match, [None if at in places else word for at, word in enumerate(self._words)])
         span = said[0].start, max(each.end for each in said)
-        return Doubt(
-            str(match.intent), slots, term.slot, term.group.partition(":")[0], rivals, *span, self._sound_of(places)
-        )
+        group, listed = term.group.partition(":")[0], set(self._intents.words.lists.get(term.group, ()))
+        return Doubt(str(match.intent), slots, term.slot, group, rivals, *span, self._sound_of(places), None, listed)
 
     def _sound_of(self, places: list[int]) -> tuple[Array, int]:
         """It reaches as far as a word's faint edges may, and no further than its neighbours."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
+from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import Segment
 from ..learning.arrays import Array
@@ -35,20 +37,24 @@ def checked_wake_seconds(seconds: object) -> float:
     return checked_number("wake_seconds", seconds, 0.5, 3600)
 
 
-def understand(planner: Planner, samples: Array, commands: Commands, sensitivity: float) -> Command:
+def understand(planner: Planner, samples: Array, commands: Commands, sensitivity: float) -> list[Command]:
+    """At least one."""
     plan = planner.plan(planner.request(planner.grammar_of(commands)))
     recognizer = planner.recognizer(plan, sensitivity)
-    segment = Segment.of_clip(samples, recognizer.ears)
+    segment, quick = Segment.of_clip(samples, recognizer.ears), recognizer.lexicon.quick
     silence = refused(Command(None, {}, (), *segment.window, 0.0, (samples, RATE)), "no-speech", "There was no speech.")
     if not plan.automaton:
         is_silent = segment.clip.silent or segment.clip.endpoints.steady
-        return silence if is_silent else by_models.understand(recognizer, segment, plan.intents).command
-    if not (span := (speech := SpeechTrack.of_clip(samples)).nearest_speech()):
-        return silence
+        return [silence] if is_silent else _commands(by_models.understand(recognizer, segment, plan))
+    speech = SpeechTrack.of_clip(samples)
+    for word in replace(recognizer, lexicon=quick).as_said(segment, free_loop(quick)) if plan.voiced.spellings else ():
+        if word.accepted:
+            speech.mark(*word.span)
+    if not (span := speech.nearest_speech()):
+        return [silence]
     if span[1] - span[0] > LONGEST_CLIP:
-        return refused(silence, "too-long", f"It went on for over {LONGEST_CLIP:g} s.")
-    found = ByDecoder(plan, sensitivity, recognizer.take_of, speech).propose(segment, span).judgements
-    return found[0].command if found else silence
+        return [refused(silence, "too-long", f"It went on for over {LONGEST_CLIP:g} s.")]
+    return _commands(ByDecoder(plan, recognizer, speech).propose(segment, span).judgements) or [silence]
 
 
 @fork_safe

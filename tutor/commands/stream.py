@@ -131,6 +131,10 @@ class CommandStream(Stream):
         if not self._speech:
             self._pending, self._due = min(self._pending, segment.window[0]), self._now
             self._spotted_until, self._proposals = segment.window[1], {}
+        for word in (each for each in heard if each.accepted and each.word in self._plan.voiced.spellings):
+            if self._speech:
+                self._speech.mark(*word.span)
+                self._pending, self._due = min(self._pending, word.start), self._now
         for found in self._always.found_in(self._plan.intents, segment, self._spotted):
             if found.command.intent != WAKING:
                 yield found
@@ -155,7 +159,7 @@ class CommandStream(Stream):
 
     def _proposer(self, tail: Array | None) -> _Proposer | None:
         if self._speech and self._plan.automaton:
-            return ByDecoder(self._plan, self.sensitivity, self._recognizer.take_of, self._speech, self._judged_until)
+            return ByDecoder(self._plan, self._recognizer, self._speech, self._judged_until)
         recent = self._segment((0, math.inf), self._judged_until, tail)
         return ByModels(self._plan, self._recognizer, recent, self._spotted, self._spotted_until) if recent else None
 
@@ -205,7 +209,7 @@ class CommandStream(Stream):
                 always, proposal.span, command := judgement.command, self._endpointing.hesitation
             ):
                 continue
-            if not wake_word or command.start <= self._awake_until or command.intent in always:
+            if not wake_word or proposal.judgements[0].command.start <= self._awake_until or command.intent in always:
                 yield judgement
             elif command.intent:
                 yield judgement.refused("asleep", f"Say “{wake_word}” first.")

@@ -110,10 +110,10 @@ def in_context(lexicon: Lexicon, bins: Sequence[Bin], cues: Array) -> tuple[list
     speech = Speech(cues, lexicon.generic.front_end.frame_seconds)
     chosen, odds = [], []
     for hypotheses, scores in bins:
-        each = [_log_odds(lexicon, hypothesis, speech.setting_of(hypothesis.first)) for hypothesis in hypotheses]
+        each = [log_odds_of(lexicon, hypothesis, speech.setting_of(hypothesis.first)) for hypothesis in hypotheses]
         best = int(np.argmax(each + ACCEPTING.score_weight * scores[[hypothesis.word for hypothesis in hypotheses]]))
         chosen.append(hypotheses[best])
-        odds.append((each[best], _log_odds(lexicon, hypotheses[best], "string")))
+        odds.append((each[best], log_odds_of(lexicon, hypotheses[best], "string")))
     return chosen, speech.contexts([each.first for each in chosen], odds)
 
 
@@ -126,12 +126,12 @@ def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
     """Whether it is worth hearing again, by the verifier or with more of the sound."""
     typed = allowance(lexicon.words[hypothesis.word], verdict_of(lexicon, hypothesis), "embedded")
     return (
-        _log_odds(lexicon, hypothesis, "embedded") + typed >= ACCEPTING.plausible
-        or _log_odds(lexicon, hypothesis, "string") + typed >= ACCEPTING.plausible_in_a_string
+        log_odds_of(lexicon, hypothesis, "embedded") + typed >= ACCEPTING.plausible
+        or log_odds_of(lexicon, hypothesis, "string") + typed >= ACCEPTING.plausible_in_a_string
     )
 
 
-def _log_odds(lexicon: Lexicon, hypothesis: Hypothesis, setting: Setting) -> float:
+def log_odds_of(lexicon: Lexicon, hypothesis: Hypothesis, setting: Setting) -> float:
     """The second verdict, if the verifier has heard it, weighs the first with the rest."""
     odds = float(lexicon.verdict.log_odds(hypothesis.first.evidence, setting))
     if not hypothesis.second:

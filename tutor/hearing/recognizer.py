@@ -61,9 +61,9 @@ class Recognizer:
 
     def hear(self, segment: Segment, network: Network) -> list[Heard]:
         """In the order said."""
-        heard = self._as_said(segment, network)
+        heard = self.as_said(segment, network)
         for retiming in retimings(self.lexicon, segment, network, heard):
-            heard = retiming.merged(self.lexicon, heard, self._as_said(retiming.segment, retiming.network))
+            heard = retiming.merged(self.lexicon, heard, self.as_said(retiming.segment, retiming.network))
         return with_false_starts(self.lexicon, segment, heard)
 
     def bins(self, segment: Segment, network: Network) -> list[Bin]:
@@ -73,7 +73,8 @@ class Recognizer:
                 bins = [with_tones(self.lexicon, segment, each, network, self.contour_of) for each in bins]
         return SpellingRescorer(self.lexicon, self.reader, segment).rescored(bins) if self.reader and bins else bins
 
-    def _as_said(self, segment: Segment, network: Network) -> list[Heard]:
+    def as_said(self, segment: Segment, network: Network) -> list[Heard]:
+        """With no second try at another pace."""
         scored = score(self.lexicon, self.bins(segment, network), segment.cues, expected=not network.rivals)
         heard = [self._heard(each, segment) for each in scored]
         return [self._as_own_take(heard[0], network)] if len(heard) == 1 else heard

@@ -5,11 +5,13 @@ from __future__ import annotations
 import itertools
 import unicodedata
 from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..learning.arrays import Array
 from .expressions import (
+    JOINING,
     NOTHING,
     SPACE,
     Arc,
@@ -26,7 +28,7 @@ from .expressions import (
     Text,
 )
 from .expressions import Wildcard as AnyWords
-from .letters import DOT, GAP, each_folded, letters_of
+from .letters import DOT, GAP, UNKNOWN, each_folded, letters_of
 from .meanings import Meaning, Part
 from .trie import ANY_WORDS, WITHIN_A_WORD, Cursor, Wild
 from .wording import Phrase, wording_of
@@ -35,6 +37,7 @@ WAKING = End("")
 _HESITATIONS = ("uh", "um", "er", "erm", "uhm", "hmm", "euh", "äh", "ähm", "ehm")
 _MOST_STATES, _MOST_WAYS, _SAMPLE = 20_000, 4, 40
 _AT_A_GAP = Cursor.of([Phrase("", "", frozenset([b" "]))])
+_UNKNOWN = Cursor.of([Phrase("", UNKNOWN, frozenset([UNKNOWN.encode()]))])
 _OVER = Cursor.of([Phrase("", "", frozenset([b"\0"]))])
 
 _Item = tuple[Cursor, Any]
@@ -129,14 +132,18 @@ class Automaton:
         self._states, self._intents = dict[frozenset[_Item], State](), dict[Node, set[str]]()
         sentences: list[Expression] = [Row([each.expression, each.end]) for each in grammar.sentences]
         rows = [row for row, each in zip(sentences, grammar.sentences, strict=True) if each.end.intent in several]
-        whole = Choice([*sentences, *([Row([Choice(rows), SPACE, Repeat([Choice(rows)])])] if rows else [])])
+        whole: Expression = Choice([*sentences, *([Row([Choice(rows), SPACE, Repeat([Choice(rows)])])] if rows else [])])
+        if grammar.joining_words:  # one may also come first, since a pause may have ended the command before it
+            joined = Row([Choice([Text(word, True) for word in grammar.joining_words]), JOINING, SPACE, whole])
+            whole = Row([Choice([whole, joined]), SPACE, Choice([Repeat([joined]), NOTHING])])
         if wake_word:
             whole = Choice([whole, Row([Text(wake_word, True), WAKING, SPACE, Choice([whole, NOTHING])])])
         self._last = Node()
         self._last.edges = [(End(""), Node())]
         self._first = Node(whole, self._last)
         self.skipped, self.repeats = (*grammar.skip_words, *_HESITATIONS), bool(rows) or grammar.repeats
-        self.single = Automaton(grammar, language, names, wake_word) if rows else self
+        is_single = not rows and not grammar.joining_words
+        self.single = self if is_single else Automaton(replace(grammar, joining_words=()), language, names, wake_word)
         """Of one sentence at a time."""
         skipped = (phrase for word in self.skipped for phrase in self._wording.phrases(word))
         # A skip word stands between gaps, or "timer" would be "time, er".
@@ -191,7 +198,8 @@ class Automaton:
         if leaf not in self._tries:
             if isinstance(leaf, Text | Slot):
                 own = [leaf.values.trie] if isinstance(leaf, Slot) and leaf.values else []
-                self._tries[leaf] = [trie for trie in (*own, Cursor.of(self.phrases_of(leaf))) if trie.goes_on]
+                own += [Cursor.of(self.phrases_of(leaf)), *[_UNKNOWN] * isinstance(leaf, Slot)]
+                self._tries[leaf] = [trie for trie in own if trie.goes_on]
             else:
                 self._tries[leaf] = [ANY_WORDS if isinstance(leaf, AnyWords) else _AT_A_GAP]
         return self._tries[leaf]
@@ -256,12 +264,14 @@ class Automaton:
         parts, since = list[Part](), 0
         for arc, cursor, stop in way:
             if isinstance(arc.leaf, End):
-                yield Meaning(arc.leaf, tuple(parts))
+                yield from [Meaning(arc.leaf, tuple(parts))] * (arc.leaf is not JOINING)
                 parts = []
             elif isinstance(cursor, Wild):
                 words = text[since:stop].strip(' .,;:!?¿¡"“”。，！？')
                 start = text.index(words, since)
                 parts.append(Part(arc.leaf, (), words, start, start + len(words), True))
+            elif cursor.phrases[0].said == UNKNOWN:
+                parts.append(Part(arc.leaf, (), UNKNOWN, start := text.index(UNKNOWN, since), start + 1, True))
             else:
                 start = _start_of(text, since, stop, cursor)
                 letters, value = letters_of(text[start:stop]), cursor.phrases[0].value

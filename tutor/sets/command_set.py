@@ -19,7 +19,8 @@ from . import files
 from .automaton import Automaton
 from .compiling import compiled
 from .expressions import Grammar
-from .verdicts import refusal_of_text, understood
+from .letters import UNKNOWN
+from .verdicts import only_one, refusal_of_text, understood
 
 MOST_CHARACTERS = 1000
 
@@ -35,13 +36,13 @@ class CommandSet:
         lists: Mapping[str, Any] | None = None,
         rules: Mapping[str, str] | None = None,
         skip_words: Sequence[str] = (),
+        joining_words: Sequence[str] = (),
     ) -> None:
         for name, table in {"intents": intents, "lists": lists or {}, "rules": rules or {}}.items():
             if not isinstance(table, Mapping):
                 raise TutorError(f"{name} must be a dictionary; got {table!r}")
-        self._start(
-            files.written_as(intents, lists or {}, rules or {}) | {"language": language, "skip_words": skip_words}
-        )
+        others = {"language": language, "skip_words": skip_words, "joining_words": joining_words}
+        self._start(files.written_as(intents, lists or {}, rules or {}) | others)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> CommandSet:
@@ -95,13 +96,17 @@ class CommandSet:
             self._use(self._written, self._lists | files.written_as({}, {name: given}, {})["lists"])
 
     def match(self, text: str) -> Command:
-        """What a typed text means, or why it is no command."""
+        """The one command that a typed text means, or why it is none."""
+        return only_one(self.match_all(text))
+
+    def match_all(self, text: str) -> list[Command]:
+        """Each of the commands that joining words join, or else one refusal."""
         if not isinstance(text, str) or len(text) > MOST_CHARACTERS:
             raise TutorError(f"match takes text of up to {MOST_CHARACTERS} characters; got {str(text)[:40]!r}")
         self._grammar  # noqa: B018
         blank = Command(None, {}, (), 0.0, 0.0, 0.0, (np.empty(0, np.float32), RATE))
-        rows = (automaton := self._automaton).parse(text)
-        return understood(blank, rows[0][0], 1.0) if rows else refusal_of_text(blank, automaton, text)
+        rows = (automaton := self._automaton).parse(text := text.replace(UNKNOWN, " "))
+        return [understood(blank, each, 1.0) for each in rows[0]] if rows else [refusal_of_text(blank, automaton, text)]
 
 
 def _stamp_of(path: Path) -> object:

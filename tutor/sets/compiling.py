@@ -36,6 +36,7 @@ from .wording import wording_of
 
 MOST_VALUES, MOST_CHARACTERS, MOST_IN_ANY_ORDER, MOST_DEPTH = 50_000, 20_000, 8, 50
 SETTINGS = ("always", "wake_word", "wake_seconds", "pause")
+WORD_LISTS = ("skip_words", "joining_words")
 _RANGE = re.compile(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?")
 # Ours, which hassil lacks: a quoted name, any speech, and a repeat. Each is handed to it as a list of no usual name.
 _OURS = re.compile(r'\\.|"((?:[^"\\]|\\.)*)"|(?<![^\s(\[|;])(\.\.\.|…)(?![^\s)\]|;])|(?<=[)\]}>"])([+*])', re.DOTALL)
@@ -93,12 +94,16 @@ def compiled(written: Mapping[str, Any]) -> Grammar:
     if not sentences:
         raise TutorError("a command set needs some intents")
     whole.check_all()
-    skip_words = [str(word) for word in _list(written, "skip_words")]
+    skip_words, joining_words = ([str(word) for word in _list(written, name)] for name in WORD_LISTS)
+    for word in (word for word in _list(written, "joining_words") if not letters_of(str(word))):
+        with at(word, *(name for name in written if name == "joining_words")):
+            raise TutorError(f"there is nothing to pronounce in the joining word {word!r}")
     return Grammar(
         sentences,
         given and str(given),
         skip_words,
         {name: _plain(value) for name, value in written.items() if name in SETTINGS},
+        joining_words=joining_words,
     )
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..vocabulary.templates import ANY_SPEECH, Template
+from .letters import words_of
 from .trie import Cursor
 from .wording import Phrase
 
@@ -90,6 +91,8 @@ class Repeat(Group):
 Leaf = Text | Slot | Wildcard | End
 Expression = Leaf | Group | Template
 SPACE, NOTHING = Text(" "), Row(())
+JOINING = End("\0joining")
+"""Ends the words between two commands."""
 
 
 class Arc(NamedTuple):
@@ -187,6 +190,8 @@ class Grammar:
     """What its file says of `Tutor.command_listener`'s arguments."""
     only_taught: bool = False
     """Whether a word that the vocabulary lacks goes unheard, as in a dictionary of intents."""
+    joining_words: Sequence[str] = ()
+    """Those that may stand between two commands."""
 
     def places_of(self, setting: str) -> list[str]:
         """For errors: its name, as the file has it."""
@@ -215,12 +220,20 @@ class Grammar:
         return found
 
     @cached_property
+    def words(self) -> set[bytes]:
+        """All that it writes, folded."""
+        lists = {leaf.values for leaf in self.leaves if isinstance(leaf, Slot) and leaf.values}
+        texts = [leaf.text for leaf in self.leaves if isinstance(leaf, Text)]
+        texts += {text for values in lists for phrase in values.phrases for text in (phrase.text, phrase.said)}
+        return set(words_of(" ".join([*texts, *self.joining_words])))
+
+    @cached_property
     def repeats(self) -> bool:
         """Whether any word may come again and again."""
         expressions = [expression for expression, _ in self._expressions()]
         slots = (slot for each in expressions if isinstance(each, Template) for slot in each.grammar.slots)
         leads_back = any(source >= slot.target for slot in slots for source in slot.sources)
-        return leads_back or any(isinstance(each, Repeat) for each in expressions)
+        return leads_back or bool(self.joining_words) or any(isinstance(each, Repeat) for each in expressions)
 
     def _expressions(self) -> Iterator[tuple[Expression, Sentence]]:
         """Each once, though rules share them."""

@@ -11,11 +11,11 @@ from typing import Any
 import yaml
 
 from ..learning.errors import TutorError
-from .compiling import SETTINGS, Located, SetError, at
+from .compiling import SETTINGS, WORD_LISTS, Located, SetError, at
 from .toml_file import TomlFile
 
 MOST_BYTES = 8 << 20
-_YAML_NAMES = ("language", "intents", "lists", "expansion_rules", "skip_words", "responses", "settings", *SETTINGS)
+_YAML_NAMES = ("language", "intents", "lists", "expansion_rules", "responses", "settings", *WORD_LISTS, *SETTINGS)
 _BLOCK_NAMES = ("sentences", "slots", "requires_context", "excludes_context", "lists", "expansion_rules")
 _TOML_TABLES = ("intents", "groups", "rules")
 _CODE = r"[a-z]{2,3}([-_]\w+)*"
@@ -138,7 +138,7 @@ def _refuse_slips(table: Mapping[Any, Any], known: tuple[str, ...]) -> None:
 class _Toml(TomlFile):
     def written(self) -> dict[str, Any]:
         fields = self.document.unwrap()
-        self._refuse_unknown(fields, [*SETTINGS, "language", "skip_words", *_TOML_TABLES])
+        self._refuse_unknown(fields, [*SETTINGS, "language", *WORD_LISTS, *_TOML_TABLES])
         if not isinstance(intents := fields.get("intents"), dict) or not intents:
             problem = 'it needs [intents], and under that a line for each, such as fetch = "bring {things}"'
             raise self._error(self._line_of("intents"), problem)
@@ -199,4 +199,4 @@ def _is_a_setting(name: str, value: object, table: str, intents: Mapping[str, ob
     if name in ("pause", "language") and table != "groups":
         return isinstance(value, int | float) or (name == "language" and bool(re.fullmatch(_CODE, str(value))))
     listed = isinstance(value, list | dict)
-    return name in ("wake_word", "wake_seconds", "skip_words") or (name in ("pause", "language") and not listed)
+    return name in ("wake_word", "wake_seconds", *WORD_LISTS) or (name in ("pause", "language") and not listed)

@@ -8,11 +8,14 @@ import unicodedata
 
 GAP, DOT, MINUS = b" .-"
 """Any space or punctuation; a full stop or comma, which may be a decimal point; and a number's sign."""
+UNKNOWN = "\x02"
+"""Stands in any slot for a word that is none of its values. No token of the decoder has it."""
 DIGITS = frozenset(b"0123456789")
 _SIGN = re.compile(r"(?<![\w.,])[-−–](?=\d|$)")
 _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI")
 # Turkish has two i's, which other languages' capitals would mix up. Apostrophes are not said.
 _SPECIAL = {"ı": "i", "\u0307": "", "'": "", "’": "", "ʼ": "", "%": "%", "°": "°", ".": ".", ",": ".", "−": "-"}
+_SPECIAL[UNKNOWN] = UNKNOWN
 _OUTSIDE_NUMBERS = re.compile(rb"(?<!\d)[ .]+|[ .]+(?![ .]*\d)")
 
 
@@ -34,6 +37,10 @@ def each_folded(text: str) -> list[bytes]:
 
 def folded(text: str) -> bytes:
     return b"".join(each_folded(unicodedata.normalize("NFC", text)))
+
+
+def words_of(text: str) -> list[bytes]:
+    return folded(text).replace(b".", b" ").split()
 
 
 def letters_of(text: str) -> bytes:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ..learning.arrays import Array
 from ..results import Command, CommandCause, Doubt
@@ -14,7 +16,7 @@ from .expressions import Slot
 from .letters import folded, letters_of
 from .meanings import Meaning, Part, joined, values_by_slot
 
-Stretch = tuple[float, float, tuple[Array, int]]
+Excerpt = tuple[float, float, tuple[Array, int]]
 """A start, an end and the sound between."""
 _MOST_COMPARED = 50
 _MOST_UNKNOWN_WORDS = 4
@@ -32,53 +34,65 @@ def refused(blank: Command, cause: CommandCause, reason: str, doubt: Doubt | Non
     return replace(blank, cause=cause, reason=reason, doubt=doubt)
 
 
-def doubt_about(meaning: Meaning, part: Part, rivals: tuple[str, ...], stretch: Stretch) -> Doubt:
+def only_one(commands: Sequence[Command]) -> Command:
+    """For a caller that takes one command. Half of what was asked for would be a wrong act."""
+    if len(commands) == 1:
+        return commands[0]
+    first, words = commands[0], tuple(word for each in commands for word in each.words)
+    sound = np.concatenate([each.sound[0] for each in commands]), first.sound[1]
+    blank = Command(None, {}, words, first.start, commands[-1].end, 0.0, sound)
+    return refused(blank, "extra-speech", f"There were {len(commands)} commands, where one was expected.")
+
+
+def doubt_about(meaning: Meaning, part: Part, rivals: tuple[str, ...], excerpt: Excerpt, heard: str | None) -> Doubt:
     assert isinstance(part.leaf, Slot)
     others = meaning._replace(parts=tuple(each for each in meaning.parts if each is not part))
-    return Doubt(
-        meaning.end.intent,
+    slots, listed = (
         joined(values_by_slot(meaning.end, others.values)),
-        part.slot,
-        part.leaf.group,
-        rivals,
-        *stretch,
+        part.leaf.values.texts if part.leaf.values else (),
     )
+    return Doubt(meaning.end.intent, slots, part.slot, part.leaf.group, rivals, *excerpt, heard, listed)
 
 
-def _unlikeness(meaning: Meaning) -> float:
+def likeliest_slot(meanings: Iterable[Meaning], heard: str | None = None) -> Meaning | None:
     """Where several slots could hold a word, "triple shot" is meant for the one that has "double shot"."""
-    unknown = ((part.text.casefold(), part.leaf) for part in meaning.parts if part.is_unknown)
-    listed = ((text, leaf.values.phrases) for text, leaf in unknown if isinstance(leaf, Slot) and leaf.values)
-    pairs = ((text, each.said) for text, phrases in listed for each in phrases[:_MOST_COMPARED])
-    return -max((difflib.SequenceMatcher(None, *pair).ratio() for pair in pairs), default=0)
+
+    def likeness(meaning: Meaning) -> float:
+        unknown = (((heard or part.text).casefold(), part.leaf) for part in meaning.parts if part.is_unknown)
+        listed = ((text, leaf.values.phrases) for text, leaf in unknown if isinstance(leaf, Slot) and leaf.values)
+        pairs = ((text, each.said) for text, phrases in listed for each in phrases[:_MOST_COMPARED])
+        return max((difflib.SequenceMatcher(None, *pair).ratio() for pair in pairs), default=0)
+
+    return max(meanings, key=likeness, default=None)
 
 
-def unknown_word(
-    blank: Command, automaton: Automaton, text: str, stretch_of: Callable[[Part], Stretch]
-) -> Command | None:
-    """If the text is a command but for what stands in one slot."""
-    for meaning in sorted((row[-1] for row in automaton.parse(text, unknown=True)), key=_unlikeness)[:1]:
-        unknown = [part for part in meaning.parts if part.is_unknown]
-        known = [part for part in meaning.parts if part.phrases]
-        if len(unknown) == 1 and known and len(unknown[0].text.split()) <= _MOST_UNKNOWN_WORDS:
-            doubt, part = doubt_about(meaning, unknown[0], (), stretch_of(unknown[0])), unknown[0]
-            words = meaning._replace(parts=tuple(known)).words
-            reason = f"“{part.text}” is none of the values for “{doubt.slot}”."
-            return refused(replace(blank, words=words, other_sound=doubt.sound), "unknown-word", reason, doubt)
-    return None
+def with_unknown_word(blank: Command, meaning: Meaning, excerpt: Excerpt, heard: str) -> Command | None:
+    """If it is a command but for what stands in one slot."""
+    unknown, known = (
+        [part for part in meaning.parts if part.is_unknown],
+        [part for part in meaning.parts if part.phrases],
+    )
+    if len(unknown) != 1 or not known or len(heard.split()) > _MOST_UNKNOWN_WORDS:
+        return None
+    doubt, words = (
+        doubt_about(meaning, unknown[0], (), excerpt, heard or None),
+        meaning._replace(parts=tuple(known)).words,
+    )
+    reason = f"{f'“{heard}”' if heard else 'One word'} is none of the values for “{doubt.slot}”."
+    return refused(replace(blank, words=words, other_sound=doubt.sound), "unknown-word", reason, doubt)
 
 
-def refusal_of_text(
-    blank: Command, automaton: Automaton, text: str, stretch_of: Callable[[Part], Stretch] | None = None
-) -> Command:
-    """For a text that is no sentence of the set."""
+def refusal_of_text(blank: Command, automaton: Automaton, text: str, typed: bool = True) -> Command:
+    """For a text that is no sentence of the set. Speech has had a search of its own for an unknown word."""
     quoted = f"“{text.strip().rstrip('.')}”"
     if not letters_of(text):
         return refused(blank, "no-command", "No word was heard.")
     if (state := automaton.start.after(folded(f"{text} "))) and state.may_go_on and not state.is_wild:
         return refused(blank, "incomplete", f"{quoted} is only the start of a command.")
-    if command := unknown_word(blank, automaton, text, stretch_of or (lambda _: (blank.start, blank.end, blank.sound))):
-        return command
+    if typed and (meaning := likeliest_slot(row[-1] for row in automaton.parse(text, unknown=True))):
+        heard = next((part.text for part in meaning.parts if part.is_unknown), "")
+        if command := with_unknown_word(blank, meaning, (blank.start, blank.end, blank.sound), heard):
+            return command
     for start, stop in sentences_within(automaton, text):
         for *_, meaning in automaton.parse(text[start:stop])[:1]:
             if meaning.end is not WAKING:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..learning.errors import TutorError
 from ..learning.features.utterance import Ears
 from ..results import IgnoredSound
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.take_keys import NOWHERE, key_of
+from ..vocabulary.take_keys import NOWHERE, digest_of, key_of
 from ..vocabulary.tones import are_apart, contours_of
 from ..vocabulary.word import Word
 from . import pipeline
@@ -24,20 +25,26 @@ MOST_IGNORED = 500
 _CLOSEST_WORDS = 3
 
 
-def ignore(editor: Editor, recording: Recording) -> IgnoredSound:
+def ignore(editor: Editor, recording: Recording, mistake: tuple[str, str] | None = None) -> IgnoredSound:
     take = as_take(recording, editor.ears())
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         if name := _plain_word(lexicon, take.key, editor.shelf.take):
             raise TutorError(f"{recording.label} is plainly the taught word {name!r}, so it cannot be ignored")
-        return with_ignored(lexicon, unused_keys, [take.key], editor.shelf.take)
+        return _with_mistakes(with_ignored(lexicon, unused_keys, [take.key], editor.shelf.take), {take.key: mistake})
 
     lexicon = editor.change(edit, [recording], [take])
     return next(described(lexicon, sound) for sound in lexicon.ignored if take.key in sound.takes)
 
 
-def from_saved(editor: Editor, saved: Sequence[Saved]) -> None:
-    """Any that is plainly a word of this vocabulary is passed over."""
+def _with_mistakes(lexicon: Lexicon, mistakes: Mapping[str, tuple[str, str] | None]) -> Lexicon:
+    """By the keys of the sounds' takes."""
+    changed = (sound for sound in lexicon.ignored if mistakes.get(sound.takes[0]) not in (None, sound.mistake))
+    return lexicon.with_words(replace(sound, mistake=mistakes[sound.takes[0]]) for sound in changed)
+
+
+def from_saved(editor: Editor, saved: Sequence[Saved], mistakes: Mapping[str, tuple[str, str]]) -> None:
+    """Any that is plainly a word of this vocabulary is passed over. `mistakes` are by their recordings' digests."""
     ears = editor.ears()
     takes = [
         saved_take(key_of(each.digest, span), each, ears) if span else as_take(each, ears)
@@ -47,7 +54,8 @@ def from_saved(editor: Editor, saved: Sequence[Saved]) -> None:
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         keys = [take.key for take in takes if not _plain_word(lexicon, take.key, editor.shelf.take)]
-        return with_ignored(lexicon, unused_keys, keys, editor.shelf.take)
+        lexicon = with_ignored(lexicon, unused_keys, keys, editor.shelf.take)
+        return _with_mistakes(lexicon, {key: mistakes.get(digest_of(key)) for key in keys})
 
     editor.change(edit, [each.recording for each in saved], takes)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..learning.errors import TutorError
 from ..verifier.files import Choice
@@ -26,9 +27,16 @@ class Typist:
         self._vocabulary, self._verifier = vocabulary, verifier
         self._editors: dict[tuple[str, str], Editor] = {}
 
-    def completed(self, lexicon: Lexicon, words: Sequence[str], language: str, hurried: bool) -> Lexicon:
-        """With those of the words that it lacks. Each takes about half a second, the first time."""
-        if not (lacking := [word for word in words if word not in lexicon.ways]):
+    def completed(
+        self, lexicon: Lexicon, words: Sequence[str], language: str, hurried: bool, also_taught: bool = False
+    ) -> Lexicon:
+        """With those of the words that it lacks. Each takes about half a second, the first time.
+
+        With `also_taught`, a word that has takes and no spelling gets the typed one as a further way.
+        """
+        unspelled = (name for name, word in lexicon.by_name.items() if not word.spelling)
+        known = lexicon.ways.keys() - set(unspelled if also_taught else ())
+        if not (lacking := [word for word in words if word not in known]):
             return lexicon
         if (key := (lexicon.generic.fingerprint, language)) not in self._editors:
             self._editors[key] = Editor(None, None, lexicon.settings, lexicon.generic, self._verifier)
@@ -37,8 +45,8 @@ class Typist:
             if count and hurried:
                 raise StillTyping
             lessons.from_spelling(editor, word, checked_spelling(word, language), lambda stage: None)
-        typed = map(editor.settled().named, lacking)
-        return lexicon.with_words(word.moved(_FIRST_KEY + word.key, word.name) for word in typed)
+        typed = (word.moved(_FIRST_KEY + word.key, word.name) for word in map(editor.settled().named, lacking))
+        return lexicon.with_words(replace(word, way=len(lexicon.ways.get(word.name, ()))) for word in typed)
 
     def take(self, key: str) -> Take:
         """Of a typed word, or of the vocabulary's."""

@@ -19,7 +19,7 @@ from ..learning.training.adaptation import Adaptation
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.rows import Row
 from ..vocabulary.take_keys import is_synthetic
-from ..vocabulary.word import Word, saved_sensitivity, saved_spelling
+from ..vocabulary.word import Word, saved_mistake, saved_sensitivity, saved_spelling
 from . import pipeline
 from .feedback import with_feedback
 from .grouping import Groups
@@ -67,7 +67,7 @@ def relearned(lexicon: Lexicon, old: Row, taught: Taught, take_of: TakeOf) -> Le
 def with_carried_over(word: Word, old: Row) -> Word:
     """Raises ValueError, KeyError or TypeError if the old model cannot be read."""
     arrays, facts = unpack(old.model)
-    word = replace(word, sensitivity=saved_sensitivity(facts))
+    word = replace(word, sensitivity=saved_sensitivity(facts), mistake=saved_mistake(facts))
     if "examples" not in facts:
         return word
     if (to_new := _frame_map(word.generic, old.fingerprint)) is None:

@@ -40,6 +40,12 @@ def saved_spelling(facts: dict[str, Any]) -> Spelling | None:
     return Spelling(str(text), str(language), bool(fits))
 
 
+def saved_mistake(facts: dict[str, Any]) -> tuple[str, str] | None:
+    """Raises ValueError or TypeError if it is damaged."""
+    word, heard = facts.get("mistake", ("", ""))
+    return (str(word), str(heard)) if word else None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Word:
     generic: GenericModel
@@ -62,6 +68,8 @@ class Word:
     """Those that the tutor has vouched for, however unlike the rest they are."""
     sensitivity: float | None = None
     """The word's own, in place of the caller's. The first way's counts."""
+    mistake: tuple[str, str] | None = None
+    """For a sound to ignore: the written word that it was taken for, and what the decoder would have written."""
     trained: WordModel
     """As re-estimated. Margin training always starts from this, so its widening cannot pile up."""
     refined: WordModel
@@ -197,6 +205,8 @@ class Word:
             facts["sensitivity"] = self.sensitivity
         if self.spelling:
             facts["spelling"] = astuple(self.spelling)
+        if self.mistake:
+            facts["mistake"] = self.mistake
         if self.own_regret is not None:
             facts["own_regret"] = self.own_regret
         for name, model in (("trained", self.trained), ("refined", self.refined)):
@@ -252,6 +262,7 @@ class Word:
             takes=takes,
             spelling=saved_spelling(facts),
             own_regret=max(0.0, float(facts["own_regret"])) if "own_regret" in facts else None,
+            mistake=saved_mistake(facts),
             kept=frozenset(facts.get("kept", ())),
             sensitivity=saved_sensitivity(facts),
             trained=trained,

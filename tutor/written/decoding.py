@@ -28,17 +28,20 @@ from ..sets.automaton import Automaton
 from ..sets.letters import is_unspaced, letters_of
 from ..sets.meanings import Meaning
 from .forcing import Fit, fit_of
-from .letter_head import labels_of, letters_heard, log_posteriors, regrets_along
+from .gaps import ANY_WORD, Gap, Spotted
+from .letter_head import labels_of, letters_heard, log_posteriors, masked, regrets_along, stretch_between
 from .search import FreeReading, Hypothesis, log_softmax, search
 from .tokens import token_table
 
 _MOST_RIVALS, _MOST_WAYS, _RIVAL_NATS = 4, 4, 6.0
 _PROMPT_TOKENS, _TOKENS_A_SECOND = 50, 9
-# The decoder cannot count. So where words may repeat, a sentence is full once it has so many times the letters that
-# the head heard, and each of the head's nats counts for so much between sentences.
-_FULL, _LETTERS_WEIGHT = 1.2, 0.5
+# The decoder cannot count. So where words may repeat, each of the head's nats counts for so much between sentences.
+_LETTERS_WEIGHT = 0.5
 _MOST_ADAPTED = 125
 """In frames."""
+_EDGE, _LAG = 2, 3
+"""In frames: what a gap's edge may be out by, and by how much the decoder's attention is early."""
+_GAP = "\x01"
 
 
 class Sound:
@@ -63,12 +66,14 @@ def _adapters() -> Adapters:
 class Candidate(NamedTuple):
     hypothesis: Hypothesis
     text: str
-    """As the search wrote it."""
+    """As the search wrote it, with each gap's word in its place."""
     said: str
-    """With its figures and signs written out."""
+    """With its figures and signs written out, and a control character for each gap."""
     row: list[Meaning]
     readings: list[list[Meaning]]
     """All that the text could mean."""
+    gaps: list[slice]
+    """Where their words lie in the text."""
 
 
 class Forced(NamedTuple):
@@ -78,6 +83,8 @@ class Forced(NamedTuple):
     tokens: Tokens
     fit: Fit
     score: float
+    gap_texts: list[str]
+    """What the decoder wrote in each gap."""
 
 
 def sense_of(row: Sequence[Meaning]) -> list[object]:
@@ -87,15 +94,15 @@ def sense_of(row: Sequence[Meaning]) -> list[object]:
 class Decoding:
     """Each part is worked out when it is first wanted."""
 
-    def __init__(self, sound: Sound, automaton: Automaton) -> None:
+    def __init__(self, sound: Sound, automaton: Automaton, spotted: Sequence[Spotted] = ()) -> None:
         self.sound, self.automaton, self._tokenizer = sound, automaton, sound.reader.tokenizer
         self.table = token_table(self._tokenizer)
         self._tree, self._prompted = sound.tree.emptied(), sound.tree.emptied()
         names = "startoftranscript", whisper_language(automaton.language), "transcribe", "notimestamps"
         self._opening = tuple(self._tokenizer.special[name] for name in names)
         self._most_tokens = min(6 + _TOKENS_A_SECOND * sound.frames * FRAME // RATE, MOST_TOKENS // 3)
-        most_letters = _FULL * letters_heard(self.letters) if automaton.repeats else np.inf
-        self.found = search(self._tree, self.table, self._opening, automaton, self._most_tokens, most_letters)
+        heard = letters_heard(self.letters)
+        self.found = search(self._tree, self.table, self._opening, automaton, self._most_tokens, heard, spotted)
         self.free_text = self._text_of(self.found.free.tokens)
         self._starts: dict[str, tuple[Tokens, Array]] = {}
 
@@ -108,17 +115,40 @@ class Decoding:
     @cached_property
     def candidates(self) -> list[Candidate]:
         """The best few sentences that are said differently. Figures may stand for several."""
-        found, written = dict[bytes, Candidate](), dict[bytes, tuple[Hypothesis, str]]()
+        found, written = dict[object, Candidate](), dict[object, tuple[Hypothesis, str, list[slice]]]()
         for hypothesis in self.found.sentences:
-            written.setdefault(letters_of(text := self._text_of(hypothesis.tokens)), (hypothesis, text))
-        for hypothesis, text in written.values():
+            text, gaps = self._with_words(hypothesis)
+            written.setdefault((letters_of(text), len(gaps)), (hypothesis, text, gaps))
+        for hypothesis, text, gaps in written.values():
             best = next(iter(found.values()), None)
             if len(found) >= _MOST_RIVALS or (best and hypothesis.score < best.hypothesis.score - _RIVAL_NATS):
                 break
             for row in (rows := self.automaton.parse(text)):
-                for said in _in_words(text, row):
-                    found.setdefault(letters_of(said), Candidate(hypothesis, text, said, row, rows))
+                for said in _in_words(text, row, gaps):
+                    key = letters_of(said), *(gap.word for gap in hypothesis.gaps)
+                    found.setdefault(key, Candidate(hypothesis, text, said, row, rows, gaps))
         return list(found.values())[: 2 * _MOST_RIVALS]
+
+    def _with_words(self, hypothesis: Hypothesis) -> tuple[str, list[slice]]:
+        """Its text, with each gap's word; and where those lie."""
+        text, places, since = "", [], 0
+        for word, first, stop in hypothesis.gaps:
+            text = f"{text}{self._tokenizer.decode(hypothesis.tokens[since:first])} ".lstrip()
+            places.append(slice(len(text), len(text) + len(word.spelling)))
+            text, since = f"{text}{word.spelling} ", stop or 0
+        return (text + self._tokenizer.decode(hypothesis.tokens[since:])).strip(), places
+
+    def _to_force(self, candidate: Candidate) -> tuple[Tokens, list[slice]]:
+        """Its tokens, and which of them are the decoder's own, in each gap."""
+        first, *rest = (each.strip() for each in candidate.said.split(_GAP))
+        tokens, places = self._tokens_of(first) * bool(first), []
+        for gap, piece in zip(candidate.hypothesis.gaps, rest, strict=True):
+            own = candidate.hypothesis.tokens[gap.first : gap.stop]
+            while own and not self.table.is_word[own[-1]]:
+                own = own[:-1]
+            places.append(slice(len(tokens), len(tokens) + len(own)))
+            tokens += own + (self._tokenizer.encode(piece) if piece in ".," else self._tokens_of(piece))
+        return tokens, places
 
     @cached_property
     def _prompt(self) -> Tokens:
@@ -139,14 +169,16 @@ class Decoding:
     @cached_property
     def forced(self) -> list[Forced]:
         """The best first."""
-        texts = [self._tokens_of(each.said) for each in self.candidates]
-        found, read = [], _along(self._prompted, self._prompt, texts)
-        for candidate, tokens, (rows, _) in zip(self.candidates, texts, read, strict=True):
+        texts = list(map(self._to_force, self.candidates))
+        found, read = [], _along(self._prompted, self._prompt, [tokens for tokens, _ in texts])
+        for candidate, (tokens, gaps), (rows, _) in zip(self.candidates, texts, read, strict=True):
             fit = fit_of(tokens, rows, self.table, _has_a_number(candidate))
+            for gap in gaps:
+                fit.log_probabilities[gap] = fit.regrets[gap] = 0
             score = candidate.hypothesis.score + candidate.hypothesis.reward + float(fit.log_probabilities.sum())
             if self.automaton.repeats and (labels := labels_of(candidate.said)) is not None:
-                score -= _LETTERS_WEIGHT * float(regrets_along(self.letters, labels)[0].sum())
-            found.append(Forced(candidate, tokens, fit, score))
+                score -= _LETTERS_WEIGHT * float(regrets_along(self.letters_for(candidate), labels)[0].sum())
+            found.append(Forced(candidate, tokens, fit, score, [self._text_of(tokens[gap]) for gap in gaps]))
         return sorted(found, key=lambda each: -each.score)
 
     @cached_property
@@ -180,14 +212,34 @@ class Decoding:
         """The letter head's log probabilities."""
         return log_posteriors(self.sound.encoded, whisper_language(self.automaton.language) == "en")
 
-    def samples_of(self, text: str, start: int, stop: int) -> tuple[int, int]:
+    def letters_for(self, candidate: Candidate) -> Array:
+        """The same, with no opinion on the stretches of its gaps."""
+        spans = (self.frames_of_gap(candidate, gap) for gap in candidate.hypothesis.gaps)
+        return masked(self.letters, [(start - _EDGE, stop + _EDGE) for start, stop in spans])
+
+    def frames_of_gap(self, candidate: Candidate, gap: Gap) -> tuple[int, int]:
+        if gap.word is not ANY_WORD:
+            return gap.word.start, gap.word.stop
+        (tokens, *_, gaps, _), pieces = candidate.hypothesis, candidate.said.split(_GAP)
+        before, after = " ".join(pieces[: gaps.index(gap) + 1]), " ".join(pieces[gaps.index(gap) + 1 :])
+        edges = (len(self._text_of(tokens[:stop])) for stop in (gap.first, gap.stop))
+        return self.frames_between(before, after, gaps) or self.frames_of(self._text_of(tokens), *edges)
+
+    def frames_between(self, before: str, after: str, gaps: Sequence[Gap] = ()) -> tuple[int, int] | None:
+        """By the letter head, if it can spell both. The decoder's attention leaps over a word that it does not write."""
+        first, last = (labels_of(side) if letters_of(side) else np.empty(0) for side in (before, after))
+        if first is None or last is None:
+            return None
+        return stretch_between(masked(self.letters, [(gap.word.start, gap.word.stop) for gap in gaps]), first, last)
+
+    def frames_of(self, text: str, start: int, stop: int) -> tuple[int, int]:
         """Where those characters were said, by the decoder's attention as it reads the text."""
         if text not in self._starts:
             attention = _along(self._tree, self._opening, [tokens := self._tokens_of(text)])[0][1][
                 :, : self.sound.frames
             ]
             path = onward_viterbi(np.log(attention.T / attention.sum(axis=0)[:, None] + 1e-3))[1]
-            self._starts[text] = tokens, np.searchsorted(path, np.arange(len(tokens) + 1)) * FRAME
+            self._starts[text] = tokens, np.searchsorted(path, np.arange(len(tokens) + 1)) + _LAG
         tokens, starts = self._starts[text]
         ends = [len(self._tokenizer.decode(tokens[: n + 1]).lstrip()) for n in range(len(tokens))]
         first = int(np.searchsorted(ends, start, "right"))
@@ -208,16 +260,15 @@ def _has_a_number(candidate: Candidate) -> bool:
     return any(re.search(rb"\d", form) for phrase in phrases for form in phrase.letters)
 
 
-def _in_words(text: str, row: list[Meaning]) -> Iterator[str]:
+def _in_words(text: str, row: list[Meaning], gaps: Sequence[slice]) -> Iterator[str]:
     """With its figures and signs written out, in each way that they can be said. "45" may have been "four five"."""
-    pieces, since = list[Sequence[str]](), 0
+    edits, pieces, since = [(gap.start, gap.stop, [_GAP]) for gap in gaps], list[Sequence[str]](), 0
     for part in (part for meaning in row for part in meaning.parts if part.phrases):
-        if letters_of(part.text) != letters_of(part.phrases[0].said):
-            pieces += [
-                [text[since : part.start]],
-                [f" {said} " for said in dict.fromkeys(each.said for each in part.phrases)],
-            ]
-            since = part.stop
+        is_spotted = any(gap.start < part.stop and part.start < gap.stop for gap in gaps)
+        if not is_spotted and letters_of(part.text) != letters_of(part.phrases[0].said):
+            edits.append((part.start, part.stop, list(dict.fromkeys(each.said for each in part.phrases))))
+    for start, stop, ways in sorted(edits):
+        pieces, since = [*pieces, [text[since:start]], [f" {said} " for said in ways]], stop
     for way in itertools.islice(itertools.product(*pieces, [text[since:]]), _MOST_WAYS):
         said = " ".join(re.sub(r"[,.?!:;¿¡。，？！、](?!\d)|(?<= )-|-(?= )", " ", "".join(way)).split())
         yield f"{said[:1].upper()}{said[1:]}."

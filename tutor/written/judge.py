@@ -57,9 +57,14 @@ def evidence_of(decoding: Decoding) -> Evidence:
         math.log1p(decoding.cost_of_ending()),
         math.log1p(min(_MOST_LEAD, best.score - rival.score) if rival else _MOST_LEAD),
         math.log1p(-free.log_probability / (len(free.tokens) + 1)),
-        math.log(len(letters_of(best.candidate.said))),
+        math.log(len(letters_of(best.candidate.said + "".join(best.gap_texts))) or 1),
     )
-    return Evidence(by_the_decoder, None if labels is None else letter_fit(decoding.letters, labels))
+    return Evidence(
+        by_the_decoder,
+        None
+        if labels is None
+        else letter_fit(decoding.letters_for(best.candidate), labels)._replace(clarity=clarity(decoding.letters)),
+    )
 
 
 @functools.cache

@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ LABELS, REACH = 27, 3
 """The blank and the letters; and the frames that it sees on either side."""
 _UNMARKED = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "æ": "a", "œ": "e", "đ": "d"})
 _WORD_FRAMES = 20
+_ANY_LETTER_COST = 0.5
+"""In nats a frame, so that a wildcard takes only what the letters beside it cannot."""
 
 
 def labels_of(text: str) -> Array | None:
@@ -45,6 +48,14 @@ def log_posteriors(frames: Array, is_english: bool) -> Array:
     return np.asarray(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
 
 
+def masked(log_probabilities: Array, spans: Iterable[tuple[int, int]]) -> Array:
+    """With every label as likely as another in those frames."""
+    flat = log_probabilities.copy()
+    for start, stop in spans:
+        flat[max(0, start) : max(0, stop)] = -np.log(LABELS)
+    return flat
+
+
 def aligned(log_probabilities: Array, labels: Array) -> Array:
     """Each frame's label on the best path that spells these. If they are too many for the frames, it is all blanks."""
     states = np.zeros(2 * len(labels) + 1, int)
@@ -52,6 +63,14 @@ def aligned(log_probabilities: Array, labels: Array) -> Array:
     arcs = np.eye(count) + np.eye(count, k=1) + np.eye(count, k=2) * (states != np.roll(states, 2))
     start = np.arange(count) < 2
     return np.asarray(states[viterbi(Topology.of(start, arcs, start[::-1]), log_probabilities[:, states])[1]])
+
+
+def stretch_between(log_probabilities: Array, before: Array, after: Array) -> tuple[int, int]:
+    """The frames of whatever lies between two runs of labels. A letter shows a frame or two inside its word."""
+    anything = log_probabilities.max(axis=1, keepdims=True) - _ANY_LETTER_COST
+    path = aligned(np.hstack([log_probabilities, anything]), np.concatenate([before, [LABELS], after]).astype(int))
+    middle, letters = int(np.argmax(path == LABELS)), np.flatnonzero(path % LABELS)
+    return int(letters[letters < middle].max(initial=-3)) + 3, int(letters[letters > middle].min(initial=len(path))) - 1
 
 
 def regrets_along(log_probabilities: Array, labels: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from ..learning.arrays import Array
 from ..learning.networks.decoder import Tree
 from ..learning.networks.tokenizer import Tokens
 from ..sets.automaton import Automaton, State
+from ..sets.letters import folded
+from .gaps import ANY_WORD, Gap, Spotted, frames_attended
 from .tokens import TokenTable
 
 
@@ -23,6 +26,8 @@ class Searching:
     """Ending the text costs little, so without this the commonest error is to stop early."""
     surplus_cost: float = 2.0
     """For each word beyond what the sound can hold. Saying the same again costs the decoder next to nothing."""
+    full: float = 1.2
+    """The decoder cannot count. So where words may repeat, that is so many times the letters that were heard."""
     hopeless: float = 40.0
     """Once even the best trails the free reading by so much, it is other talk."""
 
@@ -36,6 +41,13 @@ class Hypothesis(NamedTuple):
     reward: float = 0.0
     regret: float = 0.0
     """The most by which any of its words' tokens trailed the decoder's own choice."""
+    gaps: tuple[Gap, ...] = ()
+    frame: int = -1
+    """Where its last word's token was heard."""
+
+    @property
+    def is_in_a_gap(self) -> bool:
+        return bool(self.gaps) and self.gaps[-1].stop is None
 
     @property
     def score(self) -> float:
@@ -85,10 +97,19 @@ class Found(NamedTuple):
     free: FreeReading
 
 
+_Path = tuple[Hypothesis, State]
+
+
 def search(
-    tree: Tree, table: TokenTable, opening: Tokens, automaton: Automaton, most_tokens: int, most_letters: float = np.inf
+    tree: Tree,
+    table: TokenTable,
+    opening: Tokens,
+    automaton: Automaton,
+    most_tokens: int,
+    letters_heard: float = 0.0,
+    spotted: Sequence[Spotted] = (),
 ) -> Found:
-    """The free reading goes through the same passes as the beam."""
+    """The free reading goes through the same passes as the beam. If `ANY_WORD` is spotted, every sentence has it."""
     earning = SEARCHING.word_reward * table.begins_any_word_but(automaton.skipped)
     surplus, start = -SEARCHING.surplus_cost * table.begins_a_word, automaton.start
     beam, free = [(Hypothesis(), start)], FreeReading(table, most_tokens)
@@ -96,50 +117,97 @@ def search(
     for _ in range(most_tokens + 1):
         if not (texts := [*(each.tokens for each, _ in beam), *[free.tokens] * (not free.is_over)]):
             break
-        rows, candidates = log_softmax(tree.logits([opening + text for text in texts])), []
+        logits, attention = tree.logits_and_attention([opening + text for text in texts])
+        rows, candidates = log_softmax(logits), list[_Path]()
         if not free.is_over:
             free.extend(rows[-1])
-        for (hypothesis, state), row in zip(beam, rows, strict=False):
-            best, ending = float(row[choice := row.argmax()]), float(row[-1])
-            regret = max(hypothesis.regret, (best - ending) * bool(table.is_word[choice]))
-            ended = hypothesis._replace(log_probability=hypothesis.log_probability + ending, regret=regret)
-            (sentences if state.is_final else unfinished).extend([ended] * bool(hypothesis.tokens))
-            is_full = table.spoken_letters[list(hypothesis.tokens)].sum() >= most_letters
-            rewards = surplus if is_full else earning
-            candidates += [(each, state) for each in _extensions(hypothesis, state, row, rewards, table)]
+        for path, row, frame in zip(beam, rows, frames_attended(attention, tree.frames), strict=False):
+            best, ending = float(row[choice := int(row.argmax())]), float(row[-1])
+            for hypothesis, state in _through_gaps(path, spotted, frame if table.is_word[choice] else np.inf):
+                if hypothesis.is_in_a_gap:
+                    candidates += [(each, state) for each in _within_a_gap(hypothesis, row, table, frame)]
+                    continue
+                regret = max(hypothesis.regret, (best - ending) * bool(table.is_word[choice]))
+                letters = table.spoken_letters[list(hypothesis.tokens)].sum()
+                reward = hypothesis.reward - sum(
+                    gap.word.cost_of_ending(letters_heard - letters) for gap in hypothesis.gaps
+                )
+                ended = hypothesis._replace(
+                    log_probability=hypothesis.log_probability + ending, reward=reward, regret=regret
+                )
+                if (ended.tokens or ended.gaps) and (ANY_WORD in spotted) == any(
+                    gap.word is ANY_WORD for gap in ended.gaps
+                ):
+                    (sentences if state.is_final else unfinished).append(ended)
+                is_full = automaton.repeats and letters >= SEARCHING.full * letters_heard
+                extensions = _extensions(hypothesis, state, row, surplus if is_full else earning, table, frame)
+                candidates += [(each, state) for each in extensions]
         floor = max([free.log_probability - SEARCHING.hopeless, *(each.score - SEARCHING.beam for each in sentences)])
         beam = _best_of(candidates, floor, table)
     sentences.sort(key=lambda each: -each.score)
     return Found(sentences, max(unfinished, key=lambda each: each.log_probability, default=None), free)
 
 
-def _extensions(hypothesis: Hypothesis, state: State, row: Array, earned: Array, table: TokenTable) -> list[Hypothesis]:
-    allowed, (tokens, log_probability, reward, regret) = table.allowed(state), hypothesis
+def _through_gaps(path: _Path, words: Sequence[Spotted], frame: float) -> Iterator[_Path]:
+    """Itself, and where it comes by leaving and entering gaps. `frame` is that of the decoder's next word."""
+    yield path
+    hypothesis, state = path
+    gaps, count = hypothesis.gaps, len(hypothesis.tokens)
+    if hypothesis.is_in_a_gap:
+        if not gaps[-1].word.may_end(count - gaps[-1].first, hypothesis.frame, frame):
+            return
+        yield (hypothesis := hypothesis._replace(gaps=(gaps := (*gaps[:-1], gaps[-1]._replace(stop=count))))), state
+    for word in words:
+        if word.may_begin(gaps, hypothesis.frame, frame) and (reached := state.after(folded(f" {word.spelling} "))):
+            entered = hypothesis._replace(gaps=(*gaps, Gap(word, count)), reward=hypothesis.reward + word.reward)
+            yield from _through_gaps((entered, reached), words, frame)
+
+
+def _within_a_gap(hypothesis: Hypothesis, row: Array, table: TokenTable, frame: int) -> Iterator[Hypothesis]:
+    """Only the decoder's own choice, or ways of writing one word would fill the beam."""
+    (tokens, log_probability, reward, regret, gaps, last_frame), token = hypothesis, int(row.argmax())
+    if token < len(table.letters):
+        letters = int(table.spoken_letters[token])
+        reward -= gaps[-1].word.cost_of_going_on(len(tokens) - gaps[-1].first, letters, frame)
+        at = frame if letters else last_frame
+        yield Hypothesis((*tokens, token), log_probability + float(row[token]), reward, regret, gaps, at)
+
+
+def _extensions(
+    hypothesis: Hypothesis, state: State, row: Array, earned: Array, table: TokenTable, frame: int
+) -> list[Hypothesis]:
+    allowed, (tokens, log_probability, reward, regret, gaps, last_frame) = table.allowed(state), hypothesis
     if not tokens or not table.is_word[tokens[-1]]:  # one mark at a time, or it would loop
         allowed = allowed[table.is_word[allowed]]
     rewards = np.minimum(earned[allowed], 0) if state.is_wild else earned[allowed]
     if len(allowed) > SEARCHING.width:
         chosen = np.argpartition(-(row[allowed] + rewards), SEARCHING.width)[: SEARCHING.width]
         allowed, rewards = allowed[chosen], rewards[chosen]
-    regrets = (row.max() - row[allowed]) * table.is_word[allowed]
+    regrets, frames = (
+        (row.max() - row[allowed]) * table.is_word[allowed],
+        np.where(table.is_word[allowed], frame, last_frame),
+    )
     return [
-        Hypothesis((*tokens, token), log_probability + own, reward + gain, max(regret, trailing))
-        for token, own, gain, trailing in zip(
-            *map(np.ndarray.tolist, (allowed, row[allowed], rewards, regrets)), strict=True
+        Hypothesis((*tokens, token), log_probability + own, reward + gain, max(regret, trailing), gaps, at)
+        for token, own, gain, trailing, at in zip(
+            *map(np.ndarray.tolist, (allowed, row[allowed], rewards, regrets, frames)), strict=True
         )
     ]
 
 
-def _best_of(
-    candidates: list[tuple[Hypothesis, State]], floor: float, table: TokenTable
-) -> list[tuple[Hypothesis, State]]:
+def _best_of(candidates: list[_Path], floor: float, table: TokenTable) -> list[_Path]:
     """Ways of writing the same letters share one place."""
-    beam: dict[tuple[bytes, bool], tuple[Hypothesis, State]] = {}
+    beam: dict[tuple[object, ...], _Path] = {}
     for hypothesis, before in sorted(candidates, key=lambda each: -each[0].score):
         if hypothesis.score < floor or len(beam) == SEARCHING.width:
             break
-        last = hypothesis.tokens[-1]
-        key = b"".join([table.letters[token] for token in hypothesis.tokens]), bool(table.letters[last])
-        if key not in beam and (state := before.after(table.symbols[last])):
+        last, in_a_gap = hypothesis.tokens[-1], hypothesis.is_in_a_gap
+        key = (
+            b"".join([table.letters[token] for token in hypothesis.tokens]),
+            bool(table.letters[last]),
+            before if hypothesis.gaps else None,
+            in_a_gap,
+        )
+        if key not in beam and (state := before if in_a_gap else before.after(table.symbols[last])):
             beam[key], floor = (hypothesis, state), max(floor, hypothesis.score - SEARCHING.beam)
     return list(beam.values())

@@ -53,6 +53,12 @@ class SpeechTrack:
             found |= chance > _LIKELY
         return found
 
+    def mark(self, start: float, end: float) -> None:
+        """A taught word was spotted there. That may be a whistle or a click, which is no speech to the detector."""
+        origin = self._end - len(self._chunks) * STEP
+        for at in range(max(0, round((start - origin) / STEP)), min(round((end - origin) / STEP), len(self._chunks))):
+            self._chunks[at] = self._chunks[at][0], 1.0
+
     def nearest_speech(self) -> tuple[float, float] | None:
         """Of a clip that is one utterance: from the first of it to the last."""
         return next(iter(self.utterances(0, np.inf, self._end)), None)
