@@ -1,75 +1,88 @@
-"""A robot that is told to fetch a thing that it does not know, asks about it, and then knows it.
+"""A robot that is told to fetch a thing that it does not know, asks about it, and then knows it from anyone.
 
-    python examples/curious_robot.py robot.vocab
+    python examples/curious_robot.py robot.vocab [COMMAND_SET]
 
-It first has you teach it your words for "robot", "fetch", "stop" and "cup", in any language. Then say "robot, fetch"
-and the name of anything else. Press Ctrl+C to stop.
+Say "fetch the cup and then fetch the ball", or "fetch the" and any other word, in any language. Say "that was right" or
+"that was wrong" to teach it, and "forget that" to take a lesson back. Press Ctrl+C to stop.
 """
 
 import contextlib
 import sys
+import threading
 
-from wordtutor import CommandListener, Doubt, Lesson, Microphone, Tutor, TutorError
+from wordtutor import Checkpoint, Command, CommandSet, Doubt, Microphone, Tutor, TutorError
 
-INTENTS = {"fetch": "fetch {things:what}", "halt": "stop"}
+COMMANDS = CommandSet(
+    {
+        "fetch": "fetch [the] {things:what}",
+        "halt": "stop",
+        "right": "that was right",
+        "wrong": "that was wrong",
+        "undo": "forget that",
+    },
+    lists={"things": ["cup", "ball"]},
+    joining_words=["and then"],
+)
 
 
 def say(text: str) -> None:
     print(text, flush=True)
 
 
-def learn_the_basics(tutor: Tutor, microphone: Microphone) -> None:
-    first_thing = [] if tutor.groups.get("things") else ["cup"]
-    for word in ("robot", "fetch", "stop", *first_thing):
-        if word not in tutor.words:
-            lesson = Lesson(tutor, word, microphone.rate, tell=lambda have, message: say(message))
-            while not lesson.feed(microphone.read()):
-                pass
-    for word in first_thing:
-        tutor.add_to_group("things", word)
+class Robot:
+    def __init__(self, tutor: Tutor) -> None:
+        self._tutor, self._lesson = tutor, threading.Lock()
+        self._last: Command | None = None
+        self._before: Checkpoint | None = None
+
+    def respond(self, command: Command) -> None:
+        if command.doubt or command.intent in ("right", "wrong", "undo"):
+            if self._lesson.acquire(blocking=False):  # on a thread of its own, so that "stop" is heard meanwhile
+                threading.Thread(target=self._learn_from, args=[command], daemon=True).start()
+        elif command.intent:
+            self._last = command
+            say(f"Doing {command.intent}: {', '.join(map(str, command.slots.values())) or 'now'}.")
+        else:
+            say(f"Pardon? {command.reason}")
+
+    def _learn_from(self, command: Command) -> None:
+        before = self._tutor.checkpoint()
+        try:
+            if command.doubt:
+                say(f"Now I know {self._named(command.doubt)}.")
+            elif command.intent == "undo" and self._before:
+                self._tutor.roll_back(self._before)
+                say("Forgotten.")
+            elif command.intent == "right" and self._last:
+                self._tutor.confirm(self._last)
+                say("Thank you.")
+            elif command.intent == "wrong" and self._last:
+                self._tutor.reject(self._last)
+                say("Sorry. I will not take that for it again.")
+            self._before, self._last = before, None
+        except (TutorError, EOFError) as error:
+            say(f"I learned nothing: {error}.")
+        finally:
+            self._lesson.release()
+
+    def _named(self, doubt: Doubt) -> str:
+        offer = f" Press Enter for “{doubt.suggestion}”." if doubt.suggestion else ""
+        name = input(f"I don't know that word for “{doubt.slot}”. What is it called?{offer}\n").strip()
+        return self._tutor.teach_in_passing(doubt, name or None).word
 
 
-def ask_about(doubt: Doubt, tutor: Tutor, microphone: Microphone, ear: CommandListener) -> None:
-    def tell(have: int, message: str) -> None:
-        if have:
-            say(message)
-
-    name = input(f"I don't know {doubt.slot} to {doubt.intent}. How is it written?\n").strip()
-    microphone.read_waiting()  # the sound of the typing
-    lesson = Lesson(tutor, name, microphone.rate, tell=tell, group=doubt.group, reserved=ear.always_words)
-    lesson.add(doubt.sound)  # the command itself gave the first take
-    say(f"Say “{name}” twice more, with a pause after each.")
-    ear.only_always = True
-    try:
-        while not (report := lesson.feed(chunk := microphone.read())):
-            if ear.feed(chunk):
-                say("Stopping.")
-                return
-    finally:
-        ear.only_always = False
-    say(" ".join([f"Now I know {report.word}.", *(advice.message for advice in report.warnings)]))
-
-
-def main(vocabulary: str) -> None:
+def main(vocabulary: str = "robot.vocab", path: str | None = None) -> None:
     with Tutor.open(vocabulary) as tutor, Microphone() as microphone:
-        learn_the_basics(tutor, microphone)
-        ear = tutor.command_listener(microphone.rate, INTENTS, wake_word="robot", always=["halt"])
+        commands, always = (CommandSet.load(path), None) if path else (COMMANDS, ["halt"])
+        robot, ear = Robot(tutor), tutor.command_listener(microphone.rate, commands, always=always)
         say("I am listening.")
         for command in (command for chunk in microphone for command in ear.feed(chunk)):
-            if command.intent:
-                say(f"Fetching the {command.slots['what']}." if command.intent == "fetch" else "Stopping.")
-            elif command.cause == "unknown-word" and command.doubt:
-                try:
-                    ask_about(command.doubt, tutor, microphone, ear)
-                except TutorError as error:
-                    say(f"I learned nothing: {error}.")
-            else:
-                say(f"Pardon? {command.reason}")
+            robot.respond(command)
 
 
 if __name__ == "__main__":
     try:
-        with contextlib.suppress(KeyboardInterrupt, EOFError):
-            main(sys.argv[1] if len(sys.argv) > 1 else "robot.vocab")
+        with contextlib.suppress(KeyboardInterrupt):
+            main(*sys.argv[1:3])
     except TutorError as problem:
         sys.exit(str(problem))

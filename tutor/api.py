@@ -53,6 +53,8 @@ from .vocabulary.word import Word
 
 Progress = Callable[[str, float], None]
 """Called with the name of each stage as it begins, and the share of the stages that are done."""
+_IN_A_SLOT = 0.625
+"""The sensitivity for a stretch that was cut from a sentence. That loses a word about 1 in log odds."""
 _MOST_CONFIRMED_TAKES = 20
 """Relearning from more would take over a second, so the word then adapts."""
 _Path = str | os.PathLike[str]
@@ -497,7 +499,9 @@ class Tutor:
 
         It joins the slot's group, unless the set lists it already.
         """
-        word = feedback.name_for(doubt, name, self._editor.current(), lambda sound: self.recognize(sound).word)
+        word = feedback.name_for(
+            doubt, name, self._editor.current(), lambda sound: self.recognize(sound, sensitivity=_IN_A_SLOT).word
+        )
         report = self.teach(word, [doubt.sound])
         if word not in doubt._listed:
             self.add_to_group(doubt.group, word)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from wordtutor import Lesson, Tutor, TutorError
+from wordtutor import Doubt, Lesson, Tutor, TutorError
 
 from .cards import Card
 from .ears import GETTING_READY, SENTENCE_PAUSE, WORD_PAUSE, TakeEar
@@ -101,18 +101,24 @@ class Recording:
 
 
 def learn_meant(
-    session: Session, word: str, sounds: list[Sound], ended: Callable[[bool], None], group: str | None = None
+    session: Session,
+    word: str,
+    sounds: list[Sound],
+    ended: Callable[[bool], None],
+    group: str | None = None,
+    doubt: Doubt | None = None,
 ) -> None:
     """For a word that the tutor picked by its meaning, so that another way of saying it needs no question.
 
-    `ended` is told whether any of the sounds was used.
+    With a `doubt`, its stretch is the one sound. `ended` is told whether any of the sounds was used.
     """
     used = False
 
     def teach(tutor: Tutor) -> Notice:
         nonlocal used
         known = tutor.report(word).takes if word in tutor.words else 0
-        if len((report := tutor.teach(word, sounds)).ways) > 1:
+        report = tutor.teach_in_passing(doubt, word) if doubt else tutor.teach(word, sounds)
+        if len(report.ways) > 1:
             report = tutor.keep_ways(word)
         if group:
             tutor.add_to_group(group, word)

@@ -30,6 +30,7 @@ class RobotPage(Page):
         self.play = small_button("▶ Play it", "Play that sound", robot.play_question)
         self.no_word = small_button(NO_WORD, NO_WORD, robot.ignore_question)
         self.wrong = small_button("That was wrong", "That was wrong", robot.was_wrong)
+        self.right = small_button("That was right", "That was right", robot.was_right)
         self.listen = button("", robot.toggle, "primary")
         self.listen.setCheckable(True)
         self.chips = {meaning: button("", functools.partial(robot.pick, meaning)) for meaning in MEANINGS}
@@ -41,7 +42,9 @@ class RobotPage(Page):
             grid.setColumnStretch(at % _CHIPS_ACROSS, 1)
         grid.addWidget(button("+ a thing", self._ask_for_a_thing), *divmod(len(self.chips), _CHIPS_ACROSS))
         grid.addWidget(self.listen, 1, _CHIPS_ACROSS - 2, 1, 2)
-        self._bubble = strip(self.speech, "bubble", self.cure, self.play, self.no_word, self.never_mind, self.wrong)
+        self._bubble = strip(
+            self.speech, "bubble", self.cure, self.play, self.no_word, self.never_mind, self.right, self.wrong
+        )
         self.fill(self._bubble, self.stage, self.level, grid).setStretchFactor(self.stage, 1)
         self.setAcceptDrops(True)
         session.sound.heard.subscribe(self.stage.hear)
@@ -64,7 +67,9 @@ class RobotPage(Page):
         self.listen.click()
 
     def _ask_for_a_thing(self) -> None:
-        name, chosen = QInputDialog.getText(self, "A thing of your own", "What is it called?")
+        doubt = self._robot.question.command.doubt if self._robot.question else None
+        suggested = (doubt.suggestion or "") if doubt else ""
+        name, chosen = QInputDialog.getText(self, "A thing of your own", "What is it called?", text=suggested)
         if chosen:
             self._robot.pick_new_thing(name)
 
@@ -89,7 +94,8 @@ class RobotPage(Page):
         refusal = robot.question.refusal if robot.question and not robot.recording else None
         self.cure.setVisible(refusal is not None)
         self.cure.setText(literal(elided(self.cure, cure_for(refusal).button, self.width() // 3)) if refusal else "")
-        self.wrong.setVisible(robot.obeyed is not None)
+        for verdict in (self.right, self.wrong):
+            verdict.setVisible(robot.obeyed is not None)
         self.listen.setChecked(busy := robot.listening or robot.recording is not None)
         if not busy:
             self.level.clear()

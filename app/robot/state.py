@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from wordtutor import Command, Recognition, Refusal, Tutor
+from wordtutor import Command, Doubt, Recognition, Refusal, Tutor
 
 from ..core.ears import GETTING_READY
 from ..core.events import Event
@@ -175,17 +175,29 @@ class Robot:
                 "Sorry! What did you say? Pick it below." if self.question.about_a_word else "Sorry! Say it again."
             )
 
+    def was_right(self) -> None:
+        def confirm(tutor: Tutor) -> Notice | None:
+            return Notice(f"I know {listed(words)} better now.") if (words := tutor.confirm(command)) else None
+
+        if self.obeyed:
+            (command, _), self.obeyed = self.obeyed, None
+            self._session.change(Step("learning from a command"), confirm)
+            self._say("Thank you!")
+
     def play_question(self) -> None:
         if self.question:
             self._session.sound.play(self.question.sound)
 
     def ignore_question(self) -> None:
         def ignore(tutor: Tutor) -> Notice:
-            tutor.ignore(sound)
+            if command.intent and len(command.words) > 1:  # the rest of it is in many a right command
+                tutor.reject(command)
+            else:
+                tutor.ignore(sound)
             return Notice("I will ignore that sound.")
 
         if self.question:
-            sound = self.question.sound
+            sound, command = self.question[:2]
             self._session.change(Step("ignoring a sound"), ignore, self.never_mind)
 
     def never_mind(self) -> None:
@@ -212,7 +224,9 @@ class Robot:
             self.recording.stop(cancelled=True)
         self.question = self.question if self.question and self.question.about_a_word else None
         first, self._wanted, self.obeyed = self.question and self.question.sound, True, None
-        if first and (meaning in self._session.reports or self._session.microphone_problem):
+        if first and (
+            meaning in self._session.reports or self._session.microphone_problem or self._doubt_about(meaning)
+        ):
             self._learn(meaning, [first])
         elif not self._session.microphone_problem:
             self.recording = Recording(self._session, meaning, False, TAKES_AT_A_TIME, self.changed, self._recorded)
@@ -220,6 +234,11 @@ class Robot:
             if first:
                 self.recording.add(first)
         self._say(self._session.microphone_problem)
+
+    def _doubt_about(self, meaning: str) -> Doubt | None:
+        """If the question is about a thing to fetch, and that is a thing, it is learned in passing."""
+        doubt = self.question.command.doubt if self.question else None
+        return doubt if doubt and doubt.group == GROUP and _is_a_thing(meaning) else None
 
     def _recorded(self, recording: Recording) -> None:
         if recording is not self.recording:
@@ -247,7 +266,11 @@ class Robot:
             if meaning in command.words and command.intent:
                 self._respond(command)
 
+        doubt = self._doubt_about(meaning) if len(sounds) == 1 else None
         asked, self.question, self._learning = self.question, None, True
         self._say("Let me think…")
-        is_thing = meaning not in (*DIRECTIONS, *TRICKS, STOP, *NUMBERS)
-        learn_meant(self._session, meaning, sounds, ended, GROUP if is_thing else None)
+        learn_meant(self._session, meaning, sounds, ended, GROUP if _is_a_thing(meaning) else None, doubt)
+
+
+def _is_a_thing(meaning: str) -> bool:
+    return meaning not in (*DIRECTIONS, *TRICKS, STOP, *NUMBERS)

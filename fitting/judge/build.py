@@ -15,11 +15,13 @@ from torch import Tensor, nn
 
 from ... import assets
 from ...learning.arrays import Array, pack
+from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
 from ...sets.letters import letters_of
 from ...verifier.files import chosen_reader
 from ...written import judge
 from ...written.decoding import Decoding, Sound, sense_of
+from ...written.gaps import Spotted
 from ...written.judge import DecoderFit, Evidence
 from ...written.letter_head import LetterFit
 from ...written.speech import AFTER, BEFORE, SpeechTrack
@@ -28,10 +30,11 @@ from ..optimising import exported, minimise
 from .near_misses import SLIPS, NearMisses
 from .utterances import Utterances
 
-BATCHES, _UTTERANCES, _STRAY_SHARE = 36, 100, 0.15
+BATCHES, _UTTERANCES, _STRAY_SHARE, _VOICED_SHARE = 44, 100, 0.12, 0.22
+_NAME = "zorble"
 _HIDDEN, _DECAY, _STEPS = 32, 4.0, 1000
 # Any other feature can only lower the confidence. Left free, the fit accepted clatters in which all of them were bad.
-_DIRECTIONS = {"lead": 1, "free_cost": 0, "log_letters": 0, "log_ratio": 0, "clarity": 0}
+_DIRECTIONS = {"lead": 1, "free_cost": 0, "log_letters": 0, "has_a_gap": 0, "log_ratio": 0, "clarity": 0}
 
 
 class Trial(NamedTuple):
@@ -48,7 +51,10 @@ def _material(speech: Path) -> tuple[Utterances, dict[str, NearMisses]]:
 def _trials(speech: Path, seed: int) -> Iterator[Trial]:
     """One utterance is heard under a set that has its words, and under one that nearly has."""
     (utterances, near_misses), rng = _material(speech), np.random.default_rng(seed)
-    if rng.random() < _STRAY_SHARE:
+    if (kind := rng.random()) > 1 - _VOICED_SHARE:
+        yield from _voiced_trials(utterances, near_misses["en"], rng)
+        return
+    if kind < _STRAY_SHARE:
         maker, words, samples = near_misses["en"], list[str](), utterances.stray(rng)
         sentences = [maker.opening(rng)]
     else:
@@ -65,6 +71,30 @@ def _trials(speech: Path, seed: int) -> Iterator[Trial]:
             # The right meaning in other words is no error, but it would teach that words may be left out.
             right = letters_of(best.said) == letters_of(text)
             if right or sense_of(best.row) not in map(sense_of, automaton.parse(text)):
+                yield Trial(judge.evidence_of(decoding), right)
+
+
+def _voiced_trials(utterances: Utterances, maker: NearMisses, rng: np.random.Generator) -> Iterator[Trial]:
+    """One word is spotted, as if it had been taught by voice. If it is foreign, it must not pass for a written one."""
+    is_foreign = rng.random() < 0.65
+    words, at, samples, edges = utterances.with_a_marked_word(is_foreign, rng)
+    if not (span := SpeechTrack.of_clip(samples).nearest_speech()):
+        return
+    first, last = max(0, round((span[0] - BEFORE) * RATE)), round((span[1] + AFTER) * RATE)
+    if edges[0] < first or last < edges[1]:
+        return
+    start, stop = (max(0, round((edge - first) / FRAME + rng.normal(0, 2))) for edge in edges)
+    sound, word = Sound(chosen_reader(), samples[first:last]), Spotted(_NAME, _NAME, start, stop, rng.uniform(1, 8))
+    named, slip = [*words[:at], _NAME, *words[at + 1 :]], str(rng.choice(list(SLIPS), p=list(SLIPS.values())))
+    cases = [(named, [word]), (maker.slipped(named, slip, rng), [word]), *[(words, [])] * is_foreign]
+    for sentence, spotted in cases:
+        automaton = maker.set_around(sentence, rng)._automaton
+        if judge.is_near(decoding := Decoding(sound, automaton, spotted)):
+            best = decoding.forced[0].candidate
+            right = len(best.gaps) == 1 and letters_of(best.said) == letters_of(
+                " ".join([*words[:at], *words[at + 1 :]])
+            )
+            if right or sense_of(best.row) not in map(sense_of, automaton.parse(" ".join(named))):
                 yield Trial(judge.evidence_of(decoding), right)
 
 

@@ -52,6 +52,7 @@ class Utterances:
         self._shares = _JUDGE_SHARES if for_the_judge else _HEAD_SHARES
         self._whole = {"whole": [each for each in whole if each.language == "en-us"]}
         self._whole["foreign"] = [each for each in whole if each.language != "en-us"]
+        self._foreign = [each.path for each in training_scripts(speech) if each.language != "en-us"]
         self._timed: dict[Path, list[_Timed]] = collections.defaultdict(list)
         allowed = {each.path for each in scripts}
         for folder in ("english", "sentences"):
@@ -76,8 +77,24 @@ class Utterances:
             words, voice = self._like_a_command(rng), str(rng.choice(synthetic.VOICES))
             samples = synthetic.say(" ".join(words), voice, rng.uniform(0.85, 1.3), rng.uniform(0.85, 1.2))
         else:
-            words, samples = self._parts(1 if kind == "part" else int(rng.integers(2, 5)), rng)
+            timed, samples = self._parts(1 if kind == "part" else int(rng.integers(2, 5)), rng)
+            words = [each.word for each in timed]
         return Utterance(language, words, self._in_a_scene(np.pad(samples, RATE), rng))
+
+    def with_a_marked_word(
+        self, is_foreign: bool, rng: np.random.Generator
+    ) -> tuple[list[str], int, Array, tuple[int, int]]:
+        """Words, the place of a long one, their sound, and where that one lies. A foreign sound may replace it."""
+        timed, samples = self._parts(int(rng.integers(1, 4)), rng)
+        weights = np.array([min(len(each.word), 6) for each in timed]) ** 4.0
+        _, start, stop = timed[at := int(rng.choice(len(timed), p=weights / weights.sum()))]
+        if is_foreign:
+            talk, length = sound_of(self._foreign[rng.integers(len(self._foreign))]), int(rng.uniform(0.3, 0.8) * RATE)
+            part = max((sounds.stretch_of(talk, length, rng) for _ in range(4)), key=np.std)
+            part = np.pad(_faded(part) * samples[start:stop].std() / (part.std() + 1e-9), HOP)
+            samples, stop = np.concatenate([samples[:start], part, samples[stop:]], dtype=np.float32), start + len(part)
+        scene = self._in_a_scene(np.pad(samples, RATE), rng)
+        return [each.word for each in timed], at, scene, (start + RATE, stop + RATE)
 
     def stray(self, rng: np.random.Generator) -> Array:
         """A clatter, or talk that is too far off to make out. A speech detector lets some of either through."""
@@ -88,10 +105,10 @@ class Utterances:
             samples = sounds.mixed(sounds.in_a_room(talk, rng), samples, rng.uniform(-10, 10))
         return sounds.mixed(samples, sounds.machine(len(samples), rng), rng.uniform(-5, 25))
 
-    def _parts(self, count: int, rng: np.random.Generator) -> tuple[list[str], Array]:
+    def _parts(self, count: int, rng: np.random.Generator) -> tuple[list[_Timed], Array]:
         """Runs of one recording's words. Several make a sentence that has no sense of language to lean on."""
         path = self._aligned[rng.integers(len(self._aligned))]
-        timed, sound, words, pieces = self._timed[path], sound_of(path), [], []
+        timed, sound, words, pieces = self._timed[path], sound_of(path), [], list[Array]()
         # Between two words that run together, a cut would spoil both.
         pauses = [0, *(at for at in range(1, len(timed)) if timed[at].start > timed[at - 1].stop), len(timed)]
         unused = np.ones(len(timed), bool)  # the decoder writes only once what is played twice
@@ -104,9 +121,9 @@ class Utterances:
                 continue
             unused[first:stop] = False
             piece = sound[timed[first].start : timed[stop - 1].stop + HOP]
-            fade = np.minimum(1, np.minimum(np.arange(len(piece)), np.arange(len(piece))[::-1]) / HOP)
-            words += [each.word for each in timed[first:stop]]
-            pieces += [piece * fade, np.zeros(rng.integers(RATE // 8))]
+            shift = sum(map(len, pieces)) - timed[first].start
+            words += [_Timed(each.word, each.start + shift, each.stop + shift) for each in timed[first:stop]]
+            pieces += [_faded(piece), np.zeros(rng.integers(RATE // 8))]
         return words, np.concatenate(pieces).astype(np.float32)
 
     def _like_a_command(self, rng: np.random.Generator) -> list[str]:
@@ -131,6 +148,10 @@ class Utterances:
             noise = sounds.stretch_of(self._noises[rng.integers(len(self._noises))], len(samples), rng)
             samples = sounds.mixed(samples, noise, rng.uniform(10, 28))
         return sounds.mixed(samples, sounds.machine(len(samples), rng), rng.uniform(10, 55))
+
+
+def _faded(piece: Array) -> Array:
+    return np.asarray(piece * np.minimum(1, np.minimum(np.arange(len(piece)), np.arange(len(piece))[::-1]) / HOP))
 
 
 def _language_of(script: Script) -> str:

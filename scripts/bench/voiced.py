@@ -72,7 +72,7 @@ class Voiced(Written):
         yield "learning-lesson-ms", 1000 * statistics.median(seconds)
 
     def unspellable(self) -> Figures:
-        """An Arabic word takes the place of each order's drink. Five are taught, by other people than those who say them.
+        """An Arabic word takes the place of each order's drink. Five are taught, by others than those who say them.
 
         The drink's place is model-labelled: it is the doubt of a menu that lacks it.
         """

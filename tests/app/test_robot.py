@@ -74,6 +74,10 @@ def test_it_learns_a_thing_of_the_tutor_s_own_in_passing_and_fetches_it(sit_down
 
     assert Tutor.open(robot_vocab).groups == {"things": ["<b>sock"]} and robot.scene.things["<b>sock"][1] == RUG[1]
 
+    user.drop(user.window.robot_page, user.file_of(fluently("bring ball", 1)))
+    user.click("That was right")
+    assert "<b>sock" in user.notice and len(Tutor.open(robot_vocab).takes("<b>sock")) == 2
+
 
 def test_a_wrong_order_is_taken_back_and_learned_is_said_only_of_a_take_that_was_used(sit_down, robot_vocab):
     user = sit_down(robot_vocab, page="Robot")

@@ -183,6 +183,7 @@ def listen(
                 ear.flush()
                 if requests:
                     ear.cancel()
+                    ear.answers.settle()
                     ear.tell("ended", "", "The sound has ended.")
 
 

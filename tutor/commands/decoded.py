@@ -20,7 +20,7 @@ from ..written.speech import AFTER
 from .misreadings import misreadings
 from .planning import Plan
 from .utterance import sound_in
-from .voiced import VoicedWords
+from .voiced import VoicedWords, silenced, writes_over
 
 
 class Decoded:
@@ -34,6 +34,12 @@ class Decoded:
         self.sound, self._voiced = Sound(plan.reader, samples), VoicedWords(plan.voiced, recognizer, near)
         self.blank = Command(None, {}, (), *span, 0.0, sound_in(segment, span))
         self._decode(self._voiced.spotted())
+        if self.spotted and not self.is_accepted:  # a foreign word can make the decoder lose the rest
+            before = dict(vars(self))
+            self.sound = Sound(plan.reader, silenced(samples, self.spotted))
+            self._decode(self.spotted)
+            if not self.is_accepted or len(self.decoding.forced[0].gap_texts) < len(self.spotted):
+                vars(self).update(before)
 
     def _decode(self, spotted: list[Spotted]) -> None:
         assert self.plan.automaton
@@ -42,10 +48,11 @@ class Decoded:
         if not judge.is_near(self.decoding):
             return
         if twins := self._voiced.twins_in(self.decoding):
-            return self._decode([word for word in spotted if word not in twins])
+            self._decode([word for word in spotted if word not in twins])
+            return
         best, of_the_rest = self.decoding.forced[0].candidate, judge.confidence(self.decoding)
         self.confidence = min([of_the_rest, *(logistic(gap.word.log_odds) for gap in best.hypothesis.gaps)])
-        self.is_accepted = of_the_rest >= self.threshold(best.row)
+        self.is_accepted = of_the_rest >= self.threshold(best.row) and not writes_over(self.decoding, spotted)
 
     def hear_again_at(self, span: Span) -> None:
         """The word models say whether a word that is unknown to the decoder is one of theirs."""

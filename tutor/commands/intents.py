@@ -142,7 +142,7 @@ class Intents:
 
     @cached_property
     def network(self) -> Network:
-        """The wake word and the start of one sentence, or of several that are joined; or else any words, each at a cost.
+        """The wake word and the start of a sentence, or of joined ones; or else any words, each at a cost.
 
         So the best path is a sentence only if that fits nearly as well as the best free reading does.
         """

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..results import Command
 from ..sets.automaton import WAKING
 from ..sets.expressions import Slot
-from ..sets.letters import letters_of, words_of
+from ..sets.letters import UNKNOWN, letters_of, words_of
 from ..sets.meanings import Meaning, Part
 from ..sets.verdicts import doubt_about, likeliest_slot, refusal_of_text, refused, with_unknown_word
 from ..written import judge
@@ -48,7 +48,7 @@ def _unsure(said: Decoded) -> Command | None:
             blank, "unsure-slot", f"The slot “{part.slot}” could have been “{names[0]}” or “{names[1]}”.", doubt
         )
     heard = decoding.free_text if judge.has_another_number(decoding) else decoding.prompted_text
-    if decoding.automaton.parse(heard) or decoding.forced[0].fit.regrets.max() <= 0 < len(best.gaps):
+    if decoding.automaton.parse(heard) or (best.gaps and judge.fits_well(decoding)):
         words = tuple(word for meaning in best.row for word in meaning.words)
         return refused(replace(blank, words=words), "unsure-word", f"It was unsure that “{' '.join(words)}” was said.")
     return None
@@ -69,19 +69,15 @@ def unknown_word_in(said: Decoded) -> Command | None:
     best, *_, texts = decoding.forced[0]
     at = [gap.word for gap in best.hypothesis.gaps].index(ANY_WORD)
     span, text = said.seconds(decoding.frames_of_gap(best, best.hypothesis.gaps[at])), texts[at].strip(" .,;:!?-")
+    if first.automaton.parse(filled := f"{best.text[: best.gaps[at].start]}{text}{best.text[best.gaps[at].stop :]}"):
+        return None
     with_it = (each for row in best.readings for each in row if any(part.is_unknown for part in each.parts))
     if not (meaning := likeliest_slot((each for each in with_it if each.end is not WAKING), text)):
         return None
     if longer := _with_its_neighbour(meaning):
         meaning, value, is_after = longer
-        start, end, _ = said.excerpt(
-            f"{best.text[: best.gaps[at].start]}{text}{best.text[best.gaps[at].stop :]}",
-            (
-                value._replace(
-                    start=value.start + is_after * (len(text) - 1), stop=value.stop + is_after * (len(text) - 1)
-                ),
-            ),
-        )
+        shift = is_after * (len(text) - len(UNKNOWN))
+        start, end = said.times(filled, value.start + shift, value.stop + shift)
         span, text = (
             (min(start, span[0]), max(end, span[1])),
             f"{text} {value.text}" if is_after else f"{value.text} {text}",
@@ -95,12 +91,14 @@ def _outlasts_its_start(said: Decoded) -> bool:
     """False if it is only the start of a command. But the decoder may pass over a foreign word at the end."""
     if not judge.is_unfinished(said.decoding):
         return True
-    start, end = said.seconds(said.decoding.frames_between(said.decoding.free_text, "") or (0, 0))
-    return end - start > 2 * _UNKNOWN_SECONDS[0] and not said.spotted
+    begun = said.decoding.found.unfinished
+    assert begun
+    start, end = said.seconds(said.decoding.frames_between(said.decoding.with_words(begun)[0], "") or (0, 0))
+    return end - start > 2 * _UNKNOWN_SECONDS[0] and not begun.gaps
 
 
 def _with_its_neighbour(meaning: Meaning) -> tuple[Meaning, Part, bool] | None:
-    """In "drip coffee" the unknown word is part of the drink, if "iced coffee" is one. Also gives that value and its side."""
+    """With "iced coffee" listed, all of "drip coffee" is the unknown drink. Also gives that value and its side."""
     parts = list(meaning.parts)
     at = next(at for at, part in enumerate(parts) if part.is_unknown)
     for value, is_after in ((parts[at + step], step > 0) for step in (1, -1) if 0 <= at + step < len(parts)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ..hearing.heard import Heard
 from ..hearing.networks import free_loop, one_word
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
+from ..learning.arrays import Array
 from ..learning.decoding.confidence import logistic
 from ..learning.networks.whisper import FRAME
 from ..learning.sound.spectrum import RATE
@@ -24,8 +25,10 @@ from ..written.gaps import Spotted
 from .utterance import sound_in
 
 _STEP = FRAME / RATE
-_HOPELESS = -2.0
-"""In log odds, for a word among known ones."""
+_HOPELESS, _SURE = -1.0, 4.0
+"""In log odds. Only between these is a word heard again by itself, and only a sure one beats a written value."""
+_ALIKE_NATS = 2.0
+"""The decoder cannot tell a take from a text for which it has less regret."""
 
 
 class Voiced(NamedTuple):
@@ -66,8 +69,8 @@ class VoicedWords:
             return None
         odds = heard.scored.log_odds if fills else -math.inf
         in_a_string = log_odds_of(self._recognizer.lexicon, heard.scored.hypothesis, "string")
-        if logistic(odds) < heard.threshold and in_a_string > _HOPELESS:
-            odds = (in_a_string + self._odds_alone(heard.word, span)) / 2
+        if odds < _SURE and in_a_string > _HOPELESS:
+            odds = max(odds, (in_a_string + self._odds_alone(heard.word, span)) / 2)
         if logistic(odds) < heard.threshold:
             return None
         start, stop = (round((at - self._segment.origin) / _STEP) for at in span)
@@ -85,29 +88,33 @@ class VoicedWords:
 
         The word models often accept a near twin. But they must win where the decoder misreads the tutor's takes too.
         """
-        (candidate, *_, texts), twins = decoding.forced[0], []
-        for gap, place, text in zip(candidate.hypothesis.gaps, candidate.gaps, texts, strict=True):
-            word = gap.word
-            if word.name and letters_of(text) not in (b"", letters_of(word.spelling)):
-                own = max(self._voiced.regrets(word.name, word.spelling), default=math.inf)
-                is_listed = decoding.automaton.parse(
-                    candidate.text[: place.start] + text + candidate.text[place.stop :]
-                )
-                if own < LEGIBLE_NATS or is_listed:
-                    other = min(self._voiced.regrets(word.name, text), default=0)
-                    if DEBUG:
-                        print(
-                            "   twin",
-                            word.name,
-                            text,
-                            round(word.log_odds, 1),
-                            round(own, 1),
-                            round(other, 1),
-                            bool(is_listed),
-                        )
-                    twins += [word] * (other > _ALIKE_NATS + (0 if is_listed else own))
+        (best, *_, texts), twins = decoding.forced[0], []
+        for (word, *_), place, text in zip(best.hypothesis.gaps, best.gaps, texts, strict=True):
+            if letters_of(text) in (b"", letters_of(word.spelling)):
+                continue
+            own = max(self._voiced.regrets(word.name, word.spelling), default=math.inf)
+            is_listed = decoding.automaton.parse(best.text[: place.start] + text + best.text[place.stop :])
+            if is_listed or own < LEGIBLE_NATS:
+                other = min(self._voiced.regrets(word.name, text), default=0)
+                is_unlike = other > _ALIKE_NATS + (0 if is_listed else own)
+                twins += [word] * bool(is_unlike or (is_listed and word.log_odds < _SURE))
         return twins
 
 
-DEBUG = False
-_ALIKE_NATS = 2.0
+def writes_over(decoding: Decoding, spotted: Sequence[Spotted]) -> bool:
+    """Whether the best sentence has, in the place of a sure word, something that the decoder itself did not hear."""
+    best, heard = decoding.forced[0].candidate, letters_of(decoding.free_text)
+    used = [gap.word for gap in best.hypothesis.gaps]
+    for word in (word for word in spotted if word.log_odds >= _SURE and word not in used):
+        for part in (part for meaning in best.row for part in meaning.parts if part.slot and part.phrases):
+            start, stop = decoding.frames_of(best.text, part.start, part.stop)
+            if start < (word.start + word.stop) / 2 < stop and letters_of(word.spelling) not in letters_of(part.text):
+                return not any(form in heard for phrase in part.phrases for form in phrase.letters)
+    return False
+
+
+def silenced(samples: Array, spotted: Sequence[Spotted]) -> Array:
+    gains = np.ones(len(samples), np.float32)
+    for word in spotted:
+        gains[word.start * FRAME : word.stop * FRAME] = 0
+    return np.asarray(samples * np.convolve(gains, np.ones(FRAME // 2) / (FRAME // 2), "same"), np.float32)

@@ -31,7 +31,10 @@ _REQUESTS: dict[str, tuple[tuple[type, ...], str, dict[str, tuple[type, ...]]]] 
     "type": ((str, list), "a word, or a list of words to type unless they are taught", {"into": (str,), **_SPELLED}),
     "cancel": ((bool,), "true", {}),
     "forget": ((str,), "a word", {}),
-    "ignore": ((bool, str), "true, for the last word heard, or an audio file", {}),
+    "ignore": ((bool, str), "true, for the last word heard, or an audio file", {"slot": (str,)}),
+    "name": ((str, bool), "a name for the last word in doubt, or true for the suggested one", {}),
+    "confirm": ((bool,), "true", {}),
+    "undo": ((bool,), "true", {}),
     "sensitivity": ((float, int, type(None)), "a number from 0 to 1", {"word": (str,)}),
     "group": ((str,), "a group's name", {"words": (list, type(None))}),
     "intents": (
@@ -106,6 +109,7 @@ def obeyed(requests: Iterator[bytes], ear: RobotEar, turn: threading.Lock) -> It
         yield check
     finally:
         turn.acquire()  # for good: a change in hand is finished, and no other begins
+        ear.answers.settle()
 
 
 def obey(line: bytes, ear: RobotEar) -> None:
@@ -169,6 +173,12 @@ def _carry_out(name: str, fields: dict[str, Any], ear: RobotEar) -> None:
     elif name == "forget":
         ear.forget(value)
     elif name == "ignore":
-        ear.ignore(None if value is True else value)
+        ear.ignore(None if value is True else value, fields.get("slot"))
+    elif name == "name":
+        ear.name(None if value is True else value)
+    elif name == "confirm":
+        ear.confirm()
+    elif name == "undo":
+        ear.undo()
     elif not ear.cancel():
         raise TutorError("there is no lesson to cancel")

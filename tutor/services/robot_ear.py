@@ -21,6 +21,7 @@ from ..lesson import Lesson
 from ..results import Command, Detection, Doubt, Refusal, TeachReport
 from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
+from .answers import Answers
 
 # The room's echo of the robot's own voice, and the sound still on its way.
 ECHO_SECONDS = 0.3
@@ -34,7 +35,7 @@ def checked_echo(seconds: object) -> float:
 
 
 class RobotEar:
-    """Call it from one thread at a time. A request that fails is told as a status, and never raised."""
+    """Call it from one thread at a time. A request that fails is told as a status, which may come on another thread."""
 
     def __init__(
         self,
@@ -55,8 +56,9 @@ class RobotEar:
         self.echo_seconds = ECHO_SECONDS
         """For so long after it is unmuted, it still hears nothing."""
         self._lesson: Lesson | None = None
-        self._last: tuple[str, Audio] | None = None
+        self._last: tuple[str, Audio] | Command | None = None
         self._doubt: Doubt | None = None
+        self.answers = Answers(lambda word, error: self.tell("failed", word, str(TutorError.of(error))))
         self._seconds = self._listener_began = self._deaf_until = 0.0
 
     def tune(
@@ -139,7 +141,7 @@ class RobotEar:
             command = replace(
                 self._timed(event.command), doubt=event.command.doubt and self._timed(event.command.doubt)
             )
-            self._last = (" ".join(command.words), command.sound) if command.intent else self._last
+            self._last = event.command if command.intent else self._last
             self._doubt = command.doubt or self._doubt
             self.commanded(command, self._seconds - command.end)
 
@@ -171,7 +173,7 @@ class RobotEar:
             if doubted and (sentences or not doubt):
                 raise TutorError("a doubt is no sentence" if doubt else "no command has had a slot in doubt yet")
             reserved = self._listener.always_words if isinstance(self._listener, CommandListener) else []
-            group = group or (doubt.group if doubt else None)
+            group = group or (doubt.group if doubt and name not in doubt._listed else None)
             lesson = Lesson(
                 self.tutor,
                 name,
@@ -230,13 +232,43 @@ class RobotEar:
             self.tutor.forget(word)
             self.tell("forgotten", word, f"Forgot “{word}”.")
 
-    def ignore(self, file: str | None = None) -> None:
-        """With no file, the last detection was none of the words."""
-        word, sound = ("", file) if file or not self._last else self._last
-        with self._request(word):
-            if not sound:
+    def name(self, word: str | None) -> None:
+        """The last word in doubt is called that, or else what the decoder suggested."""
+        tutor, doubt = self.tutor, self._doubt
+
+        def learn() -> None:
+            if not doubt:
+                raise TutorError("no command has had a slot in doubt yet")
+            self._learned(tutor.teach_in_passing(doubt, word))
+
+        self.answers.learn(tutor, word or "", learn)
+
+    def confirm(self) -> None:
+        """The last command was right. It teaches once."""
+        tutor, last, self._last = self.tutor, self._last, None
+
+        def learn() -> None:
+            if not isinstance(last, Command):
+                raise TutorError("no command has been understood since the last answer")
+            self.tell("confirmed", " ".join(last.words), "That was right.", words=tutor.confirm(last))
+
+        self.answers.learn(tutor, "", learn)
+
+    def ignore(self, file: str | None = None, slot: str | None = None) -> None:
+        """With no file, the last word or command was wrong."""
+        tutor, last = self.tutor, ("", file) if file else self._last
+        word = " ".join(last.words) if isinstance(last, Command) else last[0] if last else ""
+
+        def learn() -> None:
+            if not last:
                 raise TutorError("no word has been heard yet, so none can be wrong")
-            self.tell("ignored", word, "That sound is ignored from now on.", number=self.tutor.ignore(sound).number)
+            sound = tutor.reject(last, slot) if isinstance(last, Command) else tutor.ignore(last[1])
+            self.tell("ignored", word, "That sound is ignored from now on.", number=sound.number)
+
+        self.answers.learn(tutor, word, learn)
+
+    def undo(self) -> None:
+        self.answers.undo(lambda: self.tell("undone", "", "The last answer is taken back."))
 
     def _learned(self, report: TeachReport) -> None:
         takes, warnings = report.takes - len(report.left_out), [advice.message for advice in report.warnings]
@@ -245,6 +277,7 @@ class RobotEar:
 
     @contextlib.contextmanager
     def _request(self, word: str) -> Iterator[None]:
+        self.answers.settle()
         try:
             yield
         except BrokenPipeError:

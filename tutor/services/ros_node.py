@@ -95,6 +95,9 @@ class WordNode(Node):  # type: ignore[misc]
         self._on(String, "~/request", lambda message: control_lines.obey(message.data.encode(), ear))
         self._on(Empty, "~/cancel", lambda _: ear.cancel())
         self._on(Empty, "~/wrong", lambda _: ear.ignore())
+        self._on(Empty, "~/right", lambda _: ear.confirm())
+        self._on(Empty, "~/undo", lambda _: ear.undo())
+        self._on(String, "~/name", lambda message: ear.name(message.data or None))
         self._on(Bool, "~/mute", lambda message: ear.mute(message.data))
         self._every(_LOOK_SECONDS, self._look_for_latched_mute)
         self._every(0.5, self._guarded(self._list_words))
@@ -210,6 +213,7 @@ class WordNode(Node):  # type: ignore[misc]
         self._publish["status"].publish(String(data=json.dumps(status)))
 
     def stop(self) -> None:
+        self._ear.answers.settle()
         if microphone := self._microphone:
             microphone.close()
 

@@ -34,7 +34,7 @@ from .trie import ANY_WORDS, WITHIN_A_WORD, Cursor, Wild
 from .wording import Phrase, wording_of
 
 WAKING = End("")
-_HESITATIONS = ("uh", "um", "er", "erm", "uhm", "hmm", "euh", "äh", "ähm", "ehm")
+_HESITATIONS = ("uh", "ah", "um", "er", "erm", "uhm", "hmm", "euh", "äh", "ähm", "ehm")
 _MOST_STATES, _MOST_WAYS, _SAMPLE = 20_000, 4, 40
 _AT_A_GAP = Cursor.of([Phrase("", "", frozenset([b" "]))])
 _UNKNOWN = Cursor.of([Phrase("", UNKNOWN, frozenset([UNKNOWN.encode()]))])
@@ -132,7 +132,9 @@ class Automaton:
         self._states, self._intents = dict[frozenset[_Item], State](), dict[Node, set[str]]()
         sentences: list[Expression] = [Row([each.expression, each.end]) for each in grammar.sentences]
         rows = [row for row, each in zip(sentences, grammar.sentences, strict=True) if each.end.intent in several]
-        whole: Expression = Choice([*sentences, *([Row([Choice(rows), SPACE, Repeat([Choice(rows)])])] if rows else [])])
+        whole: Expression = Choice(
+            [*sentences, *([Row([Choice(rows), SPACE, Repeat([Choice(rows)])])] if rows else [])]
+        )
         if grammar.joining_words:  # one may also come first, since a pause may have ended the command before it
             joined = Row([Choice([Text(word, True) for word in grammar.joining_words]), JOINING, SPACE, whole])
             whole = Row([Choice([whole, joined]), SPACE, Choice([Repeat([joined]), NOTHING])])

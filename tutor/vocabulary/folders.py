@@ -64,7 +64,7 @@ def words_in(root: Path) -> dict[str, tuple[list[Path], Path | None]]:
     """The takes of each word in an exported folder, and its spelling's file."""
     takes = _takes_in(root)
     spellings = {name_for(path.parent.name): path for path in sorted(root.glob(f"*/{SPELLING_FILE}"))}
-    if not takes and not spellings:
+    if not takes and not spellings and not (root / IGNORED_FOLDER).is_dir():
         raise _no_words_in(root)
     return {word: (takes.get(word, []), spellings.get(word)) for word in (*takes, *spellings)}
 

@@ -117,7 +117,7 @@ class Decoding:
         """The best few sentences that are said differently. Figures may stand for several."""
         found, written = dict[object, Candidate](), dict[object, tuple[Hypothesis, str, list[slice]]]()
         for hypothesis in self.found.sentences:
-            text, gaps = self._with_words(hypothesis)
+            text, gaps = self.with_words(hypothesis)
             written.setdefault((letters_of(text), len(gaps)), (hypothesis, text, gaps))
         for hypothesis, text, gaps in written.values():
             best = next(iter(found.values()), None)
@@ -129,7 +129,7 @@ class Decoding:
                     found.setdefault(key, Candidate(hypothesis, text, said, row, rows, gaps))
         return list(found.values())[: 2 * _MOST_RIVALS]
 
-    def _with_words(self, hypothesis: Hypothesis) -> tuple[str, list[slice]]:
+    def with_words(self, hypothesis: Hypothesis) -> tuple[str, list[slice]]:
         """Its text, with each gap's word; and where those lie."""
         text, places, since = "", [], 0
         for word, first, stop in hypothesis.gaps:
@@ -226,7 +226,7 @@ class Decoding:
         return self.frames_between(before, after, gaps) or self.frames_of(self._text_of(tokens), *edges)
 
     def frames_between(self, before: str, after: str, gaps: Sequence[Gap] = ()) -> tuple[int, int] | None:
-        """By the letter head, if it can spell both. The decoder's attention leaps over a word that it does not write."""
+        """By the letter head, if it can spell both. The decoder's attention misses a word that it does not write."""
         first, last = (labels_of(side) if letters_of(side) else np.empty(0) for side in (before, after))
         if first is None or last is None:
             return None

@@ -15,7 +15,7 @@ from ..sets.letters import UNKNOWN
 # In frames: by how much the decoder's attention may miss a word's edge, the least that holds a token, and the most.
 _SLACK, _LAST_SOUND, _PASSED_OVER = 9, 4, 22
 # In nats.
-_MOST_REWARD, _UNKNOWN_COST, _LETTER_COST = 4.0, 1.0, 0.4
+_MOST_REWARD, _UNKNOWN_COST, _LETTER_COST, _EMPTY_COST = 4.0, 1.0, 0.4, 4.0
 _MOST_UNKNOWN_TOKENS = 8
 
 
@@ -41,10 +41,10 @@ class Spotted(NamedTuple):
         return is_later and last_frame < min(self.start + _SLACK, middle) and next_frame >= self.start - _SLACK
 
     def cost_of_going_on(self, tokens: int, letters: int, next_frame: float) -> float:
-        return 0.0 if next_frame < self.stop - _LAST_SOUND or not letters else np.inf
+        return 0.0 if self.start - _SLACK <= next_frame < self.stop - _LAST_SOUND or not letters else np.inf
 
-    def may_end(self, tokens: int, last_frame: int, next_frame: float) -> bool:
-        return next_frame >= self.stop - 2 * _SLACK
+    def cost_of_leaving(self, tokens: int, last_frame: int, next_frame: float) -> float:
+        return 0.0 if next_frame >= self.stop - 2 * _SLACK else np.inf
 
     def cost_of_ending(self, letters_left: float) -> float:
         """Of the sentence, with so many letters heard and not written."""
@@ -64,9 +64,9 @@ class Unknown(Spotted):
     def cost_of_going_on(self, tokens: int, letters: int, next_frame: float) -> float:
         return _LETTER_COST * letters if tokens < _MOST_UNKNOWN_TOKENS else np.inf
 
-    def may_end(self, tokens: int, last_frame: int, next_frame: float) -> bool:
-        """With nothing written, only if the decoder has passed over some sound."""
-        return tokens > 0 or next_frame - last_frame > _PASSED_OVER
+    def cost_of_leaving(self, tokens: int, last_frame: int, next_frame: float) -> float:
+        """The decoder may pass over a foreign word, and its attention does not always show that."""
+        return 0.0 if tokens or next_frame - last_frame > _PASSED_OVER else _EMPTY_COST
 
     def cost_of_ending(self, letters_left: float) -> float:
         return _LETTER_COST * max(0.0, letters_left)

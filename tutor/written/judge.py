@@ -23,7 +23,7 @@ _NEAR, _CLOSE, _LEGIBLE, _MUMBLED, _CLEAR = 25.0, 2.5, 5.0, 1.3, 0.35
 
 
 class DecoderFit(NamedTuple):
-    """Each is the log of a cost in nats, but for the last."""
+    """Each is the log of a cost in nats, but for the last two."""
 
     search_regret: float
     """The most by which a token trailed the decoder's own choice, with no prompt."""
@@ -38,6 +38,8 @@ class DecoderFit(NamedTuple):
     free_cost: float
     """For each token of the free reading. It is high if the decoder cannot make the speech out at all."""
     log_letters: float
+    has_a_gap: float
+    """Gibberish in one makes the decoder less sure of all that follows."""
 
 
 class Evidence(NamedTuple):
@@ -58,6 +60,7 @@ def evidence_of(decoding: Decoding) -> Evidence:
         math.log1p(min(_MOST_LEAD, best.score - rival.score) if rival else _MOST_LEAD),
         math.log1p(-free.log_probability / (len(free.tokens) + 1)),
         math.log(len(letters_of(best.candidate.said + "".join(best.gap_texts))) or 1),
+        float(bool(best.gap_texts)),
     )
     return Evidence(
         by_the_decoder,
@@ -115,7 +118,12 @@ def is_unfinished(decoding: Decoding) -> bool:
     return bool(own >= 0.75 * heard)
 
 
+def fits_well(decoding: Decoding) -> bool:
+    """Whether the decoder would write nothing much rather than the best sentence."""
+    return bool(decoding.forced[0].fit.regrets.max() < _CLOSE)
+
+
 def close_rival(decoding: Decoding) -> Candidate | None:
     """A sentence with another meaning, if the two fit well and equally."""
     best, rival = decoding.forced[0], decoding.rival
-    return rival.candidate if rival and rival.score > best.score - _CLOSE and best.fit.regrets.max() < _CLOSE else None
+    return rival.candidate if rival and rival.score > best.score - _CLOSE and fits_well(decoding) else None

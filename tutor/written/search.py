@@ -154,9 +154,10 @@ def _through_gaps(path: _Path, words: Sequence[Spotted], frame: float) -> Iterat
     hypothesis, state = path
     gaps, count = hypothesis.gaps, len(hypothesis.tokens)
     if hypothesis.is_in_a_gap:
-        if not gaps[-1].word.may_end(count - gaps[-1].first, hypothesis.frame, frame):
+        if (cost := gaps[-1].word.cost_of_leaving(count - gaps[-1].first, hypothesis.frame, frame)) == np.inf:
             return
-        yield (hypothesis := hypothesis._replace(gaps=(gaps := (*gaps[:-1], gaps[-1]._replace(stop=count))))), state
+        gaps = *gaps[:-1], gaps[-1]._replace(stop=count)
+        yield (hypothesis := hypothesis._replace(gaps=gaps, reward=hypothesis.reward - cost)), state
     for word in words:
         if word.may_begin(gaps, hypothesis.frame, frame) and (reached := state.after(folded(f" {word.spelling} "))):
             entered = hypothesis._replace(gaps=(*gaps, Gap(word, count)), reward=hypothesis.reward + word.reward)

@@ -203,17 +203,18 @@ def test_sentences_are_asked_for_until_the_word_is_clear(room, say, tmp_path):
 def test_the_example_robot_learns_a_thing_that_it_was_told_to_fetch(room, say, tmp_path):
     """In Arabic, from real takes."""
     with Tutor.open(vocab := tmp_path / "v") as tutor:
-        for name, word in {"robot": "options", "fetch": "receive", "stop": "stop", "cup": "close"}.items():
+        for name, word in {"fetch": "receive", "stop": "stop", "cup": "close"}.items():
             tutor.teach(name, [command(word, "s15", number) for number in range(3)])
 
     with started(room, [sys.executable, ROOT / "examples" / "curious_robot.py", vocab], "listening") as robot:
-        say(in_one_breath("options receive direction", 3))
-        read_until(robot, "don't know what to fetch")
+        say(in_one_breath("receive direction", 3))
+        read_until(robot, "What is it called?")
+        say(samples(command("stop", "s15", 3)))
+        read_until(robot, "Doing halt")
         print("zorble", file=robot.stdin, flush=True)
-        read_until(robot, "twice more")
-        say(*(samples(command("direction", "s15", number)) for number in range(2)))
         read_until(robot, "Now I know zorble")
-        say(in_one_breath("options receive direction", 4))
-
-        assert read_until(robot, "Fetching") == "Fetching the zorble.\n"
-    assert Tutor.open(vocab).groups == {"things": ["cup", "zorble"]}
+        say(in_one_breath("receive direction", 4))
+        assert read_until(robot, "Doing") == "Doing fetch: zorble.\n"
+        say(spoken("that was right", "rms"))
+        read_until(robot, "Thank you")
+    assert Tutor.open(vocab).groups == {"things": ["zorble"]} and len(Tutor.open(vocab).takes("zorble")) == 2

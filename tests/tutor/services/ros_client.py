@@ -24,7 +24,7 @@ for name, messages in got.items():
     quality = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL) if name == "words" else 100
     node.create_subscription(String, f"/robot/ear/{name}", lambda m, into=messages: into.append(m.data), quality)
 kinds = {"teach": String, "teach_from_sentences": String, "forget": String, "cancel": Empty, "mute": Bool}
-kinds |= {"wrong": Empty, "request": String, "type": String}
+kinds |= {"wrong": Empty, "request": String, "type": String, "name": String, "right": Empty, "undo": Empty}
 out = {name: node.create_publisher(kind, f"/robot/ear/{name}", 10) for name, kind in kinds.items()}
 audio = node.create_publisher(UInt8MultiArray, "/robot/pcm", 1000)
 parameters = AsyncParameterClient(node, "/robot/ear")
@@ -92,6 +92,20 @@ def commands():
     say(spoken("wait twenty five minutes"), gap=1)
     wait(lambda: got["command"][1:], "the written command")
     assert json.loads(got["command"][1])["slots"] == {"minutes": 25}
+    Path(file := f"{vocab}.toml").write_text('[groups]\nmeal = ["soup"]\n[intents]\ncook = "cook some {meal}"')
+    assert set_parameter("intents", file).successful
+    say(spoken("cook some spaghetti", "rms"), gap=1)
+    wait(lambda: got["command"][2:], "the doubt")
+    out["name"].publish(String(data="pasta"))
+    status("learned")
+    say(spoken("cook some spaghetti", "awb"), gap=1)
+    wait(lambda: got["command"][3:], "the word that was learned in passing")
+    assert json.loads(got["command"][3])["slots"] == {"meal": "pasta"}
+    out["right"].publish(Empty())
+    status("confirmed")
+    for _ in range(2):
+        out["undo"].publish(Empty())
+        status("undone")
     assert set_parameter("intents", "").successful
 
 

@@ -4,13 +4,15 @@ import contextlib
 import itertools
 import json
 import subprocess
+import threading
 
 import numpy as np
 import pytest
 import soundfile
 
 from support import COMMAND, DEMO, RATE, assert_refused, fluently, python, run, spaced, spoken, streamed, take, words_of
-from wordtutor import Tutor
+from wordtutor import CommandSet, Tutor
+from wordtutor.services.robot_ear import RobotEar
 
 
 def pcm(*sounds):
@@ -141,6 +143,42 @@ def test_a_program_names_a_written_set_and_gets_its_numbers(tmp_path):
         robot.say(spoken("wait twenty five minutes"))
 
         assert robot.next()["slots"] == {"minutes": 25}
+
+
+def test_a_program_names_a_word_in_passing_confirms_it_and_undoes_both(tmp_path):
+    (path := tmp_path / "set.toml").write_text("[groups]\nthing = ['cup']\n[intents]\nfetch = 'bring the {thing}'")
+    with listening(vocab := tmp_path / "new.vocab", "--intents", path) as robot:
+        assert [robot.ask({request: True})["state"] for request in ("name", "confirm", "undo")] == ["failed"] * 3
+        robot.say(spoken("bring the umbrella", "rms"))
+        assert robot.next()["doubt"]["suggestion"] == "umbrella"
+
+        assert robot.ask({"name": "zorble"})["state"] == "learned"
+        robot.say(spoken("bring the umbrella", "awb"))
+        assert robot.next()["slots"] == {"thing": "zorble"}
+        assert "no slot 'room'" in robot.ask({"ignore": True, "slot": "room"})["message"]
+        assert robot.ask({"confirm": True})["words"] == ["zorble"] and len(Tutor.open(vocab).takes("zorble")) == 2
+
+        assert robot.ask({"undo": True})["state"] == "undone" and len(Tutor.open(vocab).takes("zorble")) == 1
+        assert robot.ask({"undo": True})["state"] == "undone" and not Tutor.open(vocab).words
+        assert robot.ask({"name": True})["word"] == "umbrella"
+        assert robot.ask({"type": "ball"})["state"] == "learned" and robot.ask({"undo": True})["state"] == "failed"
+
+
+def test_commands_are_heard_while_an_answer_is_being_learned(monkeypatch):
+    tutor, commands, told, learning = Tutor(), [], [], threading.Event()
+    ear = RobotEar(tutor, RATE, None, told.append)
+    ear.commanded = lambda command, _: commands.append(command.intent)
+    ear.set_intents({"intents": CommandSet({"fetch": "bring the {thing}"}, lists={"thing": ["cup"]})})
+    ear.feed(spaced([spoken("bring the umbrella", "rms")], 1))
+    monkeypatch.setattr(tutor, "teach", lambda *given, teach=tutor.teach: learning.wait(60) and teach(*given))
+
+    ear.name("zorble")
+    ear.feed(spaced([spoken("bring the cup", "rms")], 1))
+    assert commands == [None, "fetch"] and not told
+    learning.set()
+    ear.answers.settle()
+
+    assert [each["state"] for each in told] == ["learned"]
 
 
 def test_a_bad_request_is_answered_and_listening_goes_on(tmp_path):

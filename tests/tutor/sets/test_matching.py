@@ -236,3 +236,39 @@ def test_an_unknown_value_is_put_down_to_the_slot_whose_values_are_most_like_it(
 @pytest.mark.parametrize("language", ["EN", "en-GB", "En_us"])
 def test_numbers_are_spelled_however_the_language_is_written(language):
     assert CommandSet({"wait": "{1..9:n}"}, language).match("five").slots == {"n": 5}
+
+
+JOINED = CommandSet(
+    {"on": "turn on the {thing}", "halt": "stop"},
+    lists={"thing": ["oven", "fridge"]},
+    joining_words=["and then", "and"],
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("turn on the oven and then turn on the fridge", [{"thing": "oven"}, {"thing": "fridge"}]),
+        ("stop, and turn on the oven and then stop", [{}, {"thing": "oven"}, {}]),
+        ("and then turn on the oven", [{"thing": "oven"}]),
+        ("turn on the oven and the fridge", None),
+        ("turn on the oven turn on the fridge", None),
+        ("turn on the oven and then", None),
+        ("turn on the oven and then turn on the toaster", None),
+        ("and", None),
+    ],
+)
+def test_joined_commands_all_come_or_none_does(text, expected):
+    found = JOINED.match_all(text)
+
+    assert ([each.slots for each in found] if all(each.intent for each in found) else None) == expected
+    assert expected or len(found) == 1
+    assert not any("and" in each.words or "and then" in each.words for each in found)
+
+
+def test_a_caller_that_takes_one_command_is_never_given_half_of_two():
+    assert JOINED.match("stop and turn on the oven").cause == "extra-speech"
+
+
+def test_the_sign_for_an_unknown_word_cannot_be_typed_into_a_slot():
+    assert JOINED.match("turn on the \x02").intent is None
