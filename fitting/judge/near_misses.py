@@ -12,7 +12,8 @@ from ...audio.synthesiser import phonemes
 from ...sets.command_set import CommandSet
 from ...sets.wording import wording_of
 
-SLIPS = {"near": 0.3, "other": 0.15, "dropped": 0.2, "added": 0.1, "no-end": 0.1, "no-start": 0.05, "unrelated": 0.1}
+SLIPS = {"near": 0.28, "within": 0.17, "other": 0.1, "dropped": 0.17, "added": 0.09}
+SLIPS |= {"no-end": 0.08, "no-start": 0.06, "unrelated": 0.05}
 """How the set's sentence differs from what was said."""
 
 
@@ -24,6 +25,7 @@ class NearMisses:
             {*(word for text in texts for word in text), *(each for each in numbers if each.isalpha())}
         )
         self._numbers = {wording_of(language).number(number, None)[0].said.replace("-", " ") for number in range(100)}
+        self._known = set(self._words)
         self._near = functools.cache(self._near_words)
 
     def _near_words(self, word: str) -> list[str]:
@@ -31,6 +33,11 @@ class NearMisses:
         close = difflib.get_close_matches(word, self._words, 7, 0.5)
         own, *others = phonemes([word, *close], self._language)
         return [each for each, said in zip(close, others, strict=False) if said != own] or [self._words[len(word)]]
+
+    def _within(self, word: str) -> list[str]:
+        """The words that it holds, as "unlock" holds "lock"."""
+        parts = (part for cut in range(2, min(5, len(word) - 2)) for part in (word[cut:], word[:-cut]))
+        return [part for part in parts if part in self._known]
 
     def _phrase(self, count: int, rng: np.random.Generator) -> list[str]:
         text = self._texts[int(rng.integers(len(self._texts)))]
@@ -45,7 +52,12 @@ class NearMisses:
         weights = np.minimum([6 if word in self._numbers else len(word) for word in words], 6) ** 3.0
         at, other = int(rng.choice(len(words), p=weights / weights.sum())), str(rng.choice(self._words))
         before, after = list(words[:at]), list(words[at + 1 :])
-        if slip == "near":
+        if slip == "within" and (
+            shorter := [(at, each) for at, word in enumerate(words) for each in self._within(word)]
+        ):
+            at, word = shorter[int(rng.integers(len(shorter)))]
+            return [*words[:at], word, *words[at + 1 :]]
+        if slip in ("near", "within"):
             return [*before, str(rng.choice(self._near(words[at]))), *after]
         return {
             "other": [*before, other, *after],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from typing import NamedTuple
 
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Segment, Span
@@ -23,6 +24,13 @@ from .utterance import sound_in
 from .voiced import VoicedWords, silenced, writes_over
 
 
+class _Attempt(NamedTuple):
+    decoding: Decoding
+    spotted: list[Spotted]
+    confidence: float = 0.0
+    is_accepted: bool = False
+
+
 class Decoded:
     def __init__(self, plan: Plan, recognizer: Recognizer, segment: Segment, span: Span, lead: float) -> None:
         """So many seconds before the span are heard too."""
@@ -31,34 +39,32 @@ class Decoded:
         self._origin = max(span[0] - lead, segment.origin)
         samples = sound_in(segment, (self._origin, span[1] + AFTER), 0)[0]
         near = Segment(samples, segment.ears, (self._origin, self._origin + len(samples) / RATE), self._origin)
-        self.sound, self._voiced = Sound(plan.reader, samples), VoicedWords(plan.voiced, recognizer, near)
+        self._voiced = VoicedWords(plan.voiced, recognizer, near)
         self.blank = Command(None, {}, (), *span, 0.0, sound_in(segment, span))
-        self._decode(self._voiced.spotted())
-        if self.spotted and not self.is_accepted:  # a foreign word can make the decoder lose the rest
-            before = dict(vars(self))
-            self.sound = Sound(plan.reader, silenced(samples, self.spotted))
-            self._decode(self.spotted)
-            if not self.is_accepted or len(self.decoding.forced[0].gap_texts) < len(self.spotted):
-                vars(self).update(before)
+        attempt = self._attempt(Sound(plan.reader, samples), self._voiced.spotted())
+        if attempt.spotted and not attempt.is_accepted:  # a foreign word can make the decoder lose the rest
+            second = self._attempt(Sound(plan.reader, silenced(samples, attempt.spotted)), attempt.spotted)
+            if second.is_accepted and len(second.decoding.forced[0].gap_texts) == len(attempt.spotted):
+                attempt = second
+        self.decoding, self.spotted, self.confidence, self.is_accepted = attempt
 
-    def _decode(self, spotted: list[Spotted]) -> None:
+    def _attempt(self, sound: Sound, spotted: list[Spotted]) -> _Attempt:
         assert self.plan.automaton
-        self.spotted, self.decoding = spotted, Decoding(self.sound, self.plan.automaton, spotted)
-        self.confidence, self.is_accepted = 0.0, False
-        if not judge.is_near(self.decoding):
-            return
-        if twins := self._voiced.twins_in(self.decoding):
-            self._decode([word for word in spotted if word not in twins])
-            return
-        best, of_the_rest = self.decoding.forced[0].candidate, judge.confidence(self.decoding)
-        self.confidence = min([of_the_rest, *(logistic(gap.word.log_odds) for gap in best.hypothesis.gaps)])
-        self.is_accepted = of_the_rest >= self.threshold(best.row) and not writes_over(self.decoding, spotted)
+        if not judge.is_near(decoding := Decoding(sound, self.plan.automaton, spotted)):
+            return _Attempt(decoding, spotted)
+        if twins := self._voiced.twins_in(decoding):
+            return self._attempt(sound, [word for word in spotted if word not in twins])
+        best, of_the_rest = decoding.forced[0].candidate, judge.confidence(decoding)
+        confidence = min([of_the_rest, *(logistic(gap.word.log_odds) for gap in best.hypothesis.gaps)])
+        is_accepted = of_the_rest >= self.threshold(best.row) and not writes_over(decoding, spotted)
+        return _Attempt(decoding, spotted, confidence, is_accepted)
 
     def hear_again_at(self, span: Span) -> None:
         """The word models say whether a word that is unknown to the decoder is one of theirs."""
-        is_new = all(not span[0] < self.seconds((word.start, word.stop))[1] - 0.1 < span[1] for word in self.spotted)
-        if is_new and (word := self._voiced.spotted_in(span)):
-            self._decode([*self.spotted, word])
+        middles = (sum(self.seconds((word.start, word.stop))) / 2 for word in self.spotted)
+        if not any(span[0] < at < span[1] for at in middles) and (word := self._voiced.spotted_in(span)):
+            attempt = self._attempt(self.decoding.sound, [*self.spotted, word])
+            self.decoding, self.spotted, self.confidence, self.is_accepted = attempt
 
     def threshold(self, row: list[Meaning]) -> float:
         """That of its strictest word."""
@@ -88,9 +94,8 @@ class Decoded:
     def times(self, text: str, start: int, stop: int) -> Span:
         """Of those characters."""
         first, last = self.seconds(self.decoding.frames_of(text, start, stop))
-        return first if re.search(r"\w", text[:start]) else self.span[0], last if re.search(
-            r"\w", text[stop:]
-        ) else self.span[1]
+        is_first, is_last = (not re.search(r"\w", side) for side in (text[:start], text[stop:]))
+        return self.span[0] if is_first else first, self.span[1] if is_last else last
 
     def excerpt(self, text: str, parts: tuple[Part, ...]) -> Excerpt:
         return self.excerpt_at(self.times(text, parts[0].start, parts[-1].stop))

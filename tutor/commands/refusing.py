@@ -63,7 +63,7 @@ def unknown_word_in(said: Decoded) -> Command | None:
         return None
     if not has_more or not judge.is_speech(first) or _unsure(said):
         return None
-    decoding = Decoding(said.sound, first.automaton, [*said.spotted, ANY_WORD])
+    decoding = Decoding(first.sound, first.automaton, [*said.spotted, ANY_WORD])
     if not judge.is_near(decoding) or judge.confidence(decoding) < _SURE_ENOUGH:
         return None
     best, *_, texts = decoding.forced[0]

@@ -49,25 +49,23 @@ class VoicedWords:
 
     def spotted(self) -> list[Spotted]:
         """None is tried at another pace, which could stretch it over its neighbours."""
-        heard = (
-            self._recognizer.as_said(self._segment, free_loop(self._recognizer.lexicon))
-            if self._voiced.spellings
-            else []
-        )
-        return [word for each in heard if (word := self._weighed(each, each.span))]
+        recognizer = self._recognizer
+        heard = recognizer.as_said(self._segment, free_loop(recognizer.lexicon)) if self._voiced.spellings else []
+        return [word for each in heard if (word := self._weighed(each, each.span, each.scored.log_odds))]
 
     def spotted_in(self, span: Span) -> Spotted | None:
-        """Where the decoder has found an unknown word."""
+        """Where the decoder has found an unknown word. It must be all of that, so no odds amid talk count."""
         if not self._voiced.spellings:
             return None
-        within = self._recognizer.as_said(replace(self._segment, window=span), one_word(self._recognizer.lexicon))
-        return self._weighed(within[0], span, fills=False)
+        return self._weighed(self._closest(replace(self._segment, window=span)), span, -math.inf)
 
-    def _weighed(self, heard: Heard, span: Span, fills: bool = True) -> Spotted | None:
+    def _closest(self, segment: Segment) -> Heard:
+        return self._recognizer.as_said(segment, one_word(self._recognizer.lexicon))[0]
+
+    def _weighed(self, heard: Heard, span: Span, odds: float) -> Spotted | None:
         """If the rest is a command, the word is not amid other talk. So it is weighed in a string, and cut out."""
         if heard.word not in self._voiced.spellings or heard.steady or heard.scored.ignored:
             return None
-        odds = heard.scored.log_odds if fills else -math.inf
         in_a_string = log_odds_of(self._recognizer.lexicon, heard.scored.hypothesis, "string")
         if odds < _SURE and in_a_string > _HOPELESS:
             odds = max(odds, (in_a_string + self._odds_alone(heard.word, span)) / 2)
@@ -78,9 +76,7 @@ class VoicedWords:
 
     def _odds_alone(self, name: str, span: Span) -> float:
         samples = np.pad(sound_in(self._segment, span, SEGMENTING.margin / 4)[0], RATE // 4)
-        heard = self._recognizer.as_said(
-            Segment.of_clip(samples, self._segment.ears), one_word(self._recognizer.lexicon)
-        )[0]
+        heard = self._closest(Segment.of_clip(samples, self._segment.ears))
         return heard.scored.log_odds if heard.word == name else -math.inf
 
     def twins_in(self, decoding: Decoding) -> list[Spotted]:

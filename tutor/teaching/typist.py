@@ -36,7 +36,7 @@ class Typist:
         """
         unspelled = (name for name, word in lexicon.by_name.items() if not word.spelling)
         known = lexicon.ways.keys() - set(unspelled if also_taught else ())
-        if not (lacking := [word for word in words if word not in known]):
+        if not (lacking := list(dict.fromkeys(word for word in words if word not in known))):
             return lexicon
         if (key := (lexicon.generic.fingerprint, language)) not in self._editors:
             self._editors[key] = Editor(None, None, lexicon.settings, lexicon.generic, self._verifier)
