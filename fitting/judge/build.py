@@ -33,6 +33,8 @@ from .utterances import Utterances
 BATCHES, _UTTERANCES, _STRAY_SHARE, _VOICED_SHARE = 44, 100, 0.12, 0.22
 _NAME = "zorble"
 _HIDDEN, _DECAY, _STEPS = 32, 4.0, 1000
+# In log odds. A chance is only true for some mix: half of the trials are near misses, and a robot hears fewer.
+_PRIOR = 0.5
 # Any other feature can only lower the confidence. Left free, the fit accepted clatters in which all of them were bad.
 _DIRECTIONS = {"lead": 1, "free_cost": 0, "log_letters": 0, "has_a_gap": 0, "log_ratio": 0, "clarity": 0}
 
@@ -124,6 +126,7 @@ def monotonic_fit(name: str, features: Array, right: Array, directions: Sequence
 
     minimise(network, loss, _STEPS, 0.03, 0)
     constrain()
+    last.bias.data += _PRIOR
     bounds = np.array([features.min(axis=0), features.max(axis=0)], np.float32)
     return exported(network).taking_raw(mean, deviation).arrays(name) | {f"{name}.bounds": bounds}
 

@@ -9,7 +9,7 @@ from ..hearing.recognizer import Recognizer, is_a_take_of
 from ..hearing.segment import Segment, Span
 from ..results import Command
 from ..sets.automaton import WAKING
-from ..sets.letters import folded, letters_of
+from ..sets.letters import folded, holds, letters_of
 from ..sets.meanings import joined, values_by_slot
 from ..sets.verdicts import refused, sentences_within, understood
 from ..written import judge
@@ -66,11 +66,12 @@ def _proposal(said: Decoded) -> Proposal:
 
 def _known_mistake(said: Decoded) -> Command | None:
     """If a tutor has called this very reading wrong."""
-    mistakes = {tuple(map(letters_of, sound.mistake)) for sound in said.plan.vocabulary.ignored if sound.mistake}
-    for each in said.stretches:
-        if each.heard is not None and (letters_of(each.word), letters_of(each.heard)) in mistakes:
-            reason = f"It heard “{each.heard}”, which was wrong for “{each.word}” before."
-            return refused(said.blank, "unsure-word", reason)
+    decoding, best = said.decoding, said.decoding.forced[0].candidate
+    named = " ".join(word for meaning in best.row for word in meaning.words)
+    for word, heard in filter(None, (sound.mistake for sound in said.plan.vocabulary.ignored)):
+        may_be = holds(named, word) and not holds(best.text, heard)
+        if may_be and (holds(decoding.free_text, heard) or holds(decoding.prompted_text, heard)):
+            return refused(said.blank, "unsure-word", f"It heard “{heard}”, which was wrong for “{word}” before.")
     return None
 
 

@@ -43,6 +43,11 @@ def words_of(text: str) -> list[bytes]:
     return folded(text).replace(b".", b" ").split()
 
 
+def holds(text: str, words: str) -> bool:
+    """As whole words."""
+    return b" %s " % b" ".join(words_of(words)) in b" %s " % b" ".join(words_of(text))
+
+
 def letters_of(text: str) -> bytes:
     """With no gaps but those between digits, so "ice-cream" is "icecream" and "1 23" is not "12 3"."""
     return re.sub(rb"[ .]{2,}", b" ", _OUTSIDE_NUMBERS.sub(b"", folded(f"{text} ")))

@@ -23,7 +23,7 @@ _NEAR, _CLOSE, _LEGIBLE, _MUMBLED, _CLEAR = 25.0, 2.5, 5.0, 1.3, 0.35
 
 
 class DecoderFit(NamedTuple):
-    """Each is the log of a cost in nats, but for the last two."""
+    """Each is the log of a cost in nats, but for the last three."""
 
     search_regret: float
     """The most by which a token trailed the decoder's own choice, with no prompt."""
@@ -40,6 +40,8 @@ class DecoderFit(NamedTuple):
     log_letters: float
     has_a_gap: float
     """Gibberish in one makes the decoder less sure of all that follows."""
+    is_part_of_more: float
+    """Whether the free reading holds all of it and more, as "unlock" holds "lock"."""
 
 
 class Evidence(NamedTuple):
@@ -51,6 +53,7 @@ class Evidence(NamedTuple):
 def evidence_of(decoding: Decoding) -> Evidence:
     best, free, rival = decoding.forced[0], decoding.found.free, decoding.rival
     costs, labels = -best.fit.log_probabilities, labels_of(best.candidate.said)
+    own, heard = letters_of(best.candidate.said), letters_of(decoding.free_text)
     by_the_decoder = DecoderFit(
         math.log1p(best.candidate.hypothesis.regret),
         math.log1p(costs.mean()),
@@ -61,6 +64,7 @@ def evidence_of(decoding: Decoding) -> Evidence:
         math.log1p(-free.log_probability / (len(free.tokens) + 1)),
         math.log(len(letters_of(best.candidate.said + "".join(best.gap_texts))) or 1),
         float(bool(best.gap_texts)),
+        float(not best.gap_texts and own != heard and own in heard),
     )
     return Evidence(
         by_the_decoder,

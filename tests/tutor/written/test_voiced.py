@@ -141,18 +141,18 @@ def test_a_mistake_that_was_called_wrong_is_not_made_again_and_the_right_command
     def obeyed(tutor, text, voice):
         return tutor.understand(clip(text, voice), commands, sensitivity=1).intent
 
-    wrong = tutor.understand(clip("block the door"), commands, sensitivity=1)
-    assert wrong.intent == obeyed(tutor, "block the door", "awb") == "lock"
+    wrong = tutor.understand(clip("knock the door", "slt"), commands, sensitivity=1)
+    assert wrong.intent == obeyed(tutor, "knock the door", "awb") == "lock"
 
     sound = tutor.reject(wrong)
 
     export_recordings(Tutor.open(tmp_path / "v"), tmp_path / "out")
     import_recordings(copy := Tutor(), tmp_path / "out")
     for each in (tutor, copy):
-        assert [obeyed(each, f"{verb} the door", "awb") for verb in ("block", "lock")] == [None, "lock"]
+        assert [obeyed(each, f"{verb} the door", "awb") for verb in ("knock", "lock")] == [None, "lock"]
     assert obeyed(tutor, "lock the door", "rms") == "lock"
     tutor.unignore(sound.number)
-    assert obeyed(tutor, "block the door", "awb") == "lock"
+    assert obeyed(tutor, "knock the door", "awb") == "lock"
 
 
 @pytest.mark.parametrize(
