@@ -12,6 +12,7 @@ from ..learning.decoding.confidence import logistic, threshold_for
 from ..learning.networks.whisper import FRAME
 from ..learning.sound.spectrum import RATE
 from ..results import Command, Stretch
+from ..sets.letters import letters_of
 from ..sets.meanings import Meaning, Part
 from ..sets.verdicts import Excerpt
 from ..written import judge
@@ -30,6 +31,11 @@ class _Attempt(NamedTuple):
     confidence: float = 0.0
     is_accepted: bool = False
 
+    @property
+    def letters(self) -> int:
+        """Of the written words of its sentence."""
+        return len(letters_of(self.decoding.forced[0].candidate.said)) if judge.is_near(self.decoding) else 0
+
 
 class Decoded:
     def __init__(self, plan: Plan, recognizer: Recognizer, segment: Segment, span: Span, lead: float) -> None:
@@ -44,7 +50,8 @@ class Decoded:
         attempt = self._attempt(Sound(plan.reader, samples), self._voiced.spotted())
         if attempt.spotted and not attempt.is_accepted:  # a foreign word can make the decoder lose the rest
             second = self._attempt(Sound(plan.reader, silenced(samples, attempt.spotted)), attempt.spotted)
-            if second.is_accepted and len(second.decoding.forced[0].gap_texts) == len(attempt.spotted):
+            has_more = second.is_accepted and second.letters > attempt.letters  # or it is only a second chance
+            if has_more and len(second.decoding.forced[0].gap_texts) == len(attempt.spotted):
                 attempt = second
         self.decoding, self.spotted, self.confidence, self.is_accepted = attempt
 

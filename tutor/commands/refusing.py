@@ -15,6 +15,7 @@ from ..written.decoding import Decoding
 from ..written.gaps import ANY_WORD
 from .decoded import Decoded
 from .events import Judgement
+from .voiced import writes_over
 
 _LEAST_KNOWN = 1 / 3
 """Of the words heard. With fewer of the set's own among them it is other talk, and is not searched again."""
@@ -38,7 +39,7 @@ def refusal(said: Decoded, text: str) -> list[Judgement]:
 def _unsure(said: Decoded) -> Command | None:
     """If nothing outside the set was heard."""
     decoding, blank = said.decoding, replace(said.blank, other_sound=said.blank.sound)
-    if not judge.is_near(decoding):
+    if not judge.is_near(decoding) or writes_over(decoding, said.spotted):
         return None
     best = decoding.forced[0].candidate
     if (rival := judge.close_rival(decoding)) and (differing := _differing(best.row[-1], rival.row[-1])):
@@ -61,7 +62,7 @@ def unknown_word_in(said: Decoded) -> Command | None:
     known = sum(word in grammar.words for word in heard) + len(said.spotted)
     if not any(isinstance(leaf, Slot) for leaf in grammar.leaves) or known < max(1, _LEAST_KNOWN * len(heard)):
         return None
-    if not has_more or not judge.is_speech(first) or _unsure(said):
+    if not has_more or not (said.spotted or judge.is_speech(first)) or _unsure(said):
         return None
     decoding = Decoding(first.sound, first.automaton, [*said.spotted, ANY_WORD])
     if not judge.is_near(decoding) or judge.confidence(decoding) < _SURE_ENOUGH:

@@ -102,7 +102,7 @@ def writes_over(decoding: Decoding, spotted: Sequence[Spotted]) -> bool:
     best, heard = decoding.forced[0].candidate, letters_of(decoding.free_text)
     used = [gap.word for gap in best.hypothesis.gaps]
     for word in (word for word in spotted if word.log_odds >= _SURE and word not in used):
-        for part in (part for meaning in best.row for part in meaning.parts if part.slot and part.phrases):
+        for part in (part for meaning in best.row for part in meaning.parts if part.phrases):
             start, stop = decoding.frames_of(best.text, part.start, part.stop)
             if start < (word.start + word.stop) / 2 < stop and letters_of(word.spelling) not in letters_of(part.text):
                 return not any(form in heard for phrase in part.phrases for form in phrase.letters)

@@ -213,17 +213,19 @@ class Decoding:
         return log_posteriors(self.sound.encoded, whisper_language(self.automaton.language) == "en")
 
     def letters_for(self, candidate: Candidate) -> Array:
-        """The same, with no opinion on the stretches of its gaps."""
+        """The same, with nothing left to account for in the stretches of its gaps."""
         spans = (self.frames_of_gap(candidate, gap) for gap in candidate.hypothesis.gaps)
         return masked(self.letters, [(start - _EDGE, stop + _EDGE) for start, stop in spans])
 
     def frames_of_gap(self, candidate: Candidate, gap: Gap) -> tuple[int, int]:
         if gap.word is not ANY_WORD:
             return gap.word.start, gap.word.stop
-        (tokens, *_, gaps, _), pieces = candidate.hypothesis, candidate.said.split(_GAP)
-        before, after = " ".join(pieces[: gaps.index(gap) + 1]), " ".join(pieces[gaps.index(gap) + 1 :])
-        edges = (len(self._text_of(tokens[:stop])) for stop in (gap.first, gap.stop))
-        return self.frames_between(before, after, gaps) or self.frames_of(self._text_of(tokens), *edges)
+        tokens, gaps, pieces = candidate.hypothesis.tokens, candidate.hypothesis.gaps, candidate.said.split(_GAP)
+        at, edges = gaps.index(gap), (len(self._text_of(tokens[:stop])) for stop in (gap.first, gap.stop))
+        before, after = " ".join(pieces[: at + 1]), " ".join(pieces[at + 1 :])
+        start, stop = self.frames_between(before, after, gaps) or self.frames_of(self._text_of(tokens), *edges)
+        start = max([start, *(each.word.stop for each in gaps[:at])])
+        return start, min([stop, *(each.word.start for each in gaps[at + 1 :])])
 
     def frames_between(self, before: str, after: str, gaps: Sequence[Gap] = ()) -> tuple[int, int] | None:
         """By the letter head, if it can spell both. The decoder's attention misses a word that it does not write."""

@@ -53,7 +53,7 @@ class Evidence(NamedTuple):
 def evidence_of(decoding: Decoding) -> Evidence:
     best, free, rival = decoding.forced[0], decoding.found.free, decoding.rival
     costs, labels = -best.fit.log_probabilities, labels_of(best.candidate.said)
-    own, heard = letters_of(best.candidate.said), letters_of(decoding.free_text)
+    own, heard = b"".join(decoding.table.letters[token] for token in best.tokens), letters_of(decoding.free_text)
     by_the_decoder = DecoderFit(
         math.log1p(best.candidate.hypothesis.regret),
         math.log1p(costs.mean()),
@@ -64,7 +64,7 @@ def evidence_of(decoding: Decoding) -> Evidence:
         math.log1p(-free.log_probability / (len(free.tokens) + 1)),
         math.log(len(letters_of(best.candidate.said + "".join(best.gap_texts))) or 1),
         float(bool(best.gap_texts)),
-        float(not best.gap_texts and own != heard and own in heard),
+        float(own != heard and own in heard),
     )
     return Evidence(
         by_the_decoder,

@@ -49,11 +49,11 @@ def log_posteriors(frames: Array, is_english: bool) -> Array:
 
 
 def masked(log_probabilities: Array, spans: Iterable[tuple[int, int]]) -> Array:
-    """With every label as likely as another in those frames."""
-    flat = log_probabilities.copy()
-    for start, stop in spans:
-        flat[max(0, start) : max(0, stop)] = -np.log(LABELS)
-    return flat
+    """With a blank as likely as anything in those frames. A letter still has to be heard there, or it could hide."""
+    excused = log_probabilities.copy()
+    for frames in (excused[max(0, start) : max(0, stop)] for start, stop in spans):
+        frames[:, 0] = frames.max(axis=1)
+    return excused
 
 
 def aligned(log_probabilities: Array, labels: Array) -> Array:

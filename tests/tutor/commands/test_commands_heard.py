@@ -23,7 +23,9 @@ from support import (
 from wordtutor import Lesson, Tutor, TutorError
 from wordtutor.commands.by_models import understand
 from wordtutor.commands.intents import Intents
+from wordtutor.commands.planning import Plan, Request
 from wordtutor.hearing.segment import Segment
+from wordtutor.sets.expressions import Grammar
 from wordtutor.simulation import sounds
 
 pytestmark = real_speech
@@ -217,9 +219,12 @@ def test_four_hundred_intents_over_a_group_of_four_hundred_words(taught):
         lexicon, {f"i{at}": f"w{at} {{all}}" for at in range(399)} | {"fetch": "bring {all}"}
     )
 
-    found = understand(
-        replace(recognizer, lexicon=lexicon), Segment.of_clip(fluently("bring cup"), recognizer.ears), intents
-    ).command
+    segment, plan = (
+        Segment.of_clip(fluently("bring cup"), recognizer.ears),
+        Plan(Request(Grammar([])), lexicon, intents),
+    )
+
+    ((found, *_),) = understand(replace(recognizer, lexicon=lexicon), segment, plan)
 
     assert (found.intent, found.slots) == ("fetch", {"all": "cup"})
 

@@ -92,13 +92,13 @@ def commands():
     say(spoken("wait twenty five minutes"), gap=1)
     wait(lambda: got["command"][1:], "the written command")
     assert json.loads(got["command"][1])["slots"] == {"minutes": 25}
-    Path(file := f"{vocab}.toml").write_text('[groups]\nmeal = ["soup"]\n[intents]\ncook = "cook some {meal}"')
+    Path(file := f"{vocab}.toml").write_text('[groups]\nmeal = ["soup"]\n[intents]\ncook = "I would like some {meal}"')
     assert set_parameter("intents", file).successful
-    say(spoken("cook some spaghetti", "rms"), gap=1)
+    say(spoken("I would like some spaghetti", "rms"), gap=1)
     wait(lambda: got["command"][2:], "the doubt")
     out["name"].publish(String(data="pasta"))
     status("learned")
-    say(spoken("cook some spaghetti", "awb"), gap=1)
+    say(spoken("I would like some spaghetti", "awb"), gap=1)
     wait(lambda: got["command"][3:], "the word that was learned in passing")
     assert json.loads(got["command"][3])["slots"] == {"meal": "pasta"}
     out["right"].publish(Empty())

@@ -45,7 +45,8 @@ def test_requests_work_though_the_shell_made_a_plain_file_first(vocab, tmp_path)
 def test_a_request_that_is_far_out_fails_with_its_cause(vocab, request_):
     told = []
 
-    control_lines.obey(json.dumps(request_).encode(), RobotEar(Tutor.open(vocab), RATE, print, told.append))
+    control_lines.obey(json.dumps(request_).encode(), ear := RobotEar(Tutor.open(vocab), RATE, print, told.append))
+    ear.answers.settle()
 
     assert [each["state"] for each in told] == ["failed"] and "went wrong" not in told[0]["message"]
 

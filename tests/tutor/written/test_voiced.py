@@ -5,7 +5,20 @@ import pickle
 import numpy as np
 import pytest
 
-from support import RATE, ROOT, SPEECH, command, in_one_breath, real_speech, samples, spaced, spoken, streamed, trimmed
+from support import (
+    RATE,
+    ROOT,
+    SPEECH,
+    command,
+    fluently,
+    in_one_breath,
+    real_speech,
+    samples,
+    spaced,
+    spoken,
+    streamed,
+    trimmed,
+)
 from wordtutor import CommandSet, Tutor, TutorError, export_recordings, import_recordings
 from wordtutor.simulation.wordless import Wordless
 
@@ -38,10 +51,23 @@ def test_a_taught_word_and_written_ones_make_one_command(with_umbrella):
 
 
 @pytest.mark.parametrize(
-    "text", ["bring the broken umbrella", "don't bring the umbrella", "bring the umbrella to the garden", "umbrella"]
+    "text",
+    [
+        "bring the broken umbrella",
+        "don't bring the umbrella",
+        "bring the umbrella to the garden",
+        "umbrella",
+        "bring the umbrella to the",
+    ],
 )
 def test_a_taught_word_hides_no_other_speech(with_umbrella, text):
     assert with_umbrella.understand(clip(text), home("cup")).intent is None
+
+
+def test_no_written_word_hides_in_the_sound_of_a_taught_one(taught):
+    assert (
+        taught.understand((fluently("bring"), RATE), CommandSet({"fetch": "bring (cup|it|up)"})).cause == "incomplete"
+    )
 
 
 def test_a_word_of_a_template_is_heard_in_the_tutors_way_and_as_written():
