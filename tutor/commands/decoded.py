@@ -22,7 +22,7 @@ from ..written.speech import AFTER
 from .misreadings import misreadings
 from .planning import Plan
 from .utterance import sound_in
-from .voiced import VoicedWords, silenced, writes_over
+from .voiced import VoicedWords, lacks_its_rest, silenced, writes_over
 
 
 class _Attempt(NamedTuple):
@@ -63,8 +63,10 @@ class Decoded:
             return self._attempt(sound, [word for word in spotted if word not in twins])
         best, of_the_rest = decoding.forced[0].candidate, judge.confidence(decoding)
         confidence = min([of_the_rest, *(logistic(gap.word.log_odds) for gap in best.hypothesis.gaps)])
-        is_accepted = of_the_rest >= self.threshold(best.row) and not writes_over(decoding, spotted)
-        return _Attempt(decoding, spotted, confidence, is_accepted)
+        is_refused = (
+            of_the_rest < self.threshold(best.row) or writes_over(decoding, spotted) or lacks_its_rest(decoding)
+        )
+        return _Attempt(decoding, spotted, confidence, not is_refused)
 
     def hear_again_at(self, span: Span) -> None:
         """The word models say whether a word that is unknown to the decoder is one of theirs."""

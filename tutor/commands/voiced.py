@@ -22,11 +22,14 @@ from ..sets.letters import letters_of
 from ..vocabulary.word import LEGIBLE_NATS
 from ..written.decoding import Decoding
 from ..written.gaps import Spotted
+from ..written.letter_head import letters_heard
 from .utterance import sound_in
 
 _STEP = FRAME / RATE
 _HOPELESS, _SURE = -1.0, 4.0
 """In log odds. Only between these is a word heard again by itself, and only a sure one beats a written value."""
+_LEAST_HEARD = 0.25
+"""Of the written letters."""
 _ALIKE_NATS = 2.0
 """The decoder cannot tell a take from a text for which it has less regret."""
 
@@ -107,6 +110,15 @@ def writes_over(decoding: Decoding, spotted: Sequence[Spotted]) -> bool:
             if start < (word.start + word.stop) / 2 < stop and letters_of(word.spelling) not in letters_of(part.text):
                 return not any(form in heard for phrase in part.phrases for form in phrase.letters)
     return False
+
+
+def lacks_its_rest(decoding: Decoding) -> bool:
+    """Whether next to nothing was said beside the gaps. The judge has met few sentences that are all gap."""
+    best = decoding.forced[0].candidate
+    within = sum(letters_heard(decoding.letters[max(0, w.start - 1) : w.stop]) for w, *_ in best.hypothesis.gaps)
+    return bool(best.gaps) and max(0, letters_heard(decoding.letters) - within) < _LEAST_HEARD * len(
+        letters_of(best.said)
+    )
 
 
 def silenced(samples: Array, spotted: Sequence[Spotted]) -> Array:

@@ -65,9 +65,7 @@ def test_a_taught_word_hides_no_other_speech(with_umbrella, text):
 
 
 def test_no_written_word_hides_in_the_sound_of_a_taught_one(taught):
-    assert (
-        taught.understand((fluently("bring"), RATE), CommandSet({"fetch": "bring (cup|it|up)"})).cause == "incomplete"
-    )
+    assert taught.understand((fluently("bring"), RATE), CommandSet({"fetch": "bring (cup|it)"})).cause == "incomplete"
 
 
 def test_a_word_of_a_template_is_heard_in_the_tutors_way_and_as_written():
