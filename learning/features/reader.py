@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 from ... import assets
 from ..arrays import Array, unpack
 from ..networks.decoder import Decoder, Tree
-from ..networks.tokenizer import Tokens
+from ..networks.tokenizer import Tokens, is_unspaced
 from ..networks.whisper import FRAME, Adapters, Encoder, Memory
 from .verifier import excerpt, shipped_memory
 
@@ -22,7 +21,6 @@ MOST_BYTES, MOST_FRAMES = 400, 750
 # want to write that first.
 TIGHT_MARGIN, READ_MARGIN = 0.04, 0.2
 
-_UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI")
 _ONES = "zero one two three four five six seven eight nine"
 _TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
@@ -112,7 +110,7 @@ class Reader:
         """As it opens a sentence, as it is, in lower case, and with numerals. Punctuation around it is never spoken."""
         text = spelling.strip(" -_.,;:!?¿¡\"'()[]{}") or spelling
         in_figures = " ".join(_NUMERALS.get(word, word) for word in text.lower().split())
-        space = "" if unicodedata.name(text[0], "").startswith(_UNSPACED_SCRIPTS) else " "
+        space = "" if is_unspaced(text[0]) else " "
         return tuple(
             Form(self.tokenizer.encode(space + form), in_figures not in (form, text.lower()))
             for form in (text[0].upper() + text[1:], text, text.lower(), in_figures)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 
 # GPT-2's rule for where a text is cut before its bytes are merged.
 _PIECES = r"'s|'t|'re|'ve|'m|'ll|'d| ?\p{L}+| ?\p{N}+| ?[^\s\p{L}\p{N}]+|\s+(?!\S)|\s+"
@@ -43,3 +44,8 @@ class Tokenizer:
     def decode(self, tokens: Tokens) -> str:
         """Part of a character gives U+FFFD."""
         return b"".join(self.pieces[token] for token in tokens).decode(errors="replace")
+
+
+def is_unspaced(character: str) -> bool:
+    """Whether its script puts no space before a word."""
+    return unicodedata.name(character, "").startswith(("CJK", "HIRAGANA", "KATAKANA", "THAI"))

@@ -58,11 +58,11 @@ def _unsure(said: Decoded) -> Command | None:
 def unknown_word_in(said: Decoded) -> Command | None:
     """The search is run again, with a gap for any word in one slot."""
     first, heard = said.decoding, words_of(said.decoding.free_text)
-    grammar, has_more = first.automaton.grammar, _outlasts_its_start(said)
+    grammar = first.automaton.grammar
     known = sum(word in grammar.words for word in heard) + len(said.spotted)
     if not any(isinstance(leaf, Slot) for leaf in grammar.leaves) or known < max(1, _LEAST_KNOWN * len(heard)):
         return None
-    if not has_more or not (said.spotted or judge.is_speech(first)) or _unsure(said):
+    if not _outlasts_its_start(said) or not (said.spotted or judge.is_speech(first)) or _unsure(said):
         return None
     decoding = Decoding(first.sound, first.automaton, [*said.spotted, ANY_WORD])
     if not judge.is_near(decoding) or judge.confidence(decoding) < _SURE_ENOUGH:

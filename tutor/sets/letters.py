@@ -6,21 +6,18 @@ import functools
 import re
 import unicodedata
 
+from ..learning.networks.tokenizer import is_unspaced
+
 GAP, DOT, MINUS = b" .-"
 """Any space or punctuation; a full stop or comma, which may be a decimal point; and a number's sign."""
 UNKNOWN = "\x02"
 """Stands in any slot for a word that is none of its values. No token of the decoder has it."""
 DIGITS = frozenset(b"0123456789")
 _SIGN = re.compile(r"(?<![\w.,])[-−–](?=\d|$)")
-_UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI")
 # Turkish has two i's, which other languages' capitals would mix up. Apostrophes are not said.
 _SPECIAL = {"ı": "i", "\u0307": "", "'": "", "’": "", "ʼ": "", "%": "%", "°": "°", ".": ".", ",": ".", "−": "-"}
 _SPECIAL[UNKNOWN] = UNKNOWN
 _OUTSIDE_NUMBERS = re.compile(rb"(?<!\d)[ .]+|[ .]+(?![ .]*\d)")
-
-
-def is_unspaced(character: str) -> bool:
-    return unicodedata.name(character, "").startswith(_UNSPACED_SCRIPTS)
 
 
 @functools.cache

@@ -21,11 +21,11 @@ from ..learning.features.reader import Reader
 from ..learning.features.verifier import excerpt, shipped_adapters
 from ..learning.models.recursions import onward_viterbi
 from ..learning.networks.decoder import MOST_TOKENS, Tree
-from ..learning.networks.tokenizer import Tokens, whisper_language
+from ..learning.networks.tokenizer import Tokens, is_unspaced, whisper_language
 from ..learning.networks.whisper import FRAME, Adapters
 from ..learning.sound.spectrum import RATE
 from ..sets.automaton import Automaton
-from ..sets.letters import is_unspaced, letters_of
+from ..sets.letters import letters_of
 from ..sets.meanings import Meaning
 from .forcing import Fit, fit_of
 from .gaps import ANY_WORD, Gap, Spotted
