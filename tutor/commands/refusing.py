@@ -42,6 +42,8 @@ def _unsure(said: Decoded) -> Command | None:
     if not judge.is_near(decoding) or writes_over(decoding, said.spotted):
         return None
     best = decoding.forced[0].candidate
+    if said.spotted and not best.gaps:  # for a foreign word the decoder may write any phrase of its prompt
+        return None
     if (rival := judge.close_rival(decoding)) and (differing := _differing(best.row[-1], rival.row[-1])):
         part, names = differing[0], tuple(each.phrases[0].text for each in differing)
         doubt = doubt_about(best.row[-1], part, names, said.excerpt(best.text, (part,)), names[0])
@@ -59,8 +61,8 @@ def unknown_word_in(said: Decoded) -> Command | None:
     """The search is run again, with a gap for any word in one slot."""
     first, heard = said.decoding, words_of(said.decoding.free_text)
     grammar = first.automaton.grammar
-    known = sum(word in grammar.words for word in heard) + len(said.spotted)
-    if not any(isinstance(leaf, Slot) for leaf in grammar.leaves) or known < max(1, _LEAST_KNOWN * len(heard)):
+    is_hopeful = said.spotted or sum(word in grammar.words for word in heard) >= max(1, _LEAST_KNOWN * len(heard))
+    if not is_hopeful or not any(isinstance(leaf, Slot) for leaf in grammar.leaves):
         return None
     if not _outlasts_its_start(said) or not (said.spotted or judge.is_speech(first)) or _unsure(said):
         return None

@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 
 import numpy as np
@@ -128,13 +129,18 @@ def test_memory_and_delay_stay_flat(taught, unremembered):
         return [8 * number + at / RATE - found.end for at in fed for found in listener.feed(sound[at : at + 1600])]
 
     early = [lags(number) for number in range(5)][-1]
+
+    def in_use():
+        gc.collect()  # also empties the interpreter's free lists, which fill as they please
+        return tracemalloc.get_traced_memory()[0]
+
     tracemalloc.start()
     for number in (5, 6):  # as long as the sound that is kept for the verifier
         lags(number)
-    before = tracemalloc.get_traced_memory()[0]
+    before = in_use()
     for number in range(7, 45):
         late = lags(number)
-    grown = tracemalloc.get_traced_memory()[0] - before
+    grown = in_use() - before
     tracemalloc.stop()
 
     assert grown < 100_000  # keeping the frames alone would take 8 MB

@@ -226,3 +226,15 @@ def test_a_drink_that_one_stranger_ordered_is_then_served_to_the_others(tmp_path
 
     served = [tutor.understand((each, RATE), commands).slots.values() for each in others]
     assert len(others) > 4 and sum("quib" not in slots for slots in served) <= 1
+
+
+@real_speech
+def test_an_unknown_word_after_a_foreign_one_is_asked_about_wherever_the_frames_fall():
+    tutor = Tutor()
+    for name, word in {"fetch": "receive", "cup": "close"}.items():
+        tutor.teach(name, [command(word, "s15", number) for number in range(3)])
+    commands = CommandSet({"fetch": "fetch [the] {things}", "right": "that was right"}, lists={"things": ["cup"]})
+
+    for shift in range(0, 512, 67):
+        (heard,) = heard_live(tutor, commands, np.pad(in_one_breath("receive direction"), (shift, 0)))
+        assert heard.cause == "unknown-word"
