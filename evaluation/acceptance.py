@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..hearing import recognition
 from ..learning.arrays import Array
 from ..learning.decoding.confidence import threshold_for
 from ..learning.features.utterance import Utterance
+from ..listening import clips
 from ..vocabulary.lexicon import Lexicon
 
 SENSITIVITIES = tuple(step / 20 for step in range(21))
@@ -27,7 +27,7 @@ def taught_half(words: Iterable[str], seed: int, fold: int) -> list[str]:
 
 def counted(lexicon: Lexicon, tests: Sequence[tuple[str, Utterance]]) -> dict[str, Any]:
     """A taught word is missed unless it is accepted under its own name; under another it is misheard too."""
-    found = [recognition.closest(lexicon, utterance) for _, utterance in tests]
+    found = [clips.closest(lexicon, utterance) for _, utterance in tests]
     passed = np.array([[confidence >= threshold_for(step) for _, confidence in found] for step in SENSITIVITIES])
     taught = np.array([said in lexicon.by_name for said, _ in tests])
     right = np.array([best == said for (best, _), (said, _) in zip(found, tests, strict=True)])

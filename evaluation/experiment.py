@@ -21,8 +21,8 @@ from ..learning.errors import TutorError
 from ..learning.features.frontend import FULL_BAND, VERIFIER, WITH_GENERIC, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..learning.sound.spectrum import RATE
+from ..storage.folders import audio_files
 from ..verifier.files import Choice, VerifierSource
-from ..vocabulary.folders import audio_files
 from .acceptance import SENSITIVITIES, taught_half
 from .convergence import convergence
 from .corpora.corpus import Corpus, Item
@@ -188,8 +188,8 @@ class Experiment:
     def _make_features(self, entries: list[Entry]) -> list[Fold]:
         """The folds, of readable items only. Leaving a file out changes the folds, which may then need other files."""
         kinds = sorted({(e.front_end, place) for e in entries for place in (e.variant.taught_in, e.variant.tested_in)})
-        reheard = {VERIFIER, *(entry.front_end for entry in entries if entry.variant.verifier)}
-        verifiers = dict.fromkeys(reheard, self._verifier.place)
+        verified = {VERIFIER, *(entry.front_end for entry in entries if entry.variant.verifier)}
+        verifiers = dict.fromkeys(verified, self._verifier.place)
         tried: set[Item] = set()
         while True:
             folds = make_folds(self._corpus, self._protocol)

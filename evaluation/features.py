@@ -85,9 +85,9 @@ class Chunk:
                 )
                 if len(utterance.frames):
                     if alone:
-                        utterance = utterance.reheard
+                        utterance = utterance.verified
                     elif verifier:
-                        arrays[f"again{number}"] = utterance.reheard.frames
+                        arrays[f"again{number}"] = utterance.verified.frames
                     arrays |= {str(number): utterance.frames, f"cues{number}": utterance.cues}
                     places[str(number)] = utterance.start, utterance.stop, utterance.offset
                 else:
@@ -103,7 +103,7 @@ class Chunk:
 def _segment(whole: Utterance, span: tuple[float, float], space: FeatureSpace) -> Utterance:
     start, stop = (round(min(at, RECORDING_SECONDS) / space.front_end.frame_seconds) for at in span)
     frames, cues = (rows[whole.start : whole.stop][start : max(stop, start + 1)] for rows in (whole.frames, whole.cues))
-    return Utterance(frames, 0, len(frames), start, cues, shifted(whole.again, whole.start + start))
+    return Utterance(frames, 0, len(frames), start, cues, shifted(whole.second_pass, whole.start + start))
 
 
 def chunks_of(
@@ -133,11 +133,13 @@ Place = tuple[Path, int]
 def _chunk_at(path: Path) -> dict[int, Utterance]:
     arrays, facts = unpack(path.read_bytes())
 
-    def again(number: str) -> Kept | None:
+    def second_pass(number: str) -> Kept | None:
         return Kept(arrays[f"again{number}"]) if f"again{number}" in arrays else None
 
     return {
-        int(number): Utterance(np.asarray(arrays[number]), start, stop, offset, arrays[f"cues{number}"], again(number))
+        int(number): Utterance(
+            np.asarray(arrays[number]), start, stop, offset, arrays[f"cues{number}"], second_pass(number)
+        )
         for number, (start, stop, offset) in facts["places"].items()
     }
 

@@ -14,13 +14,13 @@ import jiwer
 import numpy as np
 
 from ..audio.recording import RECORDING_SECONDS, load
-from ..hearing import recognition
 from ..hearing.decoding import best_path, word_scores
-from ..hearing.listener import Listener
 from ..hearing.networks import Language, Network
 from ..hearing.recognizer import Recognizer
-from ..learning.features.utterance import Ears, Utterance
+from ..learning.features.utterance import Extractor, Utterance
 from ..learning.sound.spectrum import RATE
+from ..listening import clips
+from ..listening.listener import Listener
 from ..teaching import pipeline
 from ..verifier.files import chosen_verifier
 from ..vocabulary.lexicon import Lexicon
@@ -55,10 +55,10 @@ class Trial:
 
     def _listened(self) -> dict[str, Any]:
         lexicon = self._taught()
-        ears = Ears(lexicon.generic.space, chosen_verifier(self.verifier) if lexicon.verifying else None)
+        extractor = Extractor(lexicon.generic.space, chosen_verifier(self.verifier) if lexicon.verifying else None)
 
         def heard(path: Path) -> Words:
-            listener = Listener(lambda: Recognizer(lexicon, ears), RATE)
+            listener = Listener(lambda: Recognizer(lexicon, extractor), RATE)
             sound = with_habit(load(path, RECORDING_SECONDS).resampled(), self.variant.habit)
             return tuple(found.word for found in listener.feed(np.pad(sound, (RATE // 2, 0))) + listener.flush())
 
@@ -99,7 +99,7 @@ class Trial:
         networks = [self._network(lexicon, [said for said, _ in tests[1 - half :: 2]]) for half in (0, 1)]
         for number, (_, place) in enumerate(tests):
             stretch = frames_at(place).stretch()
-            verified = stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None
+            verified = stretch.verified(0, len(stretch.frames)) if lexicon.verifying else None
             yield tuple(
                 lexicon.words[arc.word].name for arc in best_path(lexicon, stretch, networks[number % 2], verified)
             )
@@ -113,7 +113,7 @@ class Trial:
         """Each recording is scored before it is adapted to."""
         for (said,), place in tests:
             utterance = frames_at(place)
-            scores = word_scores(lexicon, utterance.frames, utterance.reheard.frames if lexicon.verifying else None)[0]
+            scores = word_scores(lexicon, utterance.frames, utterance.verified.frames if lexicon.verifying else None)[0]
             yield (lexicon.words[int(scores.argmax())].name,)
             if (name := self._to_adapt(lexicon, utterance, said)) in lexicon.by_name:
                 lexicon = lexicon.with_words([lexicon.by_name[name].adapted_to(utterance)])
@@ -121,8 +121,8 @@ class Trial:
     def _to_adapt(self, lexicon: Lexicon, utterance: Utterance, said: str) -> str:
         if self.variant.adapting != "automatic":
             return said if self.variant.adapting == "confirmed" else ""
-        best, confidence = recognition.closest(lexicon, utterance)
-        return best if recognition.safe_to_adapt(lexicon, utterance, best, confidence) else ""
+        best, confidence = clips.closest(lexicon, utterance)
+        return best if clips.safe_to_adapt(lexicon, utterance, best, confidence) else ""
 
     def _discrete(self) -> Callable[[list[Test]], Iterator[Words]]:
         assert self.variant.discrete is not None

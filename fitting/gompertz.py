@@ -19,8 +19,8 @@ from ..learning.models.generic import GenericModel, shipped_generic
 from ..learning.settings import Settings
 from ..learning.training.floor import Gompertz, VarianceFloor
 from ..learning.training.reestimation import Trainer
+from ..storage.folders import recordings_in
 from ..verifier.files import chosen_verifier
-from ..vocabulary.folders import recordings_in
 
 TAKE_COUNTS = np.array([1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30])
 # As in the thesis, the variances are those after one iteration. Only its start has a floor, and there is no prior:
@@ -39,7 +39,7 @@ def mean_variance(generic: GenericModel, takes: list[Utterance]) -> float:
 
 def _take(samples: Array, front_end: str) -> Utterance:
     if front_end == VERIFIER:
-        return Clip(samples, shipped_generic("embedding").space, chosen_verifier()).word().reheard
+        return Clip(samples, shipped_generic("embedding").space, chosen_verifier()).word().verified
     return Clip(samples, shipped_generic(front_end).space).word()
 
 

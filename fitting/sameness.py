@@ -21,9 +21,9 @@ from ..results import Spelling
 from ..simulation.manners import hurried
 from ..simulation.sounds import Random
 from ..simulation.wordless import Wordless
-from ..teaching.sameness import PairCues, pair_cues
-from ..teaching.spelling import pronounced
-from ..teaching.takes import Take
+from ..takes.sameness import PairCues, pair_cues
+from ..takes.spelling import pronounced
+from ..takes.take import Take
 from ..vocabulary.take_keys import key_of, synthetic_key
 from .caching import kept, kept_file
 from .frames.talk import sound_of
@@ -90,7 +90,7 @@ def _pairs(speech: Path, front_end: str) -> list[_Pair]:
                 kinds[a.speaker == b.speaker, a.word == b.word].append((a.take, b.take))
         for (one_speaker, same), all_pairs in kinds.items():
             for one, other in (all_pairs[at] for at in rng.permutation(len(all_pairs))[:_PAIRS]):
-                for line in (front_end, SECOND)[: 1 + bool(home.ears.verifier)]:
+                for line in (front_end, SECOND)[: 1 + bool(home.extractor.verifier)]:
                     pairs.append(_Pair(line, (source, one_speaker), same, pair_cues(one, other, line == SECOND)))
     return pairs
 

@@ -16,7 +16,7 @@ from ..learning.arrays import pack
 from ..learning.decoding.confidence import Verdict
 from ..learning.features.frontend import FITTED, SHIPPED, VERIFIER, front_end_named
 from ..learning.models.generic import shipped_generic
-from ..vocabulary.folders import audio_files, speech_in
+from ..storage.folders import audio_files, speech_in
 from .bridge import fitted_bridge
 from .context.build import fitted_weights
 from .context.sentence import sentence_weights

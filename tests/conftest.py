@@ -19,9 +19,9 @@ import remembering
 from hub import Hub
 from support import DEMO
 from wordtutor import Tutor
+from wordtutor.storage.locations import verifier_folder
 from wordtutor.verifier.files import FILE_NAME
 from wordtutor.verifier.published import MODEL, REVISION, TOKENIZER, WEIGHTS
-from wordtutor.vocabulary.locations import verifier_folder
 
 # Tests that change their home folder still have the verifier.
 os.environ["WORDTUTOR_VERIFIER"] = str(verifier_folder())

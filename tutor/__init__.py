@@ -11,12 +11,13 @@ from .audio.speaker import play_audio
 from .audio.synthesiser import typing_languages
 from .commands.listener import CommandListener
 from .demo import demo_takes
+from .editing.checkpoints import Checkpoint
 from .exchange import export_recordings, import_recordings
-from .hearing.listener import Listener
 from .learning.decoding.confidence import sensitivity_for
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
 from .lesson import Lesson
+from .listening.listener import Listener
 from .results import (
     Advice,
     Candidate,
@@ -35,10 +36,9 @@ from .results import (
     TeachReport,
 )
 from .sets.command_set import CommandSet
-from .teaching.checkpoints import Checkpoint
+from .storage.folders import recordings_in
+from .storage.locations import default_vocabulary
 from .verifier.download import download_verifier
-from .vocabulary.folders import recordings_in
-from .vocabulary.locations import default_vocabulary
 
 __all__ = [
     "Action",

@@ -18,9 +18,11 @@ from .audio.recording import RECORDING_SECONDS, TAKE_SECONDS, Audio, Recording, 
 from .audio.synthesiser import ENGLISH, checked_language
 from .commands import feedback
 from .commands.listener import CommandListener, understand
-from .commands.planning import Commands, Planner
-from .hearing import recognition
-from .hearing.listener import Listener
+from .commands.planning.planner import Commands, Planner
+from .editing import ignoring, lessons
+from .editing.checkpoints import Checkpoint
+from .editing.editor import Editor
+from .editing.typist import Typist
 from .hearing.networks import Language, one_word
 from .hearing.recognizer import Recognizer
 from .learning.arrays import Array
@@ -31,23 +33,21 @@ from .learning.forking import fork_safe
 from .learning.models.generic import GenericModel
 from .learning.settings import Settings, checked_number
 from .learning.sound.spectrum import RATE
+from .listening import clips
+from .listening.listener import Listener
 from .results import Command, Detection, Doubt, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
 from .sets.verdicts import only_one
-from .teaching import ignoring, lessons
-from .teaching.checkpoints import Checkpoint
-from .teaching.editor import Editor
+from .storage.locations import as_path
+from .takes.sameness import BARS
+from .takes.screening import matching
+from .takes.spelling import check_readable, checked_spelling, pronounced
+from .takes.take import Take, new_takes
 from .teaching.feedback import sound_alikes
 from .teaching.health import health_of
 from .teaching.pipeline import STAGES
-from .teaching.sameness import BARS
-from .teaching.screening import matching
-from .teaching.spelling import check_readable, checked_spelling, pronounced
-from .teaching.takes import Take, new_takes
-from .teaching.typist import Typist
 from .verifier.files import Choice
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
-from .vocabulary.locations import as_path
 from .vocabulary.names import clean_name
 from .vocabulary.word import Word
 
@@ -274,16 +274,16 @@ class Tutor:
         for at, audio in enumerate(lessons.as_audio_list(audios, "the sounds")):
             recording = load(audio, TAKE_SECONDS, f"sound {at + 1}")
             with contextlib.suppress(TutorError):  # silence or steady noise
-                takes[at] = new_takes(recording, self._editor.ears(lexicon))[0][1]
+                takes[at] = new_takes(recording, self._editor.extractor(lexicon))[0][1]
         heard_as = {}
         for at, take in enumerate(takes.values()) if word is not None and lexicon.words else ():
-            name, confidence = recognition.closest(lexicon, take.utterance)
+            name, confidence = clips.closest(lexicon, take.utterance)
             if confidence >= threshold_for(0.5) and name != clean_name(word):
                 heard_as[at] = name
-        return [list(takes)[at] for at in matching(lexicon, list(takes.values()), heard_as, self._editor.shelf.take)]
+        return [list(takes)[at] for at in matching(lexicon, list(takes.values()), heard_as, self._editor.cache.take)]
 
     def _checked(self, audio: Audio, label: str) -> Take:
-        return new_takes(load(audio, TAKE_SECONDS, label), self._editor.ears())[0][1]
+        return new_takes(load(audio, TAKE_SECONDS, label), self._editor.extractor())[0][1]
 
     def adapt(self, word: str, audio: Audio) -> None:
         """Learn online from one confirmed example of a known word. The audio is not kept."""
@@ -291,9 +291,7 @@ class Tutor:
 
     def _adapt(self, word: str, example: Utterance) -> None:
         def edit(lexicon: Lexicon, _: Iterator[int]) -> Lexicon:
-            return lexicon.with_words(
-                [lexicon.words[recognition.closest_way(lexicon, example, word)].adapted_to(example)]
-            )
+            return lexicon.with_words([lexicon.words[clips.closest_way(lexicon, example, word)].adapted_to(example)])
 
         self._editor.change(edit)
 
@@ -440,11 +438,11 @@ class Tutor:
     def check(self, word: str) -> Health:
         """Whether the word is ready, and what would mend it."""
         lexicon = self._recognizer().lexicon  # so that what would keep it from being heard shows here too
-        return health_of(lexicon, lexicon.named(word), self._editor.shelf.take)
+        return health_of(lexicon, lexicon.named(word), self._editor.cache.take)
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
-        return sound_alikes(self._editor.current(), word, self._editor.shelf.take, BARS.same_word)
+        return sound_alikes(self._editor.current(), word, self._editor.cache.take, BARS.same_word)
 
     def save_copy(self, path: _Path) -> None:
         """Write the vocabulary to a new file."""
@@ -456,8 +454,8 @@ class Tutor:
         """Which taught word, if any, a recording of one word holds. With `adapt`, it learns from a sure result."""
         recognizer = self._recognizer(sensitivity)
         network = one_word(recognizer.lexicon, words)
-        found, example = recognition.recognize(recognizer, load(audio, TAKE_SECONDS).resampled(), network)
-        if adapt and example and recognition.safe_to_adapt(recognizer.lexicon, example, found.best, found.confidence):
+        found, example = clips.recognize(recognizer, load(audio, TAKE_SECONDS).resampled(), network)
+        if adapt and example and clips.safe_to_adapt(recognizer.lexicon, example, found.best, found.confidence):
             self._adapt(found.best, example)
         return found
 
@@ -477,7 +475,7 @@ class Tutor:
         recognizer = self._recognizer(0.5 if sensitivity is None else sensitivity)
         language = Language(recognizer.lexicon, words, grammar, examples)
         samples = load(audio, RECORDING_SECONDS, most_rate=RATE).resampled()
-        return recognition.transcribe(recognizer, samples, language, closed=sensitivity is None)
+        return clips.transcribe(recognizer, samples, language, closed=sensitivity is None)
 
     def listener(
         self, rate: int, *, words: Iterable[str] | None = None, grammar: str | None = None, sensitivity: float = 0.5
@@ -547,10 +545,10 @@ class Tutor:
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
         checked, editor = checked_number("sensitivity", sensitivity, 0, 1), self._editor
-        lexicon, take = editor.current(), editor.shelf.take
-        ears, reader = editor.ears(lexicon), editor.reader(lexicon)
+        lexicon, take = editor.current(), editor.cache.take
+        extractor, reader = editor.extractor(lexicon), editor.reader(lexicon)
         return Recognizer(
-            lexicon, ears, checked, lambda key: take(key).utterance, reader, lambda key: take(key).contour()
+            lexicon, extractor, checked, lambda key: take(key).utterance, reader, lambda key: take(key).contour()
         )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from . import assets
-from .vocabulary.folders import recordings_in
+from .storage.folders import recordings_in
 
 HEARD = assets.FOLDER / "demo" / "heard"
 """A voice that did not teach, saying the words, an untaught word, and a sentence."""

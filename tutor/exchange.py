@@ -12,13 +12,13 @@ import soundfile
 
 from .api import Tutor
 from .audio.recording import TAKE_SECONDS, Recording, load
+from .editing import ignoring, lessons
+from .editing.lessons import Saved
 from .learning.arrays import Array
 from .learning.errors import TutorError
 from .learning.settings import checked_number
 from .results import ImportReport, TeachReport
-from .teaching import ignoring, lessons
-from .teaching.lessons import Saved
-from .vocabulary.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, words_in
+from .storage.folders import IGNORED_FOLDER, SPELLING_FILE, audio_files, words_in
 from .vocabulary.groups import clean_group
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.names import clean_name, folder_for

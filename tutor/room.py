@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from .audio.recording import Recording
-from .hearing.listener import Listener
+from .editing import ignoring
+from .editing.editor import Editor
 from .hearing.recognizer import Recognizer
 from .hearing.segment import Segment
 from .learning.decoding.confidence import threshold_for
 from .learning.decoding.context import Speech
 from .learning.errors import TutorError
-from .learning.features.utterance import Ears
+from .learning.features.utterance import Extractor
+from .listening.listener import Listener
 from .results import Detection, RoomReport
-from .teaching import ignoring
-from .teaching.editor import Editor
-from .teaching.sameness import BARS
-from .teaching.takes import Take, saved_take
+from .takes.sameness import BARS
+from .takes.take import Take, saved_take
 from .vocabulary.lexicon import Lexicon
 from .vocabulary.take_keys import key_of
 
@@ -38,18 +38,18 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
         raise TutorError("the vocabulary has no words yet; teach them before learning the room")
     if (seconds := len(sound.samples) / sound.rate) < _LEAST_SECONDS:
         raise TutorError(f"learning a room takes {_LEAST_SECONDS} s of sound or more; {sound.label} has {seconds:.1f}")
-    ears, cut = editor.ears(before), round((1 - _CHECKED_SHARE) * len(sound.samples))
+    extractor, cut = editor.extractor(before), round((1 - _CHECKED_SHARE) * len(sound.samples))
     learned_from, checked = (replace(sound, samples=part) for part in (sound.samples[:cut], sound.samples[cut:]))
-    near = _heard(before, ears, learned_from, min(1.0, sensitivity + _NEARLY))
+    near = _heard(before, extractor, learned_from, min(1.0, sensitivity + _NEARLY))
     likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
-    excerpts = {found: _excerpt(learned_from, found, ears) for found in likeliest}
+    excerpts = {found: _excerpt(learned_from, found, extractor) for found in likeliest}
 
-    commands = [f for f in excerpts if f.confidence >= threshold_for(0.5) and _stands_alone(learned_from, f, ears)]
+    commands = [f for f in excerpts if f.confidence >= threshold_for(0.5) and _stands_alone(learned_from, f, extractor)]
 
     def is_plain(found: Detection) -> bool:
         """Another person's command is far less like the takes, and to ignore it would make the robot deaf to them."""
         bar = BARS.doubtful if found in commands else None
-        return ignoring.word_of(before, excerpts[found][1], editor.shelf.take, bar) is not None
+        return ignoring.word_of(before, excerpts[found][1], editor.cache.take, bar) is not None
 
     plain = [found for found in near if found in excerpts and is_plain(found)]
     spared = {*plain, *(f for f in excerpts for each in commands if each in plain and _adjoin(f, each))}
@@ -58,27 +58,27 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
         for take in takes:
             if len(lexicon.ignored) < ignoring.MOST_IGNORED and not _is_covered(lexicon, take):
-                lexicon = ignoring.with_ignored(lexicon, unused_keys, [take.key], editor.shelf.take)
+                lexicon = ignoring.with_ignored(lexicon, unused_keys, [take.key], editor.cache.take)
         return lexicon
 
     after = editor.change(edit, [recording for recording, _ in excerpts.values()], takes)
     new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
-    alarms = [len(_heard(lexicon, editor.ears(lexicon), checked, sensitivity)) for lexicon in (before, after)]
+    alarms = [len(_heard(lexicon, editor.extractor(lexicon), checked, sensitivity)) for lexicon in (before, after)]
     return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
 
 
-def _heard(lexicon: Lexicon, ears: Ears, sound: Recording, sensitivity: float) -> list[Detection]:
-    listener = Listener(lambda: Recognizer(lexicon, ears), sound.rate, sensitivity=sensitivity)
+def _heard(lexicon: Lexicon, extractor: Extractor, sound: Recording, sensitivity: float) -> list[Detection]:
+    listener = Listener(lambda: Recognizer(lexicon, extractor), sound.rate, sensitivity=sensitivity)
     return listener.feed(sound.samples) + listener.flush()
 
 
-def _excerpt(sound: Recording, found: Detection, ears: Ears) -> tuple[Recording, Take]:
+def _excerpt(sound: Recording, found: Detection, extractor: Extractor) -> tuple[Recording, Take]:
     """Only this much of the room's sound is saved."""
     start = max(0.0, found.start - _MARGIN_SECONDS)
     first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _MARGIN_SECONDS))
     excerpt = replace(sound, samples=sound.samples[first:last].copy())
     end = min(found.end - start, len(excerpt.samples) / sound.rate)
-    return excerpt, saved_take(key_of(excerpt.digest, (found.start - start, end)), excerpt, ears)
+    return excerpt, saved_take(key_of(excerpt.digest, (found.start - start, end)), excerpt, extractor)
 
 
 def _adjoin(one: Detection, other: Detection) -> bool:
@@ -86,10 +86,10 @@ def _adjoin(one: Detection, other: Detection) -> bool:
     return one.start - _MARGIN_SECONDS < other.end and other.start - _MARGIN_SECONDS < one.end
 
 
-def _stands_alone(sound: Recording, found: Detection, ears: Ears) -> bool:
+def _stands_alone(sound: Recording, found: Detection, extractor: Extractor) -> bool:
     start = max(0.0, found.start - _AROUND_SECONDS)
     first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _AROUND_SECONDS))
-    around = Segment.of_clip(replace(sound, samples=sound.samples[first:last]).resampled(), ears)
+    around = Segment.of_clip(replace(sound, samples=sound.samples[first:last]).resampled(), extractor)
     first, last = (around.frame_at(at - start) for at in (found.start, found.end))
     return Speech(around.cues, around.step).stands_alone(first, last, _MARGIN_SECONDS)
 

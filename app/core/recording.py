@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from wordtutor import Doubt, Lesson, Tutor, TutorError
 
+from .capture import GETTING_READY, SENTENCE_PAUSE, WORD_PAUSE, TakeEar
 from .cards import Card
-from .ears import GETTING_READY, SENTENCE_PAUSE, WORD_PAUSE, TakeEar
 from .history import Step
 from .misses import still_missed
 from .session import Session

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QSlider
 
-from ..core.ears import GETTING_READY
+from ..core.capture import GETTING_READY
 from ..core.misses import Mend, cure_for, headline_of
 from ..core.session import Session
 from ..core.sound import Samples, Sound

@@ -12,7 +12,7 @@ from typing import Literal
 import wordtutor
 from wordtutor import Candidate, Detection, Refusal, Tutor, TutorError
 
-from ..core.ears import STRING_PAUSE, LiveEar, TakeEar
+from ..core.capture import STRING_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
 from ..core.misses import still_missed

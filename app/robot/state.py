@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wordtutor import Command, Doubt, Recognition, Refusal, Tutor
 
-from ..core.ears import GETTING_READY
+from ..core.capture import GETTING_READY
 from ..core.events import Event
 from ..core.history import Step
 from ..core.misses import is_telling

@@ -9,8 +9,8 @@ from pathlib import Path
 import wordtutor
 from wordtutor import Cancelled, TeachReport, Tutor, TutorError
 
+from ..core.capture import STRING_PAUSE
 from ..core.cards import Card, cards_of, delete_saved, remove_from
-from ..core.ears import STRING_PAUSE
 from ..core.events import Event
 from ..core.history import Step
 from ..core.recording import TAKES_AT_A_TIME, Recording

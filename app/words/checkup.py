@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from wordtutor import Detection, Tutor, TutorError
 
-from ..core.ears import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
+from ..core.capture import GETTING_READY, WORD_PAUSE, LiveEar, TakeEar
 from ..core.events import Event
 from ..core.history import Step
 from ..core.misses import NEAR_MISS, set_sensitivities

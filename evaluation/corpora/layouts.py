@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...learning.errors import TutorError
-from ...vocabulary.folders import audio_files
+from ...storage.folders import audio_files
 from ...vocabulary.names import name_for
 from . import timit
 from .corpus import Corpus, Item

@@ -94,7 +94,7 @@ def _speaker(home: Home, rng: Random, said: dict[str, list[Array]]) -> Speaker:
         words = rng.choice(list(said), rng.integers(2, _MOST_WORDS + 1)).tolist()
         edges = np.cumsum([RATE // 2, *(len(said[word][-1]) for word in words)]) / RATE
         samples = np.pad(np.concatenate([said[word][-1] for word in words]), RATE // 2)
-        segment = Segment.of_clip(home.under(samples, str(rng.choice(_CONDITIONS))), home.ears)
+        segment = Segment.of_clip(home.under(samples, str(rng.choice(_CONDITIONS))), home.extractor)
         places = [segment.frame_at(edge) for edge in edges]
         speaker.strings.append(_string(segment, tuple(Said(w, *places[at : at + 2]) for at, w in enumerate(words))))
     return speaker
@@ -108,12 +108,12 @@ def _talk(speech: Path, generic: bytes) -> list[String]:
         samples = trimmed(sound_of(script.path)[: 6 * RATE])[
             : round(rng.uniform(1, 2.5) * RATE) if number % 2 else None
         ]
-        talk.append(_string(Segment.of_clip(np.pad(samples, RATE // 2), home.ears), (), script.text.lower()))
+        talk.append(_string(Segment.of_clip(np.pad(samples, RATE // 2), home.extractor), (), script.text.lower()))
     return talk
 
 
 def _string(segment: Segment, said: tuple[Said, ...], text: str = "") -> String:
     """With the verifier's frames made once for all homes."""
     stretch = segment.stretch
-    kept = Kept(stretch.again(0, len(stretch.frames))) if stretch.again else None
-    return String(stretch._replace(again=kept), said, text)
+    kept = Kept(stretch.second_pass(0, len(stretch.frames))) if stretch.second_pass else None
+    return String(stretch._replace(second_pass=kept), said, text)

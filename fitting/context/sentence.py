@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 
-from ...commands.intents import Intents
-from ...commands.weighing import Standing, standings
+from ...commands.by_models.weighing import Standing, standings
+from ...commands.planning.word_network import Intents
 from ...hearing.accepting import score, verdict_of
 from ...hearing.recognizer import reading
 from ...learning.models.generic import GenericModel, shipped_generic

@@ -97,8 +97,8 @@ class Pairs:
         shown = (others >= 0) & (self._showings.sizes.take(others, mode="clip") > 0)
         wanted = np.where(shown, others, own)
         partners = self._spoken[self._showings.draw(np.minimum(wanted, len(self._showings.sizes) - 1), rng)]
-        again = partners == anchors
-        partners[again] = self._spoken[self._showings.draw(own[again], rng)]
+        second_pass = partners == anchors
+        partners[second_pass] = self._spoken[self._showings.draw(own[second_pass], rng)]
         quiet = round(_SILENT_SHARE * len(anchors))
         anchors[:quiet], partners[:quiet] = self._silent[rng.integers(len(self._silent), size=(2, quiet))]
         return self._described(np.concatenate([anchors, partners]))

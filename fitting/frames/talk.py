@@ -15,7 +15,7 @@ from ...learning.arrays import Array
 from ...learning.errors import TutorError
 from ...learning.sound.endpoints import decibels
 from ...learning.sound.spectrum import HOP, spectrum_of
-from ...vocabulary.folders import audio_files
+from ...storage.folders import audio_files
 
 _DIGITS = {"zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"}
 _MARGIN_ROWS = 20

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from joblib import Parallel, delayed
 
+from ...editing.editor import Editor
 from ...hearing.accepting import by_the_models, verdict_of
 from ...hearing.recognizer import Recognizer
 from ...hearing.segment import Segment
 from ...hearing.spelled_odds import Place, ReadCues
 from ...learning.decoding.confidence import SECOND, threshold_for
 from ...learning.models.generic import shipped_generic
-from ...teaching.editor import Editor
 from ..caching import kept, kept_file
 from ..lines import fitted_line
 from ..verdict.material import a_home
@@ -77,9 +77,9 @@ def _homes(speech: Path, seed: int) -> list[Marked]:
 
 
 def _marked(editor: Editor, scene: Scene) -> Iterator[Marked]:
-    segment, expected = Segment.of_clip(scene.samples, editor.ears()), not scene.network.rivals
+    segment, expected = Segment.of_clip(scene.samples, editor.extractor()), not scene.network.rivals
     for lexicon in (scene.lexicon, *[scene.lexicon.quick] * (not expected)):
-        bins = Recognizer(lexicon, segment.ears, reader=editor.reader(lexicon)).bins(segment, scene.network)
+        bins = Recognizer(lexicon, segment.extractor, reader=editor.reader(lexicon)).bins(segment, scene.network)
         for hypothesis, log_odds, place in by_the_models(lexicon, bins, segment.cues, expected):
             word, (start, end) = (
                 lexicon.words[hypothesis.word],

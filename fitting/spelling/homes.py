@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...commands.intents import Intents
+from ...commands.planning.word_network import Intents
+from ...editing import lessons
+from ...editing.editor import Editor
 from ...hearing.networks import Network, free_loop, one_word
 from ...learning.arrays import Array
 from ...learning.errors import TutorError
 from ...learning.sound.spectrum import RATE
 from ...results import Spelling
 from ...simulation.sounds import Random
-from ...teaching import lessons
-from ...teaching.editor import Editor
-from ...vocabulary.folders import audio_files
+from ...storage.folders import audio_files
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.templates import quoted
 from ..frames.talk import sound_of, table, training_scripts

@@ -144,7 +144,7 @@ class _Homes:
             samples = self._sounds[key]
             if not as_recorded:
                 samples = self._home.under(np.pad(samples, (RATE, RATE // 2)), str(self._rng.choice(BACKGROUNDS)))
-            self._segments[key, as_recorded] = Segment.of_clip(samples, self._home.ears)
+            self._segments[key, as_recorded] = Segment.of_clip(samples, self._home.extractor)
         return self._segments[key, as_recorded]
 
     def _heard(

@@ -11,7 +11,7 @@ import numpy as np
 from ...audio.recording import Recording
 from ...learning.arrays import Array
 from ...learning.features.cues import cues_of, no_cues
-from ...learning.features.utterance import Clip, Ears, Utterance
+from ...learning.features.utterance import Clip, Extractor, Utterance
 from ...learning.features.verifier import Kept, Verifier
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.endpoints import find_endpoints
@@ -20,7 +20,7 @@ from ...learning.sound.spectrum import HOP, RATE, spectrum_of
 from ...simulation import sounds
 from ...simulation.manners import hurried, trimmed
 from ...simulation.sounds import Random
-from ...teaching.takes import saved_take
+from ...takes.take import saved_take
 from ...vocabulary.take_keys import key_of
 
 BACKGROUNDS = ("talk", "talk", "household", "room", "far", "clipped", "machine", "machine", "music", "narrow")
@@ -53,20 +53,22 @@ class Hearing:
     def heard_by(self, verifier: Verifier | None) -> Hearing:
         if verifier is None or self.samples is None:
             return self
-        return replace(self, utterance=replace(self.utterance, again=verifier.hearing(self.samples.astype(np.float32))))
+        return replace(
+            self, utterance=replace(self.utterance, second_pass=verifier.hearing(self.samples.astype(np.float32)))
+        )
 
 
 class Home:
-    def __init__(self, ears: Ears, talk: Array, noises: Sequence[Array], rng: Random) -> None:
-        self.ears, self._talk, self.noises, self._rng = ears, talk, noises, rng
+    def __init__(self, extractor: Extractor, talk: Array, noises: Sequence[Array], rng: Random) -> None:
+        self.extractor, self._talk, self.noises, self._rng = extractor, talk, noises, rng
 
     def take(self, samples: Array) -> Utterance:
-        return Clip(samples, *self.ears).word().settled()
+        return Clip(samples, *self.extractor).word().settled()
 
     def part(self, sentence: Array, start: float, stop: float) -> Utterance:
         """The take of a word that lies between these seconds."""
         recording = Recording(sentence, RATE)
-        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self.ears).utterance
+        return saved_take(key_of("", (max(0, start), max(stop, start + 0.16))), recording, self.extractor).utterance
 
     def word(self, word: str, samples: Array, condition: str) -> Hearing:
         start, stop = np.array(find_endpoints(spectrum_of(samples), HOP / RATE).word) * HOP
@@ -86,14 +88,14 @@ class Home:
         edges = (_PAUSE + np.cumsum([0, *map(len, parts)])) / RATE
         samples = self.under(np.pad(np.concatenate(parts), _PAUSE), condition)
         said = tuple(Said(word, *edges[at : at + 2]) for at, (word, _) in enumerate(words))
-        return Hearing(Clip(samples, *self.ears).whole().settled(), said, condition)
+        return Hearing(Clip(samples, *self.extractor).whole().settled(), said, condition)
 
     def other(self, samples: Array, text: str = "", said: tuple[Said, ...] = (), condition: str = "quiet") -> Hearing:
         return Hearing(_settled(self._live(self.under(samples, condition)), said), said, condition, text)
 
     def talk(self, samples: Array, text: str, condition: str) -> Hearing:
         samples = self.under(samples, condition)
-        return Hearing(replace(self._live(samples), again=None), (), condition, text, samples.astype(np.float16))
+        return Hearing(replace(self._live(samples), second_pass=None), (), condition, text, samples.astype(np.float16))
 
     def under(self, samples: Array, condition: str) -> Array:
         rng, count = self._rng, len(samples)
@@ -125,21 +127,23 @@ class Home:
         return np.concatenate([before, samples, after], dtype=np.float32), len(before), len(before) + len(samples)
 
     def _either_way(self, samples: Array) -> Utterance:
-        return Clip(samples, *self.ears).all_sound() if self._rng.random() < 0.5 else self._live(samples)
+        return Clip(samples, *self.extractor).all_sound() if self._rng.random() < 0.5 else self._live(samples)
 
     def _live(self, samples: Array) -> Utterance:
         """The frames that a listener would get, made in one go."""
-        front_end, level = self.ears.space.front_end, LevelStream()
+        front_end, level = self.extractor.space.front_end, LevelStream()
         spectrum = spectrum_of(samples, front_end.hop)
         rows = np.concatenate([level.feed(spectrum[at : at + 10]) for at in range(0, len(spectrum), 10)])
         cues = np.concatenate([cues_of(spectrum, front_end.rows_per_frame), no_cues(front_end.context)])
-        again = self.ears.verifier.hearing(samples) if self.ears.verifier else None
-        return Utterance(self.ears.space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues, again)
+        second_pass = self.extractor.verifier.hearing(samples) if self.extractor.verifier else None
+        return Utterance(
+            self.extractor.space(front_end.extract(rows, 0, len(cues))), 0, len(cues), 0, cues, second_pass
+        )
 
 
 def _settled(utterance: Utterance, said: tuple[Said, ...]) -> Utterance:
     """With the verifier's frames made once for all homes: around the word, as a proposal of it would have them."""
-    if not (said and utterance.again):
+    if not (said and utterance.second_pass):
         return utterance.settled()
     start, stop = (round(seconds * RATE / FRAME) - utterance.offset for seconds in (said[0].start, said[0].end))
-    return replace(utterance, again=Kept(utterance.again(start - _BESIDE, stop + _BESIDE), start - _BESIDE))
+    return replace(utterance, second_pass=Kept(utterance.second_pass(start - _BESIDE, stop + _BESIDE), start - _BESIDE))

@@ -15,15 +15,15 @@ from joblib import Parallel, delayed
 
 from ...audio.cutter import split_takes
 from ...learning.arrays import Array
-from ...learning.features.utterance import Ears, Utterance
+from ...learning.features.utterance import Extractor, Utterance
 from ...learning.models.generic import GenericModel
 from ...learning.sound.spectrum import RATE
 from ...simulation import sounds
 from ...simulation.manners import altered, trimmed
 from ...simulation.sounds import Random
 from ...simulation.wordless import Wordless
+from ...storage.folders import audio_files
 from ...verifier.files import chosen_verifier
-from ...vocabulary.folders import audio_files
 from ..frames.talk import Script, sound_of, spotted_words, table, training_noises, training_scripts
 from .hearings import BACKGROUNDS, CONDITIONS, Hearing, Home, Said
 
@@ -96,7 +96,7 @@ def a_home(speech: Path, generic: bytes, rng: Random) -> Home:
     background = np.concatenate([sound / sound.std() for sound in talk])
     noises = training_noises(speech) + sounds.made_noises(30, rng)
     space = GenericModel.from_bytes(generic).space
-    return Home(Ears(space, chosen_verifier() if space.front_end.verifiable else None), background, noises, rng)
+    return Home(Extractor(space, chosen_verifier() if space.front_end.verifiable else None), background, noises, rng)
 
 
 def some_talk(speech: Path, count: int, rng: Random) -> list[Script]:

@@ -203,7 +203,10 @@ class Trial:
         start = int(self._rng.integers(max(1, len(whole.frames) - count)))
         frames, cues = whole.frames[start : start + count], whole.cues[start : start + count]
         return Hearing(
-            Utterance(frames, 0, len(frames), 0, cues, shifted(whole.again, start)), (), hearing.condition, hearing.text
+            Utterance(frames, 0, len(frames), 0, cues, shifted(whole.second_pass, start)),
+            (),
+            hearing.condition,
+            hearing.text,
         )
 
     def _seconds(self, utterance: Utterance, frame: float) -> float:

@@ -16,10 +16,10 @@ from ...learning.networks.decoder import Decoder
 from ...learning.networks.whisper import FRAME, Adapters, Memory
 from ...learning.sound.spectrum import RATE
 from ...simulation.manners import trimmed
+from ...storage.folders import audio_files
+from ...storage.locations import verifier_folder
 from ...verifier.files import DECODER_NAME, chosen_encoder, graph_in
 from ...verifier.published import encoder_weights
-from ...vocabulary.folders import audio_files
-from ...vocabulary.locations import verifier_folder
 from ..frames.talk import sound_of, training_noises, training_scripts
 from .drills import Drill, Spoiler, drill_of
 from .memory import fitted_decoder_memory, fitted_memory

@@ -15,14 +15,14 @@ from ..sound.level import levelled, loudness
 from ..sound.spectrum import RATE, spectrum_of
 from .cues import cues_of, levels_of, no_cues, voice_of
 from .space import FeatureSpace
-from .verifier import Kept, Rehearing, Verifier, joined, shifted
+from .verifier import Kept, SecondPass, Verifier, joined, shifted
 
 # Sound further than this from the speech is dropped: it costs time, and only tells of the room.
 _KEPT_SECONDS = 0.12
 # Frames beyond a word's context, for the silence model.
 _SILENCE_FRAMES = 3
 # Those, and the context.
-_REHEARD_FRAMES = 6
+_VERIFIED_FRAMES = 6
 
 
 class Stretch(NamedTuple):
@@ -31,21 +31,23 @@ class Stretch(NamedTuple):
     frames: Array
     cues: Array
     at: int
-    again: Rehearing | None = None
+    second_pass: SecondPass | None = None
 
     def part(self, start: int, stop: int) -> Stretch:
         """Those of its frames that lie between two places among the cues."""
         first = max(0, start - self.at)
-        return Stretch(self.frames[first : stop - self.at], self.cues, self.at + first, shifted(self.again, first))
+        return Stretch(
+            self.frames[first : stop - self.at], self.cues, self.at + first, shifted(self.second_pass, first)
+        )
 
-    def reheard(self, start: int, stop: int) -> Stretch:
+    def verified(self, start: int, stop: int) -> Stretch:
         """The verifier's frames for a part of this. It may reach beyond `frames`, as far as the cues do."""
-        assert self.again
+        assert self.second_pass
         start, stop = max(start, -self.at), min(stop, len(self.cues) - self.at)
-        return Stretch(self.again(start, stop), self.cues, self.at + start)
+        return Stretch(self.second_pass(start, stop), self.cues, self.at + start)
 
 
-class Ears(NamedTuple):
+class Extractor(NamedTuple):
     """What turns sound into frames."""
 
     space: FeatureSpace
@@ -63,24 +65,28 @@ class Utterance:
     """Where `frames[0]` lies in the clip, in frames; negative if before its start."""
     cues: Array
     """One for each frame."""
-    again: Rehearing | None = None
+    second_pass: SecondPass | None = None
 
     @cached_property
-    def reheard(self) -> Utterance:
+    def verified(self) -> Utterance:
         """The speech and a little on either side, in the verifier's frames."""
-        first = max(0, self.start - _REHEARD_FRAMES)
-        frames = self.stretch().reheard(first, self.stop + _REHEARD_FRAMES).frames
+        first = max(0, self.start - _VERIFIED_FRAMES)
+        frames = self.stretch().verified(first, self.stop + _VERIFIED_FRAMES).frames
         cues = self.cues[first:][: len(frames)]
         return Utterance(frames, self.start - first, self.stop - first, self.offset + first, cues)
 
     def settled(self) -> Utterance:
         """With the verifier's frames made now, so that its samples need not be kept."""
-        return replace(self, again=Kept(self.reheard.frames, self.reheard.offset - self.offset)) if self.again else self
+        return (
+            replace(self, second_pass=Kept(self.verified.frames, self.verified.offset - self.offset))
+            if self.second_pass
+            else self
+        )
 
     def directions(self, start: int, stop: int) -> Array:
         """These frames at unit length, by both networks if it has both."""
         frames = self.frames[start:stop]
-        return joined(frames, self.again(start, start + len(frames))) if self.again else unit_length(frames)
+        return joined(frames, self.second_pass(start, start + len(frames))) if self.second_pass else unit_length(frames)
 
     @cached_property
     def precise(self) -> Array:
@@ -88,7 +94,7 @@ class Utterance:
         return self.frames.astype(float)
 
     def stretch(self, start: int = 0, stop: int | None = None) -> Stretch:
-        return Stretch(self.frames[start:stop], self.cues, start, shifted(self.again, start))
+        return Stretch(self.frames[start:stop], self.cues, start, shifted(self.second_pass, start))
 
     @cached_property
     def voice(self) -> Array:
@@ -136,8 +142,8 @@ class Clip:
         alone.samples = np.pad(self.samples[start:stop], (start, 0))
         word = alone.between(start_row, stop_row).settled()
         word.frames[word.start : word.stop] = amid.frames[amid.start : amid.stop]
-        if isinstance(word.again, Kept):
-            word.again.frames[word.start : word.stop] = amid.reheard.frames[amid.start : amid.stop]
+        if isinstance(word.second_pass, Kept):
+            word.second_pass.frames[word.start : word.stop] = amid.verified.frames[amid.start : amid.stop]
         return word
 
     @property
@@ -156,7 +162,7 @@ class Clip:
         cues, first = no_cues(len(raw)), max(0, start - margin)
         heard = cues_of(self.spectrum[first * step : (stop + margin) * step], step)
         cues[first - (start - margin) :][: len(heard)] = heard
-        again = (
+        second_pass = (
             self._verifier.hearing(self.samples, (start - margin) * step * front_end.hop) if self._verifier else None
         )
-        return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues, again)
+        return Utterance(self._space(raw), margin, margin + stop - start, start - margin, cues, second_pass)

@@ -14,7 +14,7 @@ from ... import assets
 from ..arrays import Array, unit_length, unpack
 from ..networks.whisper import FRAME, Adapters, Encoder, Memory
 
-Rehearing = Callable[[int, int], Array]
+SecondPass = Callable[[int, int], Array]
 """Gives the verifier's frames from one place up to another. They are numbered as the small network's are."""
 
 LEVEL = 0.05
@@ -48,7 +48,7 @@ class Verifier:
     projected: Callable[[Array], Array]
     adapters: Adapters | None = None
 
-    def hearing(self, samples: Array, origin: int = 0) -> Rehearing:
+    def hearing(self, samples: Array, origin: int = 0) -> SecondPass:
         """Of samples at 16 kHz with silence all around them. Frame 0 starts at the sample `origin`."""
         return functools.partial(self._frames, samples, origin)
 
@@ -76,7 +76,7 @@ def excerpt(samples: Array, at: int, frames: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Kept:
-    """A `Rehearing` from frames that were made beforehand. Beyond them, the nearest stands in."""
+    """A `SecondPass` from frames that were made beforehand. Beyond them, the nearest stands in."""
 
     frames: Array
     first: int = 0
@@ -85,12 +85,16 @@ class Kept:
         return np.asarray(self.frames.take(np.arange(start, stop) - self.first, axis=0, mode="clip"), np.float32)
 
 
-def joined(frames: Array, again: Array) -> Array:
+def joined(frames: Array, second_pass: Array) -> Array:
     """Unit vectors whose products are the mean of the two networks' cosines, on the small network's scale.
 
     So one set of bars serves with and without the verifier.
     """
-    parts = unit_length(frames), unit_length(again) * (1 - _COMMON) ** 0.5, np.full((len(frames), 1), _COMMON**0.5)
+    parts = (
+        unit_length(frames),
+        unit_length(second_pass) * (1 - _COMMON) ** 0.5,
+        np.full((len(frames), 1), _COMMON**0.5),
+    )
     return np.asarray(np.hstack(parts) * 0.5**0.5, np.float32)
 
 
@@ -99,6 +103,6 @@ def partners(states: int, second_states: int) -> Array:
     return np.linspace(0, second_states - 1, states).round().astype(int)
 
 
-def shifted(again: Rehearing | None, by: int) -> Rehearing | None:
+def shifted(second_pass: SecondPass | None, by: int) -> SecondPass | None:
     """The same, with its frame `by` as frame 0."""
-    return again and (lambda start, stop: again(start + by, stop + by))
+    return second_pass and (lambda start, stop: second_pass(start + by, stop + by))

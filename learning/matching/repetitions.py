@@ -42,7 +42,7 @@ def repetitions_in(clip: Clip, front_end: FrontEnd) -> Repetitions:
     @functools.cache
     def alike(*pair: tuple[int, int]) -> float:
         frames = np.array(pair) // front_end.rows_per_frame - whole().offset + [-1, 2]  # and the faint edges
-        first, second = (replace(whole(), start=int(a), stop=int(b), again=None) for a, b in frames)
+        first, second = (replace(whole(), start=int(a), stop=int(b), second_pass=None) for a, b in frames)
         return float(likeness([first], [second]).item())
 
     for parts in dict.fromkeys(_partings(decibels(clip.spectrum), clip.row_seconds)):

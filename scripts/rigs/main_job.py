@@ -24,7 +24,7 @@ def said(*texts):
 
 def compare_frames(tutor, path):
     frames = tutor._checked(said("please"), "the word").utterance
-    frames = np.hstack([frames.frames[frames.start : frames.stop], frames.again(frames.start, frames.stop)])
+    frames = np.hstack([frames.frames[frames.start : frames.stop], frames.second_pass(frames.start, frames.stop)])
     if not path.exists():
         np.save(path, frames)
     off = np.linalg.norm(frames - np.load(path)) / np.linalg.norm(frames)

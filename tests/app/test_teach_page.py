@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from support import DEMO, heard, spoken, take
 from window_user import plain, texts
 from wordtutor import Tutor
-from wordtutor.app.core import ears, session
+from wordtutor.app.core import capture, session
 from wordtutor.app.kit.sound_views import Waveform
 from wordtutor.demo import HEARD
 
@@ -161,14 +161,14 @@ def test_quitting_asks_about_takes_not_yet_learned(user, answer):
 
 
 def test_a_silent_microphone_gets_a_hint_that_goes_with_the_first_word(sit_down, room, monkeypatch):
-    patience = ears._PATIENCE_CHUNKS
-    monkeypatch.setattr(ears, "_PATIENCE_CHUNKS", 8)
+    patience = capture._PATIENCE_CHUNKS
+    monkeypatch.setattr(capture, "_PATIENCE_CHUNKS", 8)
     user = sit_down()
     user.type("ball")
     user.press("Return")
 
     user.wait(lambda: "microphone muted" in user.notice)
-    monkeypatch.setattr(ears, "_PATIENCE_CHUNKS", patience)
+    monkeypatch.setattr(capture, "_PATIENCE_CHUNKS", patience)
     user.say(take("ball"))
     user.wait(lambda: user.window.teach_page.cards.cards)
 

@@ -22,8 +22,8 @@ from ..results import Command
 from ..sets.command_set import CommandSet
 from ..sets.dictionaries import grammar_of
 from ..sets.expressions import Grammar
+from ..storage.locations import as_path, stamp_of
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.locations import as_path, stamp_of
 from ..vocabulary.templates import quoted
 from . import keyboards, programs, webhooks
 from .action import Action

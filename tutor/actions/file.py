@@ -16,8 +16,8 @@ from ..commands.listener import WAKE_SECONDS, checked_wake_seconds
 from ..learning.errors import TutorError
 from ..sets.command_set import CommandSet
 from ..sets.toml_file import TomlFile
-from ..vocabulary.durability import make_folders, sync
-from ..vocabulary.locations import as_path
+from ..storage.durability import make_folders, sync
+from ..storage.locations import as_path
 from ..vocabulary.names import clean_name
 from .action import Action, FieldError
 

@@ -16,7 +16,7 @@ from click.core import ParameterSource
 from ..api import Tutor
 from ..audio.recording import Audio, read_audio
 from ..learning.errors import TutorError
-from ..vocabulary.locations import default_vocabulary
+from ..storage.locations import default_vocabulary
 
 PATH = click.Path(path_type=Path, readable=False)
 

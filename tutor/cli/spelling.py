@@ -11,7 +11,7 @@ from ..actions.file import Actions
 from ..api import Tutor
 from ..audio.speaker import play_audio
 from ..audio.synthesiser import typing_languages
-from ..commands.intents import WordNetwork
+from ..commands.planning.word_network import WordNetwork
 from ..learning.errors import TutorError
 from ..results import TeachReport
 from ..sets.command_set import CommandSet

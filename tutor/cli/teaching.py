@@ -21,8 +21,8 @@ from ..learning.errors import TutorError
 from ..learning.settings import Settings
 from ..lesson import SENTENCE_PAUSE_SECONDS, Lesson
 from ..results import TeachReport
+from ..storage.folders import words_in
 from ..teaching.feedback import spelling_advice
-from ..vocabulary.folders import words_in
 from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name
 from .common import (

@@ -15,9 +15,9 @@ from ..api import Tutor
 from ..demo import HEARD, demo_takes
 from ..learning.errors import TutorError
 from ..learning.features.frontend import front_end_named
+from ..storage.folders import speech_in
 from ..verifier.download import download_verifier
 from ..verifier.published import MODEL
-from ..vocabulary.folders import speech_in
 from .common import PATH, say, verifier_choice, verifier_options
 
 

@@ -9,10 +9,9 @@ from ..hearing.heard import Heard
 from ..hearing.segment import SEGMENTING, Segment, Span
 from ..results import Command
 from ..vocabulary.templates import ANY_SPEECH
+from .by_models.matching import Match, matches, slots_of, values_of
 from .events import Judgement
-from .intents import Intents
-from .matching import Match, matches, slots_of, values_of
-from .utterance import sound_in
+from .planning.word_network import Intents
 
 
 class Always:
@@ -40,7 +39,7 @@ class Always:
                     words,
                     *span,
                     confidence,
-                    sound_in(segment, span),
+                    segment.sound_in(span),
                     slot_values=values_of(found[0], words),
                 )
                 self._note(command)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..audio.recording import TAKE_SECONDS, WORD_SECONDS, load
+from ..editing import ignoring
+from ..editing.editor import Editor
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..results import Command, Doubt, IgnoredSound, Stretch
 from ..sets.letters import letters_of
-from ..teaching import ignoring
-from ..teaching.editor import Editor
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import clean_name
 

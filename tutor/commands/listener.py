@@ -21,11 +21,11 @@ from ..sets.compiling import at
 from ..sets.expressions import Grammar
 from ..sets.verdicts import refused
 from ..written.speech import LONGEST_CLIP, SpeechTrack
-from . import by_models
-from .by_decoder import ByDecoder
+from .by_decoder.proposer import ByDecoder
+from .by_models import proposer as by_models
 from .endpointing import Endpointing
 from .events import Event, Judgement
-from .planning import Commands, Planner, Request
+from .planning.planner import Commands, Planner, Request
 from .stream import CommandStream
 
 WAKE_SECONDS, PAUSE_SECONDS = 5.0, 0.6
@@ -41,7 +41,7 @@ def understand(planner: Planner, samples: Array, commands: Commands, sensitivity
     """At least one."""
     plan = planner.plan(planner.request(planner.grammar_of(commands)))
     recognizer = planner.recognizer(plan, sensitivity)
-    segment, quick = Segment.of_clip(samples, recognizer.ears), recognizer.lexicon.quick
+    segment, quick = Segment.of_clip(samples, recognizer.extractor), recognizer.lexicon.quick
     silence = refused(Command(None, {}, (), *segment.window, 0.0, (samples, RATE)), "no-speech", "There was no speech.")
     if not plan.automaton:
         is_silent = segment.clip.silent or segment.clip.endpoints.steady

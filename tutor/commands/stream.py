@@ -11,24 +11,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from ..editing.typist import StillTyping
 from ..hearing.heard import Heard
 from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
 from ..hearing.segment import SEGMENTING, Span
-from ..hearing.segmenter import KEPT_SECONDS
-from ..hearing.stream import Stream
 from ..learning.arrays import Array
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.forking import fork_safe
 from ..learning.sound.spectrum import RATE
-from ..teaching.typist import StillTyping
+from ..listening.segmenter import KEPT_SECONDS
+from ..listening.stream import Stream
 from ..written.speech import SpeechTrack
 from .always import Always
-from .by_decoder import ByDecoder
-from .by_models import ByModels
+from .by_decoder.proposer import ByDecoder
+from .by_models.proposer import ByModels
 from .endpointing import Endpointing
 from .events import Event, Proposal, Waking
-from .planning import WAKING, Plan, Planner
+from .planning.planner import WAKING, Plan, Planner
 
 _MOST_EXTENSIONS = 4
 _TYPING_SECONDS = 1.0

@@ -1,1 +1,1 @@
-"""From sound to words by one path: segment, decode, accept. docs/method.md describes it."""
+"""One segment of sound to its words: decode, rescore, and give each a confidence."""

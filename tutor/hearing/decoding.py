@@ -56,7 +56,7 @@ class Bin(NamedTuple):
 
 def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
     """The best reading. What lies between its bins is silence or filler. An open network gives at least one."""
-    verified = stretch.reheard(0, len(stretch.frames)) if lexicon.verifying else None
+    verified = stretch.verified(0, len(stretch.frames)) if lexicon.verifying else None
     arcs = best_path(lexicon, stretch, network, verified) if network.grammar else []
     if not arcs and not network.closed:
         return [rescored(lexicon, stretch, verified, network.rivals or range(len(lexicon.words)))]

@@ -8,6 +8,11 @@ from ..results import Detection
 from .accepting import Scored
 from .segment import Segment, Span
 
+DOUBTED = 0.1
+"""A refused word from this confidence up is too likely to be passed over."""
+SAME_VOICE = 0.3
+"""As a cosine between voices. One speaker's syllables pass it 19 times in 20."""
+
 
 @dataclass(frozen=True, eq=False)
 class Heard:

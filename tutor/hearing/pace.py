@@ -15,7 +15,7 @@ from ..learning.arrays import unit_length
 from ..learning.decoding.confidence import logistic
 from ..learning.decoding.phrases import LEAST_REST_SECONDS
 from ..learning.decoding.surroundings import REACH_SECONDS
-from ..learning.features.utterance import Ears
+from ..learning.features.utterance import Extractor
 from ..learning.sound.endpoints import sounds_in
 from ..learning.sound.pacing import Pacing, paced, pacing_of
 from ..learning.sound.spectrum import RATE
@@ -49,7 +49,9 @@ class Retiming:
     def of(said: Segment, pacing: Pacing, network: Network) -> Retiming:
         start, margin = said.origin + pacing.paced_start, SEGMENTING.margin / 2
         window = start - margin, start + pacing.seconds + margin
-        return Retiming(Segment(paced(said.samples, pacing.shares), said.ears, window, said.origin), network, pacing)
+        return Retiming(
+            Segment(paced(said.samples, pacing.shares), said.extractor, window, said.origin), network, pacing
+        )
 
     def merged(self, lexicon: Lexicon, heard: list[Heard], retimed: list[Heard]) -> list[Heard]:
         """An accepted word takes the place of those that it covers, if it is longer than any that was accepted."""
@@ -96,7 +98,7 @@ def _as_one_word(lexicon: Lexicon, segment: Segment, network: Network, span: Spa
         if (fitting := words[could_be & fills & (slow | (pacing.paused_seconds > RETRYING.paused_seconds))]).size:
             word, one_word = fitting[0], Network(None, fitting.tolist())
             if len(fitting) > 1:  # a rough hearing says which word's length to aim for
-                rough = Retiming.of(replace(near, ears=Ears(near.ears.space)), pacing, one_word).segment
+                rough = Retiming.of(replace(near, extractor=Extractor(near.extractor.space)), pacing, one_word).segment
                 word = fitting[lexicon.bank.word_scores(rough.stretch.frames)[fitting].argmax()]
             yield Retiming.of(near, pacing.lasting(lexicon.seconds[word]), one_word)
 
@@ -109,7 +111,7 @@ def _pacings(segment: Segment, span: Span) -> Iterator[tuple[Segment, Pacing]]:
     for may_stammer in (False, True):
         pacing = pacing_of(samples, span[0] - origin - margin / 2, span[1] - origin + margin / 2, may_stammer)
         if pacing and pacing.stammered == may_stammer:
-            yield Segment(samples, segment.ears, span, origin), pacing
+            yield Segment(samples, segment.extractor, span, origin), pacing
 
 
 def with_false_starts(lexicon: Lexicon, segment: Segment, heard: list[Heard]) -> list[Heard]:

@@ -12,7 +12,7 @@ from ..learning.arrays import unit_length
 from ..learning.decoding.confidence import logistic, threshold_for
 from ..learning.errors import TutorError
 from ..learning.features.reader import Reader
-from ..learning.features.utterance import Ears, Stretch, Utterance
+from ..learning.features.utterance import Extractor, Stretch, Utterance
 from ..learning.features.verifier import MOST_FRAMES
 from ..learning.matching.likeness import warped_mean
 from ..vocabulary.lexicon import Lexicon
@@ -51,7 +51,7 @@ def by_itself(lexicon: Lexicon, stretch: Stretch, found: Bin, network: Network) 
 @dataclass(frozen=True)
 class Recognizer:
     lexicon: Lexicon
-    ears: Ears
+    extractor: Extractor
     sensitivity: float = 0.5
     """For the words that have none of their own."""
     take_of: Callable[[str], Utterance] | None = None

@@ -12,9 +12,8 @@ from ..learning.decoding.surroundings import CLEAREST_DB
 from ..learning.sound.spectrum import RATE
 from ..results import Cause, Refusal
 from ..vocabulary.lexicon import Lexicon
-from .heard import Heard
+from .heard import DOUBTED, SAME_VOICE, Heard
 from .segment import SEGMENTING, Segment
-from .sentences import DOUBTED, SAME_VOICE
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from ..learning.arrays import Array
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.features.cues import cues_of, power_of
-from ..learning.features.utterance import Clip, Ears, Stretch
+from ..learning.features.utterance import Clip, Extractor, Stretch
 from ..learning.sound.activity import ACTIVITY, active
 from ..learning.sound.endpoints import Endpoints, find_endpoints, sounds_in
 from ..learning.sound.spectrum import RATE
@@ -45,7 +45,7 @@ SEGMENTING = Segmenting()
 class Segment:
     samples: Array
     """Mono at 16 kHz. Those outside the window only tell of the surroundings."""
-    ears: Ears
+    extractor: Extractor
     window: Span
     origin: float = 0.0
     """When the samples start."""
@@ -53,21 +53,21 @@ class Segment:
     """Whether only the nearest speaker's part of the window is decoded."""
 
     @staticmethod
-    def of_clip(samples: Array, ears: Ears, trimmed: bool = True) -> Segment:
-        return Segment(samples, ears, (0.0, len(samples) / RATE), 0.0, trimmed)
+    def of_clip(samples: Array, extractor: Extractor, trimmed: bool = True) -> Segment:
+        return Segment(samples, extractor, (0.0, len(samples) / RATE), 0.0, trimmed)
 
     @cached_property
     def clip(self) -> Clip:
-        return Clip(self.samples, *self.ears)
+        return Clip(self.samples, *self.extractor)
 
     @property
     def step(self) -> float:
-        return self.ears.space.front_end.frame_seconds
+        return self.extractor.space.front_end.frame_seconds
 
     @cached_property
     def cues(self) -> Array:
         """With no recording on either side. Digital silence counts as none, so padding a clip changes nothing."""
-        cues = cues_of(self.clip.spectrum, self.ears.space.front_end.rows_per_frame)
+        cues = cues_of(self.clip.spectrum, self.extractor.space.front_end.rows_per_frame)
         return np.pad(cues * (power_of(cues) > 1e-11)[:, None], ((round(REACH_SECONDS / self.step),) * 2, (0, 0)))
 
     def frame_at(self, seconds: float) -> int:
@@ -77,6 +77,10 @@ class Segment:
     def seconds_at(self, frame: int) -> float:
         seconds = (frame - self.frame_at(self.origin)) * self.step
         return round(self.origin + min(max(seconds, 0), len(self.samples) / RATE), 3)
+
+    def sound_in(self, span: Span, margin: float = SEGMENTING.margin) -> tuple[Array, int]:
+        first, last = (max(0, round((at - self.origin) * RATE)) for at in (span[0] - margin, span[1] + margin))
+        return self.samples[first:last].copy(), RATE
 
     @cached_property
     def foreground(self) -> Array:
@@ -107,13 +111,13 @@ class Segment:
                 offset, endpoints = self._recorded
                 first, last = max(start, offset + endpoints.all_sound[0]), min(stop, offset + endpoints.all_sound[1])
         speech = self.clip.between(min(first, last - 1), last)
-        again = speech.again and functools.lru_cache(1)(speech.again)  # it may be decoded twice
-        return Stretch(speech.frames, self.cues, self.frame_at(self.origin) + speech.offset, again)
+        second_pass = speech.second_pass and functools.lru_cache(1)(speech.second_pass)  # it may be decoded twice
+        return Stretch(speech.frames, self.cues, self.frame_at(self.origin) + speech.offset, second_pass)
 
     @property
     def word_frames(self) -> Array:
         """Those that it would give as a take."""
-        (offset, endpoints), rows = self._recorded, self.ears.space.front_end.rows_per_frame
+        (offset, endpoints), rows = self._recorded, self.extractor.space.front_end.rows_per_frame
         start, stop = (offset + row for row in endpoints.word)
         first = self.frame_at(self.origin)
         return self.stretch.part(first + start // rows, first - (-stop // rows)).frames

@@ -35,6 +35,6 @@ def with_tones(lexicon: Lexicon, segment: Segment, found: Bin, network: Network,
     words = [at for at in {*tones, *(each.word for each in found.hypotheses)} if at in allowed and entries[at].name]
     margin = round(SEGMENTING.margin / segment.step)
     part = segment.stretch.part(match.start - margin, match.stop + margin)
-    verified = part.reheard(0, len(part.frames)) if best.second else None
+    verified = part.verified(0, len(part.frames)) if best.second else None
     side = lexicon if best.second else lexicon.quick
     return rescored(side, part, verified, sorted(words) or [best.word], gains * (match.stop - match.start))

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from ..api import Tutor
+from ..editing.checkpoints import Checkpoint
 from ..learning.errors import TutorError
-from ..teaching.checkpoints import Checkpoint
 
 _MOST_UNDONE = 20
 

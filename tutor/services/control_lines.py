@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 from ..learning.errors import TutorError
 from ..sets.command_set import CommandSet
-from ..vocabulary.locations import stamp_of
+from ..storage.locations import stamp_of
 from .robot_ear import RobotEar
 
 _MOST_LINE_BYTES = 1 << 20

@@ -13,11 +13,11 @@ from ..api import Tutor
 from ..audio.recording import Audio
 from ..commands.events import Event, Waking
 from ..commands.listener import CommandListener
-from ..hearing.listener import Listener
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
 from ..learning.settings import checked_number
 from ..lesson import Lesson
+from ..listening.listener import Listener
 from ..results import Command, Detection, Doubt, Refusal, TeachReport
 from ..vocabulary.groups import clean_group
 from ..vocabulary.names import clean_name

@@ -16,10 +16,10 @@ from wyoming.event import Event
 from ..api import Tutor
 from ..audio.pcm import PcmDecoder
 from ..audio.recording import TAKE_SECONDS, checked_rate
-from ..commands.planning import Commands
-from ..hearing.listener import Listener
+from ..commands.planning.planner import Commands
 from ..learning.arrays import Array
 from ..learning.errors import TutorError
+from ..listening.listener import Listener
 from ..results import Detection
 from ..sets.command_set import CommandSet
 from ..vocabulary.names import normal_form

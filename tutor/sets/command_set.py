@@ -14,7 +14,7 @@ import numpy as np
 from ..learning.errors import TutorError
 from ..learning.sound.spectrum import RATE
 from ..results import Command
-from ..vocabulary.locations import as_path, stamp_of
+from ..storage.locations import as_path, stamp_of
 from . import files
 from .automaton import Automaton
 from .compiling import compiled

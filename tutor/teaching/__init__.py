@@ -1,1 +1,1 @@
-"""Takes to a saved word."""
+"""Takes to a word model, among its rivals."""

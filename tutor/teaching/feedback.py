@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ..results import Advice
+from ..takes.sameness import BARS, sameness_to
+from ..takes.take import Take, TakeOf
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.names import spelled_alike
 from ..vocabulary.take_keys import NOWHERE, span_of
 from ..vocabulary.tones import differ_by_tone
 from ..vocabulary.word import Word
-from .sameness import BARS, sameness_to
-from .takes import Take, TakeOf
 
 _CLIPPED_SHARE = 0.01
 _NOISY_DB = 15.0

@@ -7,11 +7,11 @@ import numpy as np
 from ..audio.synthesiser import is_english
 from ..learning.arrays import unit_length
 from ..results import Advice, Health
+from ..takes.screening import screened, told
+from ..takes.take import TakeOf
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
 from .feedback import ENOUGH_TAKES, faults_of
-from .screening import screened, told
-from .takes import TakeOf
 
 # Under this cosine two voices are taken to be two people's. That is wrong for one teacher in twenty.
 _OTHER_VOICE = 0.35

@@ -40,17 +40,17 @@ def learn(
     if way:
         lexicon = lexicon.with_words([replace(lexicon.by_key[key], way=way)])
     if lexicon.verifying:
-        lexicon = learn_again(lexicon, key, frames_of, lambda _: stage("margin"))
+        lexicon = learn_for_verifier(lexicon, key, frames_of, lambda _: stage("margin"))
     stage("grammar")
     return lexicon
 
 
-def learn_again(
+def learn_for_verifier(
     lexicon: Lexicon, key: int, frames_of: TakeFrames, stage: Callable[[str], None] = lambda name: None
 ) -> Lexicon:
     """Puts a known word through every stage on the verifier's frames, among the words that have been through them."""
     word, before = lexicon.by_key[key], lexicon.verified
-    after = _learned(before, word.second, key, word.name, word.used, lambda take: frames_of(take).reheard, stage, ())
+    after = _learned(before, word.second, key, word.name, word.used, lambda take: frames_of(take).verified, stage, ())
     changed = (second for second in after.entries if second is not before.by_key.get(second.key))
     return lexicon.with_words(replace(lexicon.by_key[second.key], second=second) for second in changed)
 
@@ -74,7 +74,7 @@ def _learned(
     trainer = Trainer(takes, lexicon.background.silence, floor, settings)
     trained = trainer.train(start.model, lambda: stage("re-estimate"))
 
-    alike = likeness([replace(take, again=None) for take in takes])  # on this model's own frames
+    alike = likeness([replace(take, second_pass=None) for take in takes])  # on this model's own frames
     agreement = float(alike[np.triu_indices(len(takes), 1)].mean()) if len(takes) > 1 else None
     recorded = [frames_of(take) for at, take in enumerate(keys) if at not in left_out and not is_synthetic(take)]
     model, report = trained.model, _report(lexicon, name, keys, frames_of, left_out, start, trained)

@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Literal
 
 from ..results import Advice
+from ..takes.screening import Screening, screened, told
+from ..takes.spelling import RegretOf, Spelled, fit_of, still_needed
+from ..takes.take import TakeOf
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import Word
 from . import pipeline
 from .feedback import with_feedback
-from .screening import Screening, screened, told
-from .spelling import RegretOf, Spelled, fit_of, still_needed
-from .takes import TakeOf
 
 Stage = Callable[[str], None]
 

@@ -17,8 +17,8 @@ from concurrent import futures
 from pathlib import Path
 
 from ..learning.errors import Cancelled, TutorError
-from ..vocabulary.durability import make_folders, sync
-from ..vocabulary.locations import as_path, verifier_folder
+from ..storage.durability import make_folders, sync
+from ..storage.locations import as_path, verifier_folder
 from .files import DECODER_NAME, FILE_NAME, graph_in, packed
 from .published import BYTES, MODEL, REVISION, TOKENIZER, WEIGHTS, decoder_weights, encoder_weights, tokenizer_in
 

@@ -15,7 +15,7 @@ from ..learning.features.verifier import Verifier, shipped_adapters, shipped_mem
 from ..learning.models.generic import shipped_generic
 from ..learning.networks.decoder import Decoder
 from ..learning.networks.whisper import Encoder
-from ..vocabulary.locations import stamp_of, verifier_folder
+from ..storage.locations import stamp_of, verifier_folder
 
 Choice = bool | str | os.PathLike[str] | None
 """None: use it if it is on this machine. True: insist on that. False: never. Or the folder that holds it."""

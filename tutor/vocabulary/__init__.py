@@ -1,1 +1,1 @@
-"""The words, and their file."""
+"""The words, as the engine holds them."""

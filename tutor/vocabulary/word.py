@@ -183,7 +183,7 @@ class Word:
     def adapted_to(self, example: Utterance) -> Word:
         heard = example.spoken(self.generic.front_end.context), example.voice
         adaptation = adapted(self.adaptation, self.model, self.weight, self.floor, *heard)
-        second = self.second.adapted_to(example.reheard) if self.second and example.again else self.second
+        second = self.second.adapted_to(example.verified) if self.second and example.second_pass else self.second
         return replace(self, adaptation=adaptation, second=second)
 
     def unadapted(self) -> Word:

@@ -4,9 +4,9 @@ from scipy.stats import multivariate_normal
 
 from support import DEMO, RATE, heard
 from wordtutor import Tutor, TutorError
-from wordtutor.hearing.recognition import safe_to_adapt
 from wordtutor.learning.models.gaussians import Mixtures, Statistics
 from wordtutor.learning.training.adaptation import recursive_em
+from wordtutor.listening.clips import safe_to_adapt
 
 START, TRANSITIONS = np.array([0.7, 0.3, 0]), np.array([[0.6, 0.3, 0.1], [0, 0.6, 0.4], [0, 0, 1.0]])
 EXAMPLE = heard("bring"), RATE

@@ -15,7 +15,7 @@ from support import RATE, run, spaced, take
 from wordtutor import Action, Actions, Actor, TutorError
 from wordtutor.actions import actor as acting
 from wordtutor.actions import programs, webhooks
-from wordtutor.commands import intents
+from wordtutor.commands.planning import word_network as intents
 
 
 @contextlib.contextmanager

@@ -21,9 +21,9 @@ from support import (
     streamed,
 )  # fmt: skip
 from wordtutor import Lesson, Tutor, TutorError
-from wordtutor.commands.by_models import understand
-from wordtutor.commands.intents import Intents
-from wordtutor.commands.planning import Plan, Request
+from wordtutor.commands.by_models.proposer.proposer import understand
+from wordtutor.commands.planning.planner.planner import Plan, Request
+from wordtutor.commands.planning.planner.word_network import Intents
 from wordtutor.hearing.segment import Segment
 from wordtutor.sets.expressions import Grammar
 from wordtutor.simulation import sounds
@@ -220,7 +220,7 @@ def test_four_hundred_intents_over_a_group_of_four_hundred_words(taught):
     )
 
     segment, plan = (
-        Segment.of_clip(fluently("bring cup"), recognizer.ears),
+        Segment.of_clip(fluently("bring cup"), recognizer.extractor),
         Plan(Request(Grammar([])), lexicon, intents),
     )
 

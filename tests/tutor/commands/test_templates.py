@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from support import RATE
 from wordtutor import Tutor, TutorError
-from wordtutor.commands.intents import MOST_PLACES, Intents
-from wordtutor.commands.judging import Judge
-from wordtutor.commands.matching import matches
-from wordtutor.commands.utterance import Said
-from wordtutor.commands.weighing import standings
+from wordtutor.commands.by_models.proposer.judging import Judge
+from wordtutor.commands.by_models.proposer.matching import matches
+from wordtutor.commands.by_models.proposer.utterance import Said
+from wordtutor.commands.by_models.proposer.weighing import standings
+from wordtutor.commands.planning.planner.word_network import MOST_PLACES, Intents
 from wordtutor.hearing.heard import Heard
 from wordtutor.hearing.segment import Segment
 

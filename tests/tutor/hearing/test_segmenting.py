@@ -6,7 +6,7 @@ import pytest
 from support import RATE, spaced, take
 from wordtutor import Tutor
 from wordtutor.hearing.segment import SEGMENTING, Segment
-from wordtutor.hearing.segmenter import Segmenter
+from wordtutor.listening.segmenter import Segmenter
 from wordtutor.simulation.manners import trimmed
 
 
@@ -56,7 +56,7 @@ def test_where_the_sound_never_pauses_a_window_opens_round_a_word(taught):
 
 
 def test_a_segment_knows_its_sounds_and_the_nearest_speaker(one_word):
-    segment = Segment.of_clip(bursts([(1, 1.3), (1.5, 1.8), (2.5, 3, 0.01)], 4, 1e-4), one_word.ears)
+    segment = Segment.of_clip(bursts([(1, 1.3), (1.5, 1.8), (2.5, 3, 0.01)], 4, 1e-4), one_word.extractor)
     stretch = segment.stretch
 
     np.testing.assert_allclose(segment.sounds, [(1, 1.8), (2.5, 3)], atol=0.03)
@@ -65,7 +65,7 @@ def test_a_segment_knows_its_sounds_and_the_nearest_speaker(one_word):
 
 
 def test_digital_silence_around_a_clip_changes_none_of_its_frames(one_word):
-    short, long = (Segment.of_clip(spaced([take("cup")], gap), one_word.ears) for gap in (0.5, 3))
+    short, long = (Segment.of_clip(spaced([take("cup")], gap), one_word.extractor) for gap in (0.5, 3))
 
     np.testing.assert_allclose(short.stretch.frames, long.stretch.frames, atol=1e-4)
     assert long.seconds_at(long.stretch.at) - short.seconds_at(short.stretch.at) == pytest.approx(2.5)
@@ -73,4 +73,4 @@ def test_digital_silence_around_a_clip_changes_none_of_its_frames(one_word):
 
 @pytest.mark.parametrize(("sound", "steady"), [([(1, 1.8)], False), ([(1, 4)], True), ([(0, 1.8)], True)])
 def test_noise_is_steady_unless_it_both_starts_and_stops(one_word, sound, steady):
-    assert Segment.of_clip(bursts(sound, 4, 0.001), one_word.ears).is_steady((1, 1.8)) == steady
+    assert Segment.of_clip(bursts(sound, 4, 0.001), one_word.extractor).is_steady((1, 1.8)) == steady

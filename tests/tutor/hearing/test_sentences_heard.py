@@ -9,8 +9,8 @@ import pytest
 from support import RATE, spaced, take
 from wordtutor import Tutor
 from wordtutor.hearing.heard import Heard
-from wordtutor.hearing.holding import outcome_of
 from wordtutor.hearing.networks import Language
+from wordtutor.listening.holding import outcome_of
 
 
 @pytest.fixture(scope="module")

@@ -24,7 +24,7 @@ from support import (
 )
 from wordtutor import Settings, Tutor, TutorError
 from wordtutor.demo import HEARD
-from wordtutor.teaching import ignoring
+from wordtutor.editing import ignoring
 
 EAGER = 0.8
 
@@ -118,7 +118,7 @@ def test_margin_training_against_an_ignored_sound_widens_the_words_lead():
         tutor.teach("please", DEMO["please"])
         tutor.ignore(twin())
         lexicon = tutor._editor.current()
-        frames = tutor._editor.shelf.take(lexicon.ignored[0].takes[0]).utterance.frames
+        frames = tutor._editor.cache.take(lexicon.ignored[0].takes[0]).utterance.frames
         word, ignored = lexicon.search_bank.word_scores(frames)
         return ignored - word
 

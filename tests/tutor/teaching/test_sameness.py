@@ -5,7 +5,7 @@ import pytest
 
 from support import SPEECH, real_speech
 from wordtutor import Tutor
-from wordtutor.teaching.sameness import BARS, sameness
+from wordtutor.takes.sameness import BARS, sameness
 
 
 @real_speech

@@ -8,7 +8,7 @@ import pytest
 
 from support import DEMO, RATE, SPEECH, command, real_speech, spaced, spoken, streamed, words_of
 from wordtutor import Spelling, Tutor, TutorError, export_recordings, import_recordings, typing_languages
-from wordtutor.vocabulary.rows import Row
+from wordtutor.storage.rows import Row
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import pytest
 
 from support import DEMO, ROOT, SPEECH, command, python, real_speech
 from wordtutor import Tutor, TutorError
-from wordtutor.vocabulary import copies
+from wordtutor.storage import copies
 
 pytestmark = real_speech
 RELEASE, LAST_RELEASE = "3375c15", "487c556"

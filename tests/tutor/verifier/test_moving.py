@@ -11,7 +11,8 @@ import pytest
 
 from support import DEMO, RATE, SPEECH, command, heard, real_speech, spaced, streamed, words_of
 from wordtutor import Tutor, TutorError, download_verifier
-from wordtutor.teaching import catching_up, pipeline
+from wordtutor.editing import catching_up
+from wordtutor.teaching import pipeline
 
 SAID = [(heard(word), RATE) for word in (*DEMO, "window")]
 
@@ -125,13 +126,13 @@ def test_an_open_tutor_takes_it_up_when_it_arrives(tmp_path, monkeypatch, verifi
 
 
 def test_hearing_goes_on_while_many_words_are_relearned(vocab, tmp_path, monkeypatch):
-    robot, go_on, learn_again = Tutor.open(vocab), threading.Event(), pipeline.learn_again
+    robot, go_on, learn_for_verifier = Tutor.open(vocab), threading.Event(), pipeline.learn_for_verifier
     listener = robot.listener(RATE)
     with Tutor.open(tmp_path / "plain", verifier=False) as board:
         for word, takes in DEMO.items():
             board.teach(f"new {word}", takes)
     monkeypatch.setattr(catching_up, "_AT_ONCE", 2)
-    monkeypatch.setattr(pipeline, "learn_again", lambda *arguments: go_on.wait(60) and learn_again(*arguments))
+    monkeypatch.setattr(pipeline, "learn_again", lambda *arguments: go_on.wait(60) and learn_for_verifier(*arguments))
 
     (tmp_path / "plain").replace(vocab)
 

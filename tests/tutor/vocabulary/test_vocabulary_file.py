@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from support import DEMO, RATE, ROOT, heard, python, words_of
 from wordtutor import Spelling, Tutor, TutorError, export_recordings, recordings_in
 from wordtutor.learning.arrays import pack, unpack
-from wordtutor.vocabulary.database import FORMAT_VERSION
-from wordtutor.vocabulary.rows import Row
+from wordtutor.storage.database import FORMAT_VERSION
+from wordtutor.storage.rows import Row
 
 fuzzing = settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 

@@ -9,9 +9,9 @@ import soundfile
 
 from support import DEMO, RATE, ROOT, SPEECH, real_speech, run, samples, spaced, spoken, streamed, take
 from wordtutor import Action, Actions, Actor, CommandSet, Tutor, TutorError
-from wordtutor.commands import planning
+from wordtutor.commands.planning import planner as planning
+from wordtutor.editing import lessons
 from wordtutor.simulation import sounds
-from wordtutor.teaching import lessons
 
 HOME = CommandSet(
     {

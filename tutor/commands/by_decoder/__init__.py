@@ -1,0 +1,1 @@
+"""Commands by Whisper's decoder, for a set that is written."""

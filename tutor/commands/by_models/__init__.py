@@ -1,0 +1,1 @@
+"""Commands by the word models, for words that are taught or typed."""

@@ -1,0 +1,1 @@
+"""How a command set is to be heard, given the vocabulary."""

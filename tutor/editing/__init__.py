@@ -1,0 +1,1 @@
+"""Each change to a vocabulary, and keeping its file in step."""

@@ -1,0 +1,1 @@
+"""The vocabulary file, and folders of recordings."""

@@ -1,0 +1,1 @@
+"""Takes: their frames, and which of them are one word."""
