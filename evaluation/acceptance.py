@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..learning.arrays import Array
-from ..learning.decoding.confidence import threshold_for
+from ..learning.decoding.thresholds import threshold_for
 from ..learning.features.utterance import Utterance
 from ..listening import clips
 from ..vocabulary.lexicon import Lexicon

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from ..learning.errors import TutorError
 from .steps import STEPS, Steps
-from .verdict.material import CORPORA
+from .words.corpora import SAID_ALONE
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
@@ -20,7 +20,7 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @click.argument("speech", type=_FOLDER)
 @click.option("--only", type=click.Choice(STEPS), multiple=True, help="Run just this step. May be repeated.")
 @click.option("--work", type=_FOLDER, help="Keep the scenes and trials here, and use those that are here already.")
-@click.option("--without", type=click.Choice(list(CORPORA)), multiple=True, help="Fit the verdict without this corpus.")
+@click.option("--without", type=click.Choice(list(SAID_ALONE)), multiple=True, help="Fit the confidence without it.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Also draw the Gompertz fit into this image.")
 @click.option(
     "--whisper",

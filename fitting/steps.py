@@ -13,18 +13,15 @@ import numpy as np
 from .. import assets
 from ..bootstrap.generic_training import train_generic
 from ..learning.arrays import pack
-from ..learning.decoding.confidence import Verdict
-from ..learning.features.frontend import FITTED, SHIPPED, VERIFIER, front_end_named
+from ..learning.features.frontend import SHIPPED, VERIFIER, front_end_named
 from ..learning.models.generic import shipped_generic
 from ..storage.folders import audio_files, speech_in
 from .bridge import fitted_bridge
-from .context.build import fitted_weights
-from .context.sentence import sentence_weights
 from .frames.talk import Talk, sound_of, training_scripts
 from .gompertz import fit_curves
 from .sameness import sameness_weights
-from .spelling.build import spelling_weights
 from .synthetic import write_demo
+from .tables import where
 from .verifier.build import built_adapters, built_decoder_memory, built_generic, built_memory, built_space
 
 STEPS = (
@@ -35,13 +32,9 @@ STEPS = (
     "decoder",
     "bridge",
     "gompertz",
-    "verdict",
-    "context",
-    "sentence",
-    "spelling",
-    "twins",
-    "sameness",
     "letters",
+    "sameness",
+    "confidence",
     "judge",
     "demo",
 )
@@ -107,43 +100,18 @@ class Steps:
     def gompertz(self) -> None:
         fit_curves(self.speech / "commands", assets.FOLDER / "gompertz.json", self.plot)
 
-    def verdict(self) -> None:
-        from .verdict.build import built_verdicts
-
-        for front_end in FITTED:
-            for name, verdict in built_verdicts(front_end, self.speech, self.work, self.without).items():
-                _write_verdict(name, verdict)
-
-    def context(self) -> None:
-        weights = {name: each for one in FITTED for name, each in fitted_weights(one, self.speech, self.work).items()}
-        (assets.FOLDER / "context.json").write_text(json.dumps(weights, indent=1) + "\n")
-
-    def sentence(self) -> None:
-        weights = {name: each for one in FITTED for name, each in sentence_weights(one, self.speech, self.work).items()}
-        (assets.FOLDER / "sentence.json").write_text(json.dumps(weights, indent=1) + "\n")
-
-    def spelling(self) -> None:
-        (assets.FOLDER / "spelling.json").write_text(
-            json.dumps(spelling_weights(self.speech, self.work), indent=1) + "\n"
-        )
-
-    def twins(self) -> None:
-        from .twins.build import twin_verdicts
-
-        for name, verdict in twin_verdicts(self.speech, self.work).items():
-            _write_verdict(name, verdict)
-
     def sameness(self) -> None:
-        (assets.FOLDER / "sameness.json").write_text(
-            json.dumps(sameness_weights(self.speech, self.work), indent=1) + "\n"
-        )
+        weights = sameness_weights(self.speech, self.work)
+        (assets.FOLDER / "sameness.json").write_text(json.dumps(weights, indent=1) + "\n")
+
+    def confidence(self) -> None:
+        from .words.build import built_confidence, word_table
+
+        table = word_table(self.speech, self.work)
+        _write("confidence", built_confidence(where(table, ~np.isin(table["corpus"], self.without))))
 
     def demo(self) -> None:
         write_demo(assets.FOLDER / "demo")
-
-
-def _write_verdict(name: str, verdict: Verdict) -> None:
-    _write(f"verdict-{name}", pack(verdict.network.arrays("verdict") | {"verdict.bounds": verdict.bounds}, {}))
 
 
 def _write(name: str, data: bytes) -> None:

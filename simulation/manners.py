@@ -55,9 +55,12 @@ def paused(samples: Array, seconds: float) -> Array:
     return np.concatenate([word[:at], np.zeros(round(seconds * RATE), np.float32), word[at:]])
 
 
-def shortened(samples: Array, start: float, stop: float) -> Array:
-    """A shorter word that the whole one holds: what lies between these shares of its length."""
-    word = trimmed(samples)
-    part = word[round(start * len(word)) : round(stop * len(word))]
-    from_an_edge = np.minimum(np.arange(len(part)), np.arange(len(part))[::-1])
-    return (part * np.minimum(from_an_edge / (2 * HOP), 1)).astype(np.float32)
+def lengthened(samples: Array, other: Array, seconds: float, at_the_start: bool) -> Array:
+    """A longer word that holds this one: so much of the start or the end of `other` runs into it."""
+    word, other, overlap = trimmed(samples), trimmed(other), RATE // 16
+    count = min(round(seconds * RATE) + overlap, len(other))
+    part = (other[:count] if at_the_start else other[-count:]) * (word.std() / (other.std() + 1e-9))
+    first, second = (part, word) if at_the_start else (word, part)
+    fade = np.linspace(0, 1, overlap := min(overlap, len(first), len(second)))
+    seam = first[-overlap:] * (1 - fade) + second[:overlap] * fade
+    return np.concatenate([first[:-overlap], seam, second[overlap:]], dtype=np.float32)

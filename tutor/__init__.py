@@ -13,7 +13,7 @@ from .commands.listener import CommandListener
 from .demo import demo_takes
 from .editing.checkpoints import Checkpoint
 from .exchange import export_recordings, import_recordings
-from .learning.decoding.confidence import sensitivity_for
+from .learning.decoding.thresholds import sensitivity_for
 from .learning.errors import Cancelled, TutorError
 from .learning.settings import Settings
 from .lesson import Lesson

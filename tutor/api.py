@@ -26,7 +26,7 @@ from .editing.typist import Typist
 from .hearing.networks import Language, one_word
 from .hearing.recognizer import Recognizer
 from .learning.arrays import Array
-from .learning.decoding.confidence import threshold_for
+from .learning.decoding.thresholds import threshold_for
 from .learning.errors import Cancelled, TutorError
 from .learning.features.utterance import Utterance
 from .learning.forking import fork_safe
@@ -544,12 +544,7 @@ class Tutor:
         return CommandListener(self._planner, rate, intents, sensitivity, **settings)
 
     def _recognizer(self, sensitivity: float = 0.5) -> Recognizer:
-        checked, editor = checked_number("sensitivity", sensitivity, 0, 1), self._editor
-        lexicon, take = editor.current(), editor.cache.take
-        extractor, reader = editor.extractor(lexicon), editor.reader(lexicon)
-        return Recognizer(
-            lexicon, extractor, checked, lambda key: take(key).utterance, reader, lambda key: take(key).contour()
-        )
+        return self._editor.recognizer(self._editor.current(), checked_number("sensitivity", sensitivity, 0, 1))
 
 
 class _StageReporter:

@@ -303,10 +303,7 @@ def of_first_takes(report: TeachReport, count: int) -> TeachReport:
 
 def report_as_json(report: TeachReport) -> dict[str, Any]:
     """`dataclasses.asdict` would copy every number, which takes a tenth of the time of teaching."""
-    fields = vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}
-    if len(report.ways) == 1:  # format 2 has no such field
-        del fields["ways"]
-    return fields
+    return vars(report) | {name: [vars(part) for part in getattr(report, name)] for name in ("margins", "warnings")}
 
 
 def report_from_json(fields: dict[str, Any]) -> TeachReport:
@@ -318,9 +315,4 @@ def report_from_json(fields: dict[str, Any]) -> TeachReport:
     parts = {name: frozen(value) for name, value in fields.items()}
     parts["margins"] = tuple(Margin(**margin) for margin in fields["margins"])
     parts["warnings"] = tuple(Advice(**advice) for advice in fields["warnings"])
-    used = tuple(at for at in range(parts["takes"]) if at not in parts["left_out"])
-    if len(parts["decoded"]) == len(used):  # release 0.2.0 saved none for a take that was left out
-        decoded = dict(zip(used, parts["decoded"], strict=True))
-        parts["decoded"] = tuple(decoded.get(at, ()) for at in range(parts["takes"]))
-    parts.setdefault("ways", (used,))
     return TeachReport(**parts)

@@ -12,8 +12,8 @@ from .editing import ignoring
 from .editing.editor import Editor
 from .hearing.recognizer import Recognizer
 from .hearing.segment import Segment
-from .learning.decoding.confidence import threshold_for
-from .learning.decoding.context import Speech
+from .learning.decoding.surroundings import stands_alone
+from .learning.decoding.thresholds import threshold_for
 from .learning.errors import TutorError
 from .learning.features.utterance import Extractor
 from .listening.listener import Listener
@@ -91,7 +91,7 @@ def _stands_alone(sound: Recording, found: Detection, extractor: Extractor) -> b
     first, last = (round(seconds * sound.rate) for seconds in (start, found.end + _AROUND_SECONDS))
     around = Segment.of_clip(replace(sound, samples=sound.samples[first:last]).resampled(), extractor)
     first, last = (around.frame_at(at - start) for at in (found.start, found.end))
-    return Speech(around.cues, around.step).stands_alone(first, last, _MARGIN_SECONDS)
+    return stands_alone(around.foreground, first, last, around.step)
 
 
 def _is_covered(lexicon: Lexicon, take: Take) -> bool:

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import functools
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import torch
-from joblib import Parallel, delayed
-from torch import Tensor, nn
 
-from ... import assets
-from ...learning.arrays import Array, pack
+from ...learning.arrays import pack
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
 from ...sets.letters import letters_of
@@ -25,14 +20,13 @@ from ...written.gaps import Spotted
 from ...written.judge import DecoderFit, Evidence
 from ...written.letter_head import LetterFit
 from ...written.speech import AFTER, BEFORE, SpeechTrack
-from ..caching import kept, kept_file
-from ..optimising import exported, minimise
+from ..regression import plain_fit
+from ..tables import table_of
 from .near_misses import SLIPS, NearMisses
 from .utterances import Utterances
 
 BATCHES, _UTTERANCES, _STRAY_SHARE, _VOICED_SHARE = 44, 100, 0.12, 0.22
 _NAME = "zorble"
-_HIDDEN, _DECAY, _STEPS = 32, 4.0, 1000
 # In log odds. A chance is only true for some mix: half of the trials are near misses, and a robot hears fewer.
 _PRIOR = 0.5
 # Any other feature can only lower the confidence. Left free, the fit accepted clatters in which all of them were bad.
@@ -40,8 +34,11 @@ _DIRECTIONS = {"lead": 1, "free_cost": 0, "log_letters": 0, "has_a_gap": 0, "log
 
 
 class Trial(NamedTuple):
-    evidence: Evidence
+    features: list[float]
     right: bool
+
+
+_Marked = tuple[Evidence, bool]
 
 
 @functools.cache
@@ -50,7 +47,7 @@ def _material(speech: Path) -> tuple[Utterances, dict[str, NearMisses]]:
     return utterances, {language: NearMisses(language, texts) for language, texts in utterances.texts.items()}
 
 
-def _trials(speech: Path, seed: int) -> Iterator[Trial]:
+def _trials(speech: Path, seed: int) -> Iterator[_Marked]:
     """One utterance is heard under a set that has its words, and under one that nearly has."""
     (utterances, near_misses), rng = _material(speech), np.random.default_rng(seed)
     if (kind := rng.random()) > 1 - _VOICED_SHARE:
@@ -73,10 +70,10 @@ def _trials(speech: Path, seed: int) -> Iterator[Trial]:
             # The right meaning in other words is no error, but it would teach that words may be left out.
             right = letters_of(best.said) == letters_of(text)
             if right or sense_of(best.row) not in map(sense_of, automaton.parse(text)):
-                yield Trial(judge.evidence_of(decoding), right)
+                yield judge.evidence_of(decoding), right
 
 
-def _voiced_trials(utterances: Utterances, maker: NearMisses, rng: np.random.Generator) -> Iterator[Trial]:
+def _voiced_trials(utterances: Utterances, maker: NearMisses, rng: np.random.Generator) -> Iterator[_Marked]:
     """One word is spotted, as if it had been taught by voice. If it is foreign, it must not pass for a written one."""
     is_foreign = rng.random() < 0.65
     words, at, samples, edges = utterances.with_a_marked_word(is_foreign, rng)
@@ -97,47 +94,19 @@ def _voiced_trials(utterances: Utterances, maker: NearMisses, rng: np.random.Gen
                 " ".join([*words[:at], *words[at + 1 :]])
             )
             if right or sense_of(best.row) not in map(sense_of, automaton.parse(" ".join(named))):
-                yield Trial(judge.evidence_of(decoding), right)
+                yield judge.evidence_of(decoding), right
 
 
-def _batch(speech: Path, work: Path, number: int) -> list[Trial]:
-    seeds = range(number * _UTTERANCES, (number + 1) * _UTTERANCES)
-    kind = f"judge{number}-{zlib.crc32((assets.FOLDER / 'letters.safetensors').read_bytes()):x}"
-    trials = (each for seed in seeds for each in _trials(speech, seed))
-    return list(kept(kept_file(work, "embedding", kind, lambda: list(trials))))
-
-
-def monotonic_fit(name: str, features: Array, right: Array, directions: Sequence[int]) -> dict[str, Array]:
-    """One hidden layer. Half of its units add to the log odds, and half take from them."""
-    torch.manual_seed(0)
-    mean, deviation = features.mean(axis=0), features.std(axis=0)
-    given, wanted = torch.from_numpy((features - mean) / deviation).float(), torch.from_numpy(right).float()
-    network = nn.Sequential(first := nn.Linear(len(mean), _HIDDEN), nn.ReLU(), last := nn.Linear(_HIDDEN, 1))
-    signs = torch.tensor([1, -1] * (_HIDDEN // 2))
-
-    def constrain() -> None:
-        first.weight.data[first.weight * signs[:, None] * torch.tensor(directions) < 0] = 0
-        last.weight.data[last.weight * signs < 0] = 0
-
-    def loss() -> Tensor:
-        constrain()
-        penalty = _DECAY / 2 * (first.weight.square().sum() + last.weight.square().sum()) / len(right)
-        return nn.functional.binary_cross_entropy_with_logits(network(given)[:, 0], wanted) + penalty
-
-    minimise(network, loss, _STEPS, 0.03, 0)
-    constrain()
-    last.bias.data += _PRIOR
-    bounds = np.array([features.min(axis=0), features.max(axis=0)], np.float32)
-    return exported(network).taking_raw(mean, deviation).arrays(name) | {f"{name}.bounds": bounds}
+def sentence_trials(speech: Path, batch: int) -> Iterator[Trial]:
+    for seed in range(batch * _UTTERANCES, (batch + 1) * _UTTERANCES):
+        yield from (Trial([*own, *letters], right) for (own, letters), right in _trials(speech, seed) if letters)
 
 
 def built_judge(speech: Path, work: Path) -> bytes:
     """And one from the decoder's evidence alone, for the scripts that the letter head does not know."""
-    batches = Parallel(-1)(delayed(_batch)(speech, work, at) for at in range(BATCHES))
-    trials = [each for batch in batches for each in batch if each.evidence.letters]
-    features = np.array([np.concatenate(each.evidence) for each in trials])
-    right, count = np.array([each.right for each in trials]), len(DecoderFit._fields)
+    table = table_of(sentence_trials, speech, [(batch,) for batch in range(BATCHES)], work)
+    features, right, count = table["features"], table["right"], len(DecoderFit._fields)
     directions = [_DIRECTIONS.get(name, -1) for name in (*DecoderFit._fields, *LetterFit._fields)]
-    arrays = monotonic_fit("both", features, right, directions)
-    arrays |= monotonic_fit("decoder", features[:, :count], right, directions[:count])
-    return pack(arrays, {"trials": len(trials), "wrong": int((~right).sum())})
+    arrays = plain_fit("both", features, right, directions, _PRIOR)
+    arrays |= plain_fit("decoder", features[:, :count], right, directions[:count], _PRIOR)
+    return pack(arrays, {"trials": len(right), "wrong": int((~right).sum())})

@@ -15,6 +15,7 @@ CLEAREST_DB = 35.0
 # In seconds from the word's edge: where each stretch that is measured starts and ends.
 _EARLIER, _BEFORE, _AFTER = (0.35, 0.9), (0.1, 0.35), (0.1, 0.26)
 _VOICE_BEFORE, _VOICE_AFTER = (0.08, 0.9), (0.06, 0.26)
+_EDGE_SECONDS, _SYLLABLE_SECONDS, _PAUSE_SECONDS = 0.2, 0.4, 0.3
 REACH_SECONDS = 1.2
 """Nothing further before the word is looked at."""
 
@@ -61,3 +62,15 @@ def surroundings(cues: Array, start: int, stop: int, frame_seconds: float) -> Su
     earlier, before, after = (clearance(level_of(within(*side))[1]) for side in sides)
     voices = likeness(within(behind, _VOICE_BEFORE)), likeness(within(ahead, _VOICE_AFTER))
     return Surroundings(earlier, before, after, clearance(float(steady[0])), steady, voice, *voices)
+
+
+def is_isolated(spoken: Array, start: int, stop: int, frame_seconds: float) -> bool:
+    """Whether no frame was `spoken` shortly before the word or right after it, but its own faint edges."""
+    edge, reach = (round(seconds / frame_seconds) for seconds in (_EDGE_SECONDS, REACH_SECONDS))
+    return not (spoken[max(0, start - reach) : max(0, start - edge)].any() or spoken[stop + edge :][:edge].any())
+
+
+def stands_alone(spoken: Array, start: int, stop: int, frame_seconds: float) -> bool:
+    """Whether the word lies between pauses, with at most a syllable joined on at either end."""
+    joined, pause = (round(seconds / frame_seconds) for seconds in (_SYLLABLE_SECONDS, _PAUSE_SECONDS))
+    return not (spoken[: max(0, start - joined)][-pause:].any() or spoken[stop + joined :][:pause].any())

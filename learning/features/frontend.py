@@ -21,12 +21,12 @@ from .tuning import CEPSTRAL, EMBEDDING, WHISPER, Tuning
 from .verifier import shipped_memory
 
 FITTED = ("embedding", "rasta-plp")
-"""Those with a Gompertz curve and a verdict of their own."""
+"""Those with a Gompertz curve and a confidence of their own."""
 FULL_BAND = "rasta-plp-wide"
 SHIPPED = (*FITTED, FULL_BAND)
 """Those with a generic model."""
 VERIFIER = "verifier"
-"""Its frames lie on those of `embedding`. It has a generic model, a curve and a verdict too, but cannot stream."""
+"""Its frames lie on those of `embedding`. It has a generic model and a curve too, but cannot stream."""
 WITH_GENERIC = (*SHIPPED, VERIFIER)
 # Resampling to 16 kHz leaves little above this.
 _FULL_BAND_HZ = 7600.0

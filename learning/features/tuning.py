@@ -8,7 +8,11 @@ from dataclasses import dataclass, replace
 @dataclass(frozen=True)
 class Tuning:
     fitted_on: str
-    """The shipped front end whose Gompertz curve and verdict apply."""
+    """The shipped front end whose Gompertz curve applies."""
+    confidence: str
+    """The one whose confidence and sameness do."""
+    plausible_fit: float
+    """A word that fits less well is hardly ever accepted, and is not worth hearing a second time."""
     acoustic_scale: float
     """Frames overlap and dimensions are not independent, so raw likelihoods would drown the transitions."""
     generic_floor: float
@@ -42,6 +46,8 @@ class Tuning:
 
 EMBEDDING = Tuning(
     fitted_on="embedding",
+    confidence="embedding",
+    plausible_fit=0.46,
     acoustic_scale=1 / 16,
     generic_floor=0.9,
     other_speech_cost=3.0,
@@ -61,6 +67,8 @@ EMBEDDING = Tuning(
 WHISPER = replace(EMBEDDING, fitted_on="verifier", crowding_cost=5.0)
 CEPSTRAL = Tuning(
     fitted_on="rasta-plp",
+    confidence="rasta-plp",
+    plausible_fit=0.36,
     acoustic_scale=1 / 4,
     generic_floor=0.9,
     other_speech_cost=4.0,

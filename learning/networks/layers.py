@@ -26,6 +26,10 @@ class Layers:
         first = self.weights[0] / deviation[:, None]
         return Layers((first, *self.weights[1:]), (self.biases[0] - mean @ first, *self.biases[1:]))
 
+    def shifted(self, by: Array) -> Layers:
+        """With that added to its outputs."""
+        return Layers(self.weights, (*self.biases[:-1], self.biases[-1] + by))
+
     def arrays(self, prefix: str, precision: type = np.float32) -> dict[str, Array]:
         weights: dict[str, Array] = {
             f"{prefix}.weight{n}": weight.astype(precision) for n, weight in enumerate(self.weights)

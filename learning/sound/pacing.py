@@ -30,6 +30,8 @@ _LENIENCIES = np.geomspace(0.6, 1 / _LEAST_SHARE, 30)
 _CLOSURE, _CLOSED_UP = 15, 4
 # In rows: the gap after a false start, and its length. It is within so many decibels of the true start.
 _STAMMER_GAP, _LONGEST_STAMMER, _STAMMER_DB = 4, 32, 7.0
+# Of the word, or one that is said twice would be a stammer.
+_TRIED_SHARE = 0.8
 _GRAIN, _ROW_SECONDS = 2 * HOP, HOP / RATE
 
 
@@ -110,7 +112,7 @@ def _false_starts(decibels: Array, sounds: list[tuple[int, int]]) -> int:
     for at, (first, _) in enumerate(sounds[1:], 1):
         tried_from, tried_to = sounds[count][0], sounds[at - 1][1]
         rows = tried_to - tried_from
-        if rows > _LONGEST_STAMMER or first + rows + _REACH > sounds[-1][1]:
+        if rows > _LONGEST_STAMMER or rows + _REACH > _TRIED_SHARE * (sounds[-1][1] - first):
             break
         tried = decibels[tried_from:tried_to]
         gaps = (tried - decibels[max(0, first + shift) :][:rows] for shift in range(-_REACH, _REACH + 1))

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import nlopt
 import numpy as np
 
 from ..arrays import Array, unit_length
 from ..models.gaussians import Mixtures
 from ..models.generic import GenericModel
-from .descent import minimum
 
 # η of equation 6.10, for margins measured in targets.
 _SHARPNESS = 4.0
-_ITERATIONS = 15
+_EVALUATIONS = 12
 _NEIGHBOURS = 5
 _USUAL_CROWDING = 0.55
 
@@ -95,6 +95,20 @@ def crowding_offsets(means: Array, generic: GenericModel) -> Array:
 def refined(start: Mixtures, tokens: Tokens, floor: Array | None, stiffness: float) -> Mixtures:
     """Move the means, and the variances too if given a `floor` to keep them above."""
     objective = Objective(start, tokens, floor is not None, stiffness)
-    steps = minimum(objective, np.zeros(objective.size), _ITERATIONS, memory=4, tolerance=1e-3)
-    mixtures = objective.mixtures(steps)
+    best = np.inf, np.zeros(objective.size)
+
+    def loss(steps: Array, gradient: Array) -> float:
+        nonlocal best
+        value, gradient[:] = objective(steps)
+        best = (value, steps.copy()) if value < best[0] else best
+        return value
+
+    optimiser = nlopt.opt(nlopt.LD_LBFGS, objective.size)
+    optimiser.set_min_objective(loss)
+    optimiser.set_vector_storage(4)
+    optimiser.set_ftol_abs(1e-3)
+    optimiser.set_maxeval(_EVALUATIONS)
+    optimiser.set_exceptions_enabled(False)  # a line search that fails has still found a better point
+    optimiser.optimize(best[1])
+    mixtures = objective.mixtures(best[1])
     return mixtures if floor is None else mixtures.floored(floor)

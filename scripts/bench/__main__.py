@@ -1,7 +1,7 @@
 """Scores the public API on real speech, and prints the figures of docs/figures.md, one "name value" to a line.
 
     python scripts/bench SPEECH                          every task
-    python scripts/bench SPEECH doors strings            some tasks
+    python scripts/bench SPEECH agreement strings        some tasks
     python scripts/bench SPEECH --engine quick           without the verifier
     python scripts/bench SPEECH speed --engine hmmlearn  a peer from peers.py, on the same folds
 
@@ -20,12 +20,12 @@ ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic
 PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
-WRITTEN = ["written", "rough", "coffee", "unlisted"]
+WRITTEN = ["written", "rough", "coffee", "unlisted", "constant-talk"]
 """The tasks that faster-whisper can do."""
 TASKS = [
     *(*WRITTEN, "crowded", "mixed", "learning", "unspellable", "with-takes", "arabic"),
-    *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk"),
-    *("doors", "strings", "fluent", "calls", "spliced", "connected", "children"),
+    *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk", "longer-typed"),
+    *("agreement", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
     *("room", "din", "pace", "pauses", "halves", "near", "rhymes", "longer", "tones", "ways", "ignoring"),
     *("mistakes", "lessons", "visitor"),

@@ -1,6 +1,6 @@
 """Whether a robot hears what was said and nothing else: strings of words, and words that are nearly a taught one.
 
-A door is one of the three calls that hear: `recognize`, `transcribe` with a sensitivity, and a listener.
+The three calls that hear are `recognize`, `transcribe` with a sensitivity, and a listener.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ class Acts(Field):
     def live(self, tutor: Any, x: np.ndarray, **options: Any) -> list[str]:
         return [d.word for d in self.heard(tutor, np.pad(x, RATE // 2), **options)]
 
-    def by_each_door(self, tutor: Any, clip: Clip) -> dict[str, list[str]]:
+    def by_each_call(self, tutor: Any, clip: Clip) -> dict[str, list[str]]:
         word = tutor.recognize(clip).word
         return {
             "recognize": [word] if word else [],
@@ -32,8 +32,8 @@ class Acts(Field):
             "listener": self.live(tutor, clip[0]),
         }
 
-    def doors(self) -> Figures:
-        """Ten commands are taught. The teacher says all forty at every door; the ten also amid 2 s of quiet."""
+    def agreement(self) -> Figures:
+        """Ten commands are taught. The teacher says all forty to each call; the ten also amid 2 s of quiet."""
         known, missed, accepted, differ = (
             self.ten_commands(),
             collections.defaultdict(list),
@@ -44,18 +44,18 @@ class Acts(Field):
         for s in self.tutors():
             tutor = self.taught("commands", known, [(s, i) for i in range(3)])
             for word, clip in self.clips("commands", self.commands, [(s, 3)]):
-                answers = self.by_each_door(tutor, clip)
+                answers = self.by_each_call(tutor, clip)
                 differ.append(len(set(map(tuple, answers.values()))) > 1)
-                for door, heard in answers.items():
-                    missed[door].append(heard != [word]) if word in known else accepted[door].append(bool(heard))
+                for call, heard in answers.items():
+                    missed[call].append(heard != [word]) if word in known else accepted[call].append(bool(heard))
                 if word in known:
                     x = np.pad(clip[0], 2 * RATE)
-                    for door, heard in self.by_each_door(tutor, (x + rng.normal(0, 2e-4, len(x)), RATE)).items():
-                        in_quiet[door].append(heard != [word])
-        yield "doors-worst-missed", max(map(percent, missed.values()))
-        yield "doors-worst-accepted", max(map(percent, accepted.values()))
-        yield "doors-worst-missed-in-quiet", max(map(percent, in_quiet.values()))
-        yield "doors-differ", percent(differ)
+                    for call, heard in self.by_each_call(tutor, (x + rng.normal(0, 2e-4, len(x)), RATE)).items():
+                        in_quiet[call].append(heard != [word])
+        yield "agreement-worst-missed", max(map(percent, missed.values()))
+        yield "agreement-worst-accepted", max(map(percent, accepted.values()))
+        yield "agreement-worst-missed-in-quiet", max(map(percent, in_quiet.values()))
+        yield "agreement-differ", percent(differ)
 
     def strings(self) -> Figures:
         """Naturally spoken digit strings, live, under a grammar. A string is wrong if something else came out."""
@@ -65,9 +65,9 @@ class Acts(Field):
             clip = read(self.speech / "connected" / name)
             live.append((text.split(), self.live(tutor, clip[0], grammar=grammar)))
             offline.append((text.split(), [d.word for d in tutor.transcribe(clip, grammar=grammar, sensitivity=0.5)]))
-        for door, results in (("live", live), ("transcribe", offline)):
-            yield f"strings-{door}-not-right", percent(heard != said for said, heard in results)
-            yield f"strings-{door}-wrong", percent(heard not in ([], said) for said, heard in results)
+        for call, results in (("live", live), ("transcribe", offline)):
+            yield f"strings-{call}-not-right", percent(heard != said for said, heard in results)
+            yield f"strings-{call}-wrong", percent(heard not in ([], said) for said, heard in results)
 
     def sentences_of(self, speaker: str, words: list[str]) -> list[tuple[list[str], Clip]]:
         rows = [(text.split(), name) for name, text, who in self.rows("indonesian/transcripts.tsv") if who == speaker]
@@ -99,7 +99,7 @@ class Acts(Field):
                     transcribed.append(bool(part.transcribe(clip, sensitivity=0.5)))
                     invented.append(bool(heard - set(said)))
                     lost += [w not in heard for w in said if w in some]
-        yield from ((f"fluent-{door}-word-error", 100 * n / count) for door, n in errors.items())
+        yield from ((f"fluent-{call}-word-error", 100 * n / count) for call, n in errors.items())
         yield "fluent-untaught-invented", percent(invented)
         yield "fluent-untaught-lost", percent(lost)
         yield "fluent-untaught-transcribed", percent(transcribed)
@@ -144,7 +144,7 @@ class Acts(Field):
             wrong += self.wrong(self.taught("tones", four, [(teacher, 0)]), self.clips("tones", four, [(other, 0)]))
         yield "tones-wrong", percent(wrong)
 
-    def longer(self) -> Figures:
+    def longer(self, typed: bool = False) -> Figures:
         """One English word is taught. Its teacher says one that holds all of its phones, as "unlock" holds "lock"."""
         phones, fired = dict(self.rows("lexicon/phones.tsv")), []
         for short, long in itertools.permutations(phones, 2):
@@ -156,6 +156,9 @@ class Acts(Field):
                 both = [{p.stem: p for p in self.audio(f"lexicon/{word}")} for word in (short, long)]
                 for take in sorted(both[0].keys() & both[1].keys())[:1]:
                     tutor = self.new_tutor()
-                    tutor.teach(short, [read(both[0][take])])
+                    tutor.teach_typed(short, "en") if typed else tutor.teach(short, [read(both[0][take])])
                     fired.append(bool(self.live(tutor, read(both[1][take])[0])))
-        yield "longer-fired", percent(fired)
+        yield f"longer{'-typed' * typed}-fired", percent(fired)
+
+    def longer_typed(self) -> Figures:
+        return self.longer(typed=True)

@@ -147,6 +147,16 @@ class Written(Typed):
         )
         yield "unlisted-obeyed", percent(bool(hear(x)) for x in orders)
 
+    def constant_talk(self) -> Figures:
+        """The share of a core that the coffee set takes amid talk. The peer is given the same talk, clip by clip."""
+        clips, sentences = [read(p)[0] for p in self.audio("chatter")[:30]], load(SETS / "coffee.yaml")
+        for name, more in (("constant-talk", {}), ("constant-talk-asleep", {"wake_word": "computer"})):
+            (hear := self.hearer(sentences | more))(clips[0])
+            began = time.process_time()
+            for x in [np.concatenate(clips)] if self.new_tutor else clips:
+                hear(x)
+            yield f"{name}-core-percent", 100 * (time.process_time() - began) * RATE / sum(map(len, clips))
+
     def crowded(self) -> Figures:
         """5,000 more drinks, each named by two English words. Seconds are from the file to the first answer."""
         sentences, words, rng = load(SETS / "coffee.yaml"), self.words("lexicon"), np.random.default_rng(0)

@@ -24,7 +24,7 @@ PROGRAM = "espeak-ng"
 ENGLISH = "en"
 _INSTALL = "sudo apt-get install espeak-ng (on macOS: brew install espeak-ng; on Windows: winget install espeak-ng)"
 _MOST_SECONDS = 30
-# Each is a voice and its words a minute. More voices, and other paces, were no better: see docs/typing.md.
+# Each is a voice and its words a minute. More voices, and other paces, were no better.
 _VOICES = (("", 160), ("+f3", 150), ("+m3", 170))
 _ENGLISH_ACCENTS = ("en-us", "en-gb", "en-us")
 # Release 1.51 turns characters into pinyin, which its plain Mandarin voice then reads as English.

@@ -43,6 +43,12 @@ class Proposal(NamedTuple):
     span: Span
     waking: Waking | None
     judgements: list[Judgement]
+    is_other_talk: bool = False
+    """Whether nothing that follows could make a command of it."""
+
+    def lasting_until(self, end: float) -> Proposal:
+        judgements = [each._replace(command=replace(each.command, end=end)) for each in self.judgements]
+        return self._replace(span=(self.span[0], end), judgements=judgements)
 
     @property
     def is_or_begins_a_command(self) -> bool:

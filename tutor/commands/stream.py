@@ -22,7 +22,7 @@ from ..learning.forking import fork_safe
 from ..learning.sound.spectrum import RATE
 from ..listening.segmenter import KEPT_SECONDS
 from ..listening.stream import Stream
-from ..written.speech import SpeechTrack
+from ..written.speech import AFTER, SpeechTrack
 from .always import Always
 from .by_decoder.proposer import ByDecoder
 from .by_models.proposer import ByModels
@@ -117,7 +117,7 @@ class CommandStream(Stream):
             return
         self._speech, start = self._speech or SpeechTrack(self._now, KEPT_SECONDS), self._now
         if self._speech.feed(block):
-            self._pending, self._due = min(self._pending, start - SEGMENTING.margin), start
+            self._pending, self._due = min(self._pending, start - SEGMENTING.margin), min(self._due, start + AFTER)
 
     def _spot(self, window: Span, tail: Array | None = None) -> Iterator[Event]:
         recognizer, since = self._recognizer, self._always.given_until if self.only_always else self._judged_until
@@ -171,6 +171,11 @@ class CommandStream(Stream):
                 return first
             if now < (due := proposer.over_at(span[1], rules.pause)):
                 return due
+            if first and first.is_other_talk:
+                if self._interrupts(proposer, span, tail):
+                    return first
+                first = first.lasting_until(span[1])
+                continue
             longer = self._proposed(proposer, (first.span[0], max(span[1], first.span[1])) if first else span, tail)
             for _ in range(_MOST_EXTENSIONS):
                 if not longer.runs_on:
@@ -183,6 +188,13 @@ class CommandStream(Stream):
             first = longer
         assert first
         return due if now < (due := proposer.over_at(first.span[1], rules.silence_after(first))) else first
+
+    def _interrupts(self, proposer: _Proposer, span: Span, tail: Array | None) -> bool:
+        """Whether what goes on from other talk holds the wake word, or an intent that is always heard."""
+        if not (self.wake_word or self._plan.request.always):
+            return False
+        own, always = self._proposed(proposer, span, tail), self._plan.request.always
+        return bool(own.waking) or any(each.command.intent in always for each in own.judgements)
 
     def _proposed(self, proposer: _Proposer, span: Span, tail: Array | None) -> Proposal:
         if span not in self._proposals:

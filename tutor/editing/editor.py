@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import itertools
 import json
@@ -13,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..audio.recording import Recording
+from ..hearing.recognizer import Recognizer
 from ..learning.errors import TutorError
 from ..learning.features.reader import Reader
 from ..learning.features.utterance import Extractor, Utterance
@@ -23,7 +25,7 @@ from ..storage.database import Database, Meta
 from ..storage.rows import Row, revision_after
 from ..takes.cache import TakeCache
 from ..takes.spelling import own_regret, unread
-from ..takes.take import Take
+from ..takes.take import Take, TakeOf
 from ..teaching import pipeline
 from ..verifier.files import Choice, VerifierSource
 from ..vocabulary.groups import saved_groups
@@ -107,6 +109,11 @@ class Editor:
         """It is not even loaded for a vocabulary with no spellings, unless `written` commands are to be heard."""
         return self._verifier.reader() if lexicon.verifying and (written or lexicon.has_spellings) else None
 
+    def recognizer(self, lexicon: Lexicon, sensitivity: float, take_of: TakeOf | None = None) -> Recognizer:
+        return Recognizer(
+            lexicon, self.extractor(lexicon), sensitivity, take_of or self.cache.take, self.reader(lexicon)
+        )
+
     def settled(self) -> Lexicon:
         """As `current`, once any relearning is done."""
         return self._refreshed()[0]
@@ -152,7 +159,7 @@ class Editor:
         try:
             for row in rows:
                 if row.fingerprint == generic.fingerprint:
-                    words[row.key] = Word.from_bytes(row.key, row.word, row.takes, row.model, generic, row.way)
+                    words[row.key] = Word.from_bytes(row.key, row.name, row.takes, row.model, generic, row.way)
             outdated = {row.key for row in stale}
             lexicon = replace(self._lexicon, entries=tuple(words[key] for key in keys if key not in outdated))
         except _UNREADABLE as error:
@@ -188,6 +195,11 @@ class Editor:
                 revision, keys = revision + 1, keys | {row.key: row.checksum for row in saved}
             except TutorError:
                 self._relearned |= {word.key for word in changed}
+        if self.database.is_old():  # only now, so that a file which cannot be read whole is left as it is
+            with contextlib.suppress(TutorError):  # one that is read-only is read as it is
+                if not self.database.commit(revision, [], [], [], {}):
+                    return False
+                revision += 1
         self._lexicon, self._revision = replace(lexicon, entries=tuple(lexicon.by_key[key] for key in keys)), revision
         self._checksums = keys
         return True
@@ -229,7 +241,7 @@ class Editor:
             raise self._unreadable(row, error) from error
 
     def _unreadable(self, row: Row, error: Exception) -> TutorError:
-        return self.database.damaged(f"the old model of {row.word!r} cannot be read: {error}")
+        return self.database.damaged(f"the old model of {row.name!r} cannot be read: {error}")
 
     def change(
         self,

@@ -18,7 +18,7 @@ from ..learning.models.word_model import WordModel
 from ..learning.training.adaptation import Adaptation
 from ..storage.rows import Row
 from ..takes.grouping import Groups
-from ..takes.screening import Screening, screened, told
+from ..takes.screening import Screening, told
 from ..takes.spelling import Spelled
 from ..takes.take import TakeOf
 from ..teaching import pipeline
@@ -37,7 +37,6 @@ class Taught(NamedTuple):
 
     takes: tuple[str, ...]
     ways: Groups
-    """None, unless there are several."""
     kept: frozenset[str]
     spelled: Spelled | None
 
@@ -45,23 +44,19 @@ class Taught(NamedTuple):
 def as_taught(old: Row) -> Taught:
     """Raises as `with_carried_over` does."""
     facts, takes = unpack(old.model)[1], tuple(take for take in old.takes if not is_synthetic(take))
-    ways = tuple(tuple(int(at) for at in way if at < len(takes)) for way in facts["report"].get("ways", ()))
+    ways = tuple(tuple(int(at) for at in way if at < len(takes)) for way in facts["report"]["ways"])
     spelled = Spelled(spelling, old.takes[len(takes) :]) if (spelling := saved_spelling(facts)) else None
     return Taught(takes, ways, frozenset(facts.get("kept", ())), spelled)
 
 
 def relearned(lexicon: Lexicon, old: Row, taught: Taught, take_of: TakeOf) -> Lexicon:
     """Each way has a row, and comes by itself, so the takes are not grouped afresh."""
-    if old.name != old.word:
-        return pipeline.learn(lexicon, old.key, old.word, old.takes, lambda take: take_of(take).utterance, way=old.way)
+    if old.way or not old.name:
+        return pipeline.learn(lexicon, old.key, old.name, old.takes, lambda take: take_of(take).utterance, way=old.way)
     takes, ways, kept, spelled = taught
-    if ways:
-        found = Screening([at for at in range(len(takes)) if not any(at in way for way in ways)], [], ways)
-    else:
-        found = screened(lexicon, old.word, list(map(take_of, takes)), take_of, kept)
-        found = found._replace(ways=(tuple(sorted(at for way in found.ways for at in way)),))
-    lexicon = first_way(lexicon, old.key, old.word, takes, kept, found, take_of, spelled=spelled)
-    return with_feedback(lexicon, old.word, take_of, told(found, takes, kept))
+    found = Screening([at for at in range(len(takes)) if not any(at in way for way in ways)], [], ways)
+    lexicon = first_way(lexicon, old.key, old.name, takes, kept, found, take_of, spelled=spelled)
+    return with_feedback(lexicon, old.name, take_of, told(found, takes, kept))
 
 
 def with_carried_over(word: Word, old: Row) -> Word:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding.bank import BLOCK, Bank
-from ..learning.decoding.evidence import Match, Teaching, examine
+from ..learning.decoding.match import Match, matched
 from ..learning.decoding.token_passing import Arc, Search
 from ..learning.features.cues import power_of
 from ..learning.features.reader import Reading
 from ..learning.features.utterance import Stretch
+from ..learning.features.verifier import MOST_FRAMES
 from ..learning.sound.activity import ACTIVITY, active, widened
 from ..vocabulary.lexicon import Lexicon
 from .networks import Network
@@ -26,7 +27,7 @@ class Decoding:
     verifier_share: float = 0.7
     """Of each score. Its frames tell words apart better, and the small network's hold up better in noise."""
     most_rivals: int = 3
-    """Hypotheses for one stretch. A likelihood alone favours a word's loud part, so the verdict chooses among them."""
+    """Hypotheses for one stretch. A likelihood favours a word's loud part, so the confidence chooses among them."""
     rival_beam: float = 0.6
     """In nats a frame. A word that trails the best by more is no rival."""
 
@@ -44,6 +45,15 @@ class Hypothesis(NamedTuple):
     reading: Reading | None = None
     """Of its spelling, by Whisper's decoder."""
 
+    @property
+    def fit(self) -> float:
+        return (self.second or self.first).fit
+
+    def matches(self, lexicon: Lexicon) -> list[Match]:
+        """Those that count. The verifier must not turn down a voice that only the small network has got to know."""
+        counts = self.second and not lexicon.words[self.word].second_lacks_examples
+        return [self.first, self.second] if self.second and counts else [self.first]
+
 
 class Bin(NamedTuple):
     """One place in a reading, as in a confusion network: the words that may have been said there."""
@@ -54,8 +64,31 @@ class Bin(NamedTuple):
     """Of each word and then each ignored sound: its log-likelihood ratio, for each frame of the first hypothesis."""
 
 
+def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
+    return hypothesis.first.fit > lexicon.generic.tuning.plausible_fit
+
+
 def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
-    """The best reading. What lies between its bins is silence or filler. An open network gives at least one."""
+    """The best reading. What lies between its bins is silence or filler. An open network gives at least one.
+
+    The small network decodes first, to say whether and where the verifier need listen.
+    """
+    short = len(stretch.frames) <= MOST_FRAMES
+    if not lexicon.verifying or network.closed or (short and not network.grammar):
+        return _one_pass(lexicon, stretch, network)
+    quick = _one_pass(lexicon.quick, stretch, network)
+    likely = [each for each in quick if not network.grammar or any(is_plausible(lexicon, h) for h in each.hypotheses)]
+    if not likely:
+        return quick
+    if short or len(likely) > 1:
+        return _one_pass(lexicon, stretch, network)
+    # One word in much other speech fits better when the verifier hears only that.
+    word, margin = likely[0].hypotheses[0].first, round(SEGMENTING.margin / lexicon.generic.front_end.frame_seconds)
+    (alone,) = _one_pass(lexicon, stretch.part(word.start - margin, word.stop + margin), network._replace(grammar=None))
+    return [alone if each is likely[0] else each for each in quick]
+
+
+def _one_pass(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
     verified = stretch.verified(0, len(stretch.frames)) if lexicon.verifying else None
     arcs = best_path(lexicon, stretch, network, verified) if network.grammar else []
     if not arcs and not network.closed:
@@ -123,10 +156,10 @@ def rescored(
 
 
 def _match(lexicon: Lexicon, place: int, stretch: Stretch, scores: Array) -> Match:
-    word = lexicon.words[place]
-    ways = lexicon.ways[word.name]
-    taught = Teaching(word.takes_heard, word.from_sentences, word.levels, word.ordinary, lexicon.voice, ways)
-    return examine(lexicon.bank, place, taught, stretch, scores[: len(lexicon.words)])
+    word, others = lexicon.words[place], scores[: len(lexicon.words)].copy()
+    others[lexicon.ways[word.name]] = -np.inf
+    lead = scores[place] - others.max() if np.isfinite(scores[place]) else -np.inf
+    return matched(lexicon.bank, place, word.levels, stretch, float(lead))
 
 
 def _blended(first: Array, second: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..results import Detection
-from .accepting import Scored
+from .confidence import Verdict
 from .segment import Segment, Span
 
 DOUBTED = 0.1
@@ -21,24 +21,26 @@ class Heard:
     end: float
     confidence: float
     threshold: float
-    scored: Scored
+    verdict: Verdict
     segment: Segment
     """The one that was decoded. For speech that was brought to a usual pace, that is not the sound as it was said."""
-    steady: bool = False
-    """Whether it was found in a tone or steady noise, and so is no word."""
 
     @property
     def accepted(self) -> bool:
         return self.confidence >= self.threshold
 
     @property
+    def is_no_word(self) -> bool:
+        return self.verdict.steady or self.verdict.ignored
+
+    @property
     def span(self) -> Span:
         return self.start, self.end
 
     @property
-    def is_foreground(self) -> bool:
-        match = self.scored.hypothesis.first
-        return bool(self.segment.foreground[match.start : match.stop].any())
+    def foreground_share(self) -> float:
+        match = self.verdict.hypothesis.first
+        return float(self.segment.foreground[match.start : match.stop].mean())
 
     @property
     def detection(self) -> Detection:

@@ -22,6 +22,8 @@ class Network(NamedTuple):
     """The words that may take the place of one on the best path, once that is rescored. None under a grammar."""
     closed: bool = False
     """Whether there is no filler, so that all speech is taken for a sentence of the grammar."""
+    in_a_slot: bool = False
+    """Whether the words stand in a written sentence, so that the speech around them is no sign of chance."""
 
 
 def indices_of(lexicon: Lexicon, names: Iterable[str] | None) -> list[int]:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..learning.decoding.confidence import threshold_for
 from ..learning.decoding.surroundings import CLEAREST_DB
+from ..learning.decoding.thresholds import threshold_for
 from ..learning.sound.spectrum import RATE
 from ..results import Cause, Refusal
 from ..vocabulary.lexicon import Lexicon
+from .confidence import fitted_log_odds, network_for
+from .features import Neighbours
 from .heard import DOUBTED, SAME_VOICE, Heard
 from .segment import SEGMENTING, Segment
 
@@ -28,6 +30,8 @@ class Diagnosing:
     """The word over the sound around it. Misses climb from here down."""
     close_margin: float = 0.3
     """Over the next word, in nats a frame."""
+    joined_seconds: float = 0.3
+    """A longer word has no more than this beside the one that it holds."""
     uneven_fit: float = 0.3
     """From a word's best third to its worst, as cosines."""
 
@@ -37,35 +41,50 @@ DIAGNOSING = Diagnosing()
 
 def refusal_of(lexicon: Lexicon, heard: Heard) -> Refusal:
     rivals = [at for at, word in enumerate(lexicon.words) if word.name != heard.word]
-    rival = max(rivals, key=heard.scored.scores.__getitem__, default=None)
+    rival = max(rivals, key=heard.verdict.scores.__getitem__, default=None)
     cause = _cause(lexicon, heard, rival)
     other = lexicon.words[rival].name if rival is not None and cause == "too-like-another" else None
-    sound = lexicon.ignored[heard.scored.scores[len(lexicon.words) :].argmax()].key if cause == "ignored" else None
+    sound = lexicon.ignored[heard.verdict.scores[len(lexicon.words) :].argmax()].key if cause == "ignored" else None
     return Refusal(heard.word, heard.start, heard.end, heard.confidence, heard.threshold, cause, other, sound)
 
 
 def _cause(lexicon: Lexicon, heard: Heard, rival: int | None) -> Cause:
-    segment, (hypothesis, _, scores, ignored, _, but_for_a_twin) = heard.segment, heard.scored
-    evidence, alike = hypothesis.first.evidence, lexicon.generic.tuning.alike
+    segment, (hypothesis, features, scores, _, ignored, steady) = heard.segment, heard.verdict
+    fit, scene, alike = features.first, features.scene, lexicon.generic.tuning.alike
     first, last = (round((at - segment.origin) * RATE) for at in (heard.start, heard.end))
     sizes = np.abs(segment.samples[first:last] - segment.samples.mean())
-    beside = CLEAREST_DB * np.array([evidence.clear_before, evidence.clear_after]) < DIAGNOSING.noisy_db
-    own_voice = np.array([evidence.voice_before, evidence.voice_after]) > SAME_VOICE
+    beside = CLEAREST_DB * np.array([scene.clear_before, scene.clear_after]) < DIAGNOSING.noisy_db
+    own_voice = np.array([scene.voice_before, scene.voice_after]) > SAME_VOICE
     margin = np.inf if rival is None else scores[hypothesis.word] - scores[rival]
+    is_like_another = margin < DIAGNOSING.close_margin and fit.whole > alike
+    is_a_part = fit.strongest_third > max(alike, fit.weakest_third + DIAGNOSING.uneven_fit)
     signs: dict[Cause, object] = {
         "outside-grammar": heard.accepted,
         "too-quiet": np.ptp(segment.samples) / 2 < DIAGNOSING.quiet_peak,
-        "no-speech": heard.steady or segment.is_steady((heard.start, heard.end)),
-        "ignored": ignored and evidence.strongest_third > alike,
+        "no-speech": steady or segment.is_steady((heard.start, heard.end)),
+        "ignored": ignored and fit.strongest_third > alike,
         "strict": heard.confidence >= threshold_for(0.5),
-        "near-twin": but_for_a_twin is not None,
+        "near-twin": not (is_like_another or is_a_part) and _is_a_near_twin(lexicon, heard),
         "clipped": (sizes > 0.8 * sizes.max(initial=0)).sum() > DIAGNOSING.clipped_share * len(sizes),
-        "too-noisy": CLEAREST_DB * evidence.snr < DIAGNOSING.noisy_db or (beside.any() and not own_voice.any()),
+        "too-noisy": CLEAREST_DB * scene.snr < DIAGNOSING.noisy_db or (beside.any() and not own_voice.any()),
         "amid-speech": beside.any(),
-        "too-like-another": margin < DIAGNOSING.close_margin and evidence.whole_fit > alike,
-        "only-part": evidence.strongest_third > max(alike, evidence.weakest_third + DIAGNOSING.uneven_fit),
+        "too-like-another": is_like_another,
+        "only-part": is_a_part,
     }
     return next((cause for cause, shown in signs.items() if shown), "like-nothing")
+
+
+def _is_a_near_twin(lexicon: Lexicon, heard: Heard) -> bool:
+    """Whether it stood alone, and would have passed with nothing joined on and no sound that fits far worse."""
+    (hypothesis, features, *_), shape = heard.verdict, heard.verdict.features.shape
+    even = shape._replace(dip=0, weakest_sound=shape.best_fit, unevenness=0, joined=0, voice_joined=0, extra_hiss=0)
+    mended = features._replace(shape=even, neighbours=Neighbours())
+    stood_alone = features.neighbours.unexplained < DIAGNOSING.joined_seconds and features.scene.snr > 0.5
+    return (
+        stood_alone
+        and shape.best_fit > lexicon.generic.tuning.alike
+        and fitted_log_odds(network_for(lexicon, hypothesis), mended) > 0
+    )
 
 
 def near_misses(lexicon: Lexicon, segment: Segment, heard: Sequence[Heard], given: Sequence[Heard]) -> list[Refusal]:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..learning.arrays import Array
+from ..learning.decoding.match import Match
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.features.cues import cues_of, power_of
 from ..learning.features.utterance import Clip, Extractor, Stretch
 from ..learning.sound.activity import ACTIVITY, active
 from ..learning.sound.endpoints import Endpoints, find_endpoints, sounds_in
+from ..learning.sound.pacing import Pacing
 from ..learning.sound.spectrum import RATE
 
 Span = tuple[float, float]
@@ -39,6 +42,7 @@ class Segmenting:
 
 
 SEGMENTING = Segmenting()
+_SPEECH_DB = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,10 @@ class Segment:
     """When the samples start."""
     trimmed: bool = True
     """Whether only the nearest speaker's part of the window is decoded."""
+    pacing: Pacing | None = None
+    """How the samples were brought to a usual pace, if they were."""
+    goes_on: bool = False
+    """Whether it is of a stream that has not ended."""
 
     @staticmethod
     def of_clip(samples: Array, extractor: Extractor, trimmed: bool = True) -> Segment:
@@ -78,6 +86,21 @@ class Segment:
         seconds = (frame - self.frame_at(self.origin)) * self.step
         return round(self.origin + min(max(seconds, 0), len(self.samples) / RATE), 3)
 
+    def span_of(self, match: Match) -> Span:
+        return self.seconds_at(match.start), self.seconds_at(match.stop)
+
+    def said_span_of(self, match: Match) -> Span:
+        """Before any retiming."""
+        (start, end), origin, pacing = self.span_of(match), self.origin, self.pacing
+        if pacing:
+            start, end = (round(origin + pacing.said_at(at - origin), 3) for at in (start, end))
+            start = min(start, round(end - pacing.said_seconds, 3)) if pacing.stammered else start
+        return start, end
+
+    @property
+    def squeezed(self) -> float:
+        return math.log(self.pacing.said_seconds / self.pacing.seconds) if self.pacing else 0.0
+
     def sound_in(self, span: Span, margin: float = SEGMENTING.margin) -> tuple[Array, int]:
         first, last = (max(0, round((at - self.origin) * RATE)) for at in (span[0] - margin, span[1] + margin))
         return self.samples[first:last].copy(), RATE
@@ -99,6 +122,15 @@ class Segment:
         """Whether the speech goes on to the end of the window."""
         return bool(self.foreground[self.frame_at(self.window[1] - SEGMENTING.margin) :].any())
 
+    @property
+    def likely_cues(self) -> Array:
+        """Speech that a stream's window cuts short is taken to go on, or it would seem a syllable that is joined on."""
+        if not (self.goes_on and self.is_cut_short):
+            return self.cues
+        end = len(self.cues) - self.frame_at(self.origin)
+        last = self.cues[end - round(SEGMENTING.margin / self.step) : end]
+        return np.concatenate([self.cues[:end], np.resize(last, self.cues[end:].shape)])
+
     @cached_property
     def stretch(self) -> Stretch:
         """The frames to decode."""
@@ -111,10 +143,10 @@ class Segment:
                 offset, endpoints = self._recorded
                 first, last = max(start, offset + endpoints.all_sound[0]), min(stop, offset + endpoints.all_sound[1])
         speech = self.clip.between(min(first, last - 1), last)
-        second_pass = speech.second_pass and functools.lru_cache(1)(speech.second_pass)  # it may be decoded twice
+        second_pass = speech.second_pass and functools.lru_cache(4)(speech.second_pass)  # it may be decoded twice
         return Stretch(speech.frames, self.cues, self.frame_at(self.origin) + speech.offset, second_pass)
 
-    @property
+    @cached_property
     def word_frames(self) -> Array:
         """Those that it would give as a take."""
         (offset, endpoints), rows = self._recorded, self.extractor.space.front_end.rows_per_frame
@@ -133,6 +165,12 @@ class Segment:
     def is_steady(self, span: Span) -> bool:
         """Whether the sound there is a tone, or noise that does not both start and stop. Both can pass for vowels."""
         (start, end), beyond, within = span, 2 * SEGMENTING.margin, 0.03
+        (offset, endpoints), (first, last) = self._recorded, self._rows((start - beyond, end + beyond))
+        if (
+            endpoints.change_db > _SPEECH_DB
+            and first <= offset + endpoints.phrase[0] < offset + endpoints.phrase[1] <= last
+        ):
+            return False  # all of the sound lies there, and it is known to change
         sides = (self._rows(side) for side in ((start - beyond, end - within), (start + within, end + beyond)))
         return any(find_endpoints(self.clip.spectrum[a:b], self.clip.row_seconds).steady for a, b in sides)
 

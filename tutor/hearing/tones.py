@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..learning.decoding.context import Speech
+from ..learning.arrays import Array
+from ..learning.decoding.surroundings import is_isolated
 from ..learning.features.pitch import contour_of as tracked
+from ..takes.take import TakeOf
 from ..vocabulary.lexicon import Lexicon
-from ..vocabulary.tones import TONES, ContourOf, contours_of, cost_of, differ_by_tone, have_the_same_sounds
-from .accepting import is_plausible
-from .decoding import Bin, rescored
+from ..vocabulary.tones import TONES, contours_of, cost_of, differ_by_tone, have_the_same_sounds
+from .decoding import Bin, is_plausible, rescored
 from .networks import Network
 from .segment import SEGMENTING, Segment
 
 
-def with_tones(lexicon: Lexicon, segment: Segment, found: Bin, network: Network, contour_of: ContourOf) -> Bin:
+def with_tones(lexicon: Lexicon, segment: Segment, found: Bin, network: Network, take_of: TakeOf) -> Bin:
     """The tone that fits best takes the best score among them, so no other word gains or loses."""
+
+    def contour_of(key: str) -> Array | None:
+        return take_of(key).contour()
+
     entries, best, match = (*lexicon.words, *lexicon.ignored), found.hypotheses[0], found.hypotheses[0].first
     close = np.flatnonzero(found.scores > found.scores[best.word] - TONES.beam).tolist()
     if len(close) < 2 or not is_plausible(lexicon, best):
         return found
-    is_alone = Speech(segment.cues, segment.step).setting_of(match) == "isolated"
+    is_alone = is_isolated(segment.foreground, match.start, match.stop, segment.step)
     bar = TONES.same_sounds if is_alone else TONES.same_sounds_in_a_string
     tones = [at for at in close if have_the_same_sounds(entries[best.word], entries[at], bar)]
     if not any(differ_by_tone(entries[best.word], entries[at], contour_of) for at in tones):

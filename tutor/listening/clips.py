@@ -1,18 +1,19 @@
-"""The doors for a clip: its one word, or its string of words."""
+"""Hears a clip: its one word, or its string of words."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..hearing.accepting import score
-from ..hearing.decoding import word_scores
+from ..hearing.confidence import verdict_on
+from ..hearing.decoding import decode, word_scores
+from ..hearing.features import features_of
 from ..hearing.heard import Heard
 from ..hearing.networks import Language, Network, one_word
-from ..hearing.recognizer import Recognizer, reading
+from ..hearing.recognizer import Recognizer
 from ..hearing.refusals import refusal_of
 from ..hearing.segment import Segment
 from ..learning.arrays import Array
-from ..learning.decoding.confidence import logistic
+from ..learning.decoding.thresholds import logistic
 from ..learning.features.utterance import Utterance
 from ..results import Candidate, Detection, Recognition
 from ..vocabulary.lexicon import Lexicon
@@ -30,7 +31,7 @@ def recognize(recognizer: Recognizer, samples: Array, network: Network) -> tuple
     ranking = _ranking(lexicon, heard, list(network.rivals))
     if not heard.accepted:
         return Recognition(None, heard.word, heard.confidence, ranking, refusal_of(lexicon, heard)), None
-    stretch, match = segment.stretch, heard.scored.hypothesis.first
+    stretch, match = segment.stretch, heard.verdict.hypothesis.first
     cues = stretch.cues[stretch.at :][: len(stretch.frames)]
     example = Utterance(stretch.frames, match.start - stretch.at, match.stop - stretch.at, 0, cues, stretch.second_pass)
     # Speech that was retimed would teach the word a sound that nobody made.
@@ -38,7 +39,7 @@ def recognize(recognizer: Recognizer, samples: Array, network: Network) -> tuple
 
 
 def _ranking(lexicon: Lexicon, heard: Heard, words: list[int]) -> tuple[Candidate, ...]:
-    scores, best = heard.scored.scores, heard.scored.hypothesis.word
+    scores, best = heard.verdict.scores, heard.verdict.hypothesis.word
     closest: dict[str, float] = {heard.word: scores[best]}
     for word in sorted(words, key=lambda word: -scores[word]):
         closest.setdefault(lexicon.words[word].name, scores[word])
@@ -53,9 +54,9 @@ def transcribe(recognizer: Recognizer, samples: Array, language: Language, close
     if segment.clip.silent or (closed and segment.clip.endpoints.steady):
         return []
     heard = recognizer.hear(segment, language.network(recognizer.lexicon, closed))
-    words = [each for each in heard if (not (each.steady or each.scored.ignored) if closed else each.accepted)]
+    words = [each for each in heard if (not each.is_no_word if closed else each.accepted)]
     if not closed:
-        ignored = [each for each in heard if each.scored.ignored]
+        ignored = [each for each in heard if each.verdict.ignored]
         filler = [span for span in filler_in(segment, heard) if not any(each.overlaps(span) for each in ignored)]
         if filler or any(is_spoken(each, ()) for each in heard if each not in (*words, *ignored)):
             return []
@@ -64,7 +65,8 @@ def transcribe(recognizer: Recognizer, samples: Array, language: Language, close
 
 def closest(lexicon: Lexicon, utterance: Utterance) -> tuple[str, float]:
     """The word and confidence of frames that are cut already."""
-    (best,) = score(lexicon, reading(lexicon, utterance.stretch(), one_word(lexicon)), utterance.cues)
+    bins = decode(lexicon, utterance.stretch(), network := one_word(lexicon))
+    best = verdict_on(lexicon, bins[0], features_of(lexicon, bins, utterance.cues, network)[0])
     return lexicon.words[best.hypothesis.word].name, logistic(best.log_odds)
 
 

@@ -52,7 +52,7 @@ def _phrase_start(lexicon: Lexicon, heard: Sequence[Heard]) -> int | None:
             continue
         else:
             phrases = lexicon.seconds
-        said = sum(each.end - each.start for each in heard[at:] if each.accepted or each.is_foreground)
+        said = sum((each.end - each.start) * (1 if each.accepted else each.foreground_share) for each in heard[at:])
         if phrases.size and (said < phrases.max() - LEAST_REST_SECONDS or (first.accepted and first is heard[-1])):
             return at
     return None

@@ -73,7 +73,11 @@ def filler_in(segment: Segment, heard: Sequence[Heard]) -> list[Span]:
 
 def is_spoken(heard: Heard, filler: Sequence[Span]) -> bool:
     """Whether the speaker said something there, be it that word or not. A short word may leave no filler."""
-    return heard.accepted or (heard.confidence >= DOUBTED and heard.is_foreground) or any(map(heard.overlaps, filler))
+    return (
+        heard.accepted
+        or (heard.confidence >= DOUBTED and heard.foreground_share > 0)
+        or any(map(heard.overlaps, filler))
+    )
 
 
 def _adjoins(one: Span, other: Span) -> bool:

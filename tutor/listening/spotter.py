@@ -6,11 +6,10 @@ from collections.abc import Container
 
 import numpy as np
 
-from ..hearing.accepting import is_plausible
-from ..hearing.decoding import rescored
 from ..hearing.segment import SEGMENTING, Span
 from ..learning.arrays import Array
 from ..learning.decoding.grammar import uniform_loop
+from ..learning.decoding.match import matched
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.decoding.token_passing import Arc, Search
 from ..learning.features.cues import no_cues
@@ -71,4 +70,7 @@ class Spotter:
     def _is_plausible(self, word: int, start: int, stop: int) -> bool:
         context = self._lexicon.generic.front_end.context
         stretch = Stretch(self._frames, self._cues, 0).part(start - self._first - context, stop - self._first + context)
-        return is_plausible(self._lexicon, rescored(self._lexicon, stretch, None, [word]).hypotheses[0])
+        return (
+            matched(self._lexicon.bank, word, self._lexicon.words[word].levels, stretch, 0).fit
+            > self._lexicon.generic.tuning.plausible_fit
+        )

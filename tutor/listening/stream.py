@@ -1,4 +1,4 @@
-"""What every live door shares: sound in blocks, muting, the segmenter, and a vocabulary that may change."""
+"""What every listener shares: sound in blocks, muting, the segmenter, and a vocabulary that may change."""
 
 from __future__ import annotations
 
@@ -63,4 +63,6 @@ class Stream:
         samples = samples if tail is None else np.concatenate([samples, tail], dtype=np.float32)
         start, end = max(window[0], origin), min(window[1], origin + len(samples) / RATE)
         enough = end - start >= SEGMENTING.margin / 2
-        return Segment(samples, self._recognizer.extractor, (start, end), origin) if enough else None
+        return (
+            Segment(samples, self._recognizer.extractor, (start, end), origin, goes_on=tail is None) if enough else None
+        )

@@ -68,7 +68,7 @@ def purge_old(file: Path, digests: Collection[str]) -> None:
 def _purge(db: sqlite3.Connection, digests: Collection[str]) -> None:
     names = dict(db.execute("SELECT key, name FROM words"))
     takes = [(key, digest_of(take)) for key, take in db.execute("SELECT word, digest FROM takes")]
-    # Each way of a word is a row, whose name is the word's and a tab. A sound to ignore has only what follows that.
+    # In their formats each way of a word is a row, whose name is the word's and a tab. A sound to ignore has no word.
     word_of = {key: name.partition("\t")[0] or name for key, name in names.items()}
     if words := {word_of[key] for key, digest in takes if digest in digests}:
         keys = [(key,) for key in names if word_of[key] in words]

@@ -17,16 +17,13 @@ from ..learning.errors import TutorError
 from ..vocabulary.take_keys import digest_of, is_synthetic
 from . import copies, journals
 from .durability import make_folders
-from .rows import Row, packed, revision_after, saved_recording, saved_row
+from .migration import FORMAT_VERSION, rows_of, version_of
+from .rows import WORDS_SCHEMA, Row, checksums_of, packed, revision_after, saved_recording, saved_rows
 
-FORMAT_VERSION = 4
-# Any change leaves at least this.
-_PLAIN_FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"WTUT", "big")
 _SCHEMA = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value NOT NULL)",
-    "CREATE TABLE words (key INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, revision INTEGER NOT NULL,"
-    " fingerprint TEXT NOT NULL, checksum INTEGER NOT NULL, model BLOB NOT NULL)",
+    *WORDS_SCHEMA,
     "CREATE TABLE takes (word INTEGER NOT NULL, position INTEGER NOT NULL, digest TEXT NOT NULL,"
     " PRIMARY KEY (word, position))",
     "CREATE TABLE recordings (digest TEXT PRIMARY KEY, rate INTEGER NOT NULL, type TEXT NOT NULL,"
@@ -131,11 +128,17 @@ class Database:
         """The present revision, the checksum of each word by key, and the words whose checksums are not `known`."""
         with self._transaction() as db:
             self._check_format()
-            now, keys = self.revision(), dict(db.execute("SELECT key, checksum FROM words ORDER BY key"))
+            now, keys = self.revision(), checksums_of(db)
             try:
-                rows = [saved_row(db, key, now) for key, checksum in keys.items() if known.get(key) != checksum]
+                if version_of(db) == FORMAT_VERSION:
+                    rows = saved_rows(db, (key for key, checksum in keys.items() if known.get(key) != checksum))
+                else:
+                    rows = rows_of(db)
+                    keys = {row.key: row.checksum for row in rows}
             except ValueError as error:
                 raise self.damaged(error) from error
+            if max(keys, default=0) > now:
+                raise self.damaged("a word is newer than the file")
             if db.execute("SELECT 1 FROM takes WHERE word NOT IN (SELECT key FROM words)").fetchone():
                 raise self.damaged("it holds takes of a word that is missing")
             return now, keys, rows
@@ -177,19 +180,15 @@ class Database:
         with self._transaction("IMMEDIATE") as db:
             if self.revision() != after:
                 return False
-            needed = max((row.format_version for row in rows), default=_PLAIN_FORMAT)
-            if (version := self._pragma("user_version")) < needed:
-                # An earlier release would lose or misread what is new; this makes it refuse the file.
-                db.execute(f"PRAGMA user_version = {needed}")
-                self._keep_old_file(version)
+            if self.is_old():
+                self._migrate(db)
             dropped, revision = set[str](), revision_after(after, rows)
             for key in (*removed, *(row.key for row in rows)):
                 dropped.update(digest for (digest,) in db.execute("SELECT digest FROM takes WHERE word = ?", (key,)))
                 db.execute("DELETE FROM takes WHERE word = ?", (key,))
                 db.execute("DELETE FROM words WHERE key = ?", (key,))
             for row in rows:
-                values = row.key, row.name, revision, row.fingerprint, row.checksum, row.model
-                db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?)", values)
+                row.insert_into(db)
                 db.executemany(
                     "INSERT INTO takes VALUES (?, ?, ?)", [(row.key, *take) for take in enumerate(row.takes)]
                 )
@@ -203,11 +202,21 @@ class Database:
             db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", {**meta, "revision": revision}.items())
         return True
 
-    def _keep_old_file(self, version: int) -> None:
-        """Called within the upgrade's transaction, so another connection still reads the file as it was."""
+    def is_old(self) -> bool:
+        """Whether it has an earlier format. The next change migrates it."""
+        with self._lock, self._translated():
+            return version_of(self._db) < FORMAT_VERSION
+
+    def _migrate(self, db: sqlite3.Connection) -> None:
+        """Within a change's transaction, so another connection still reads the file as it was."""
         assert self.file
         with contextlib.closing(sqlite3.connect(self.file, _LOCK_SECONDS)) as old:
-            copy = copies.keep_old(old, self.file, version)
+            copy = copies.keep_old(old, self.file, version_of(db))
+        rows = rows_of(db)
+        for statement in ("DROP TABLE words", *WORDS_SCHEMA, f"PRAGMA user_version = {FORMAT_VERSION}"):
+            db.execute(statement)
+        for row in rows:
+            row.insert_into(db)
         logging.getLogger("wordtutor").warning(
             "Earlier releases cannot read %s once it is upgraded, so the old file is kept as %s.", self.path, copy
         )
@@ -236,7 +245,7 @@ class Database:
     def _check_format(self) -> None:
         if self._pragma("application_id") != _APPLICATION_ID:
             raise TutorError(f"{self._label} is a database but not a wordtutor vocabulary; {self._outcome}")
-        if (version := self._pragma("user_version")) > FORMAT_VERSION:
+        if (version := version_of(self._db)) > FORMAT_VERSION:
             raise TutorError(
                 f"{self._label} has format {version}, from a newer release; this one reads up to {FORMAT_VERSION}. "
                 "Upgrade wordtutor to open it"

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from ..vocabulary.take_keys import digest_of
 from .durability import sync
-from .rows import saved_recording, saved_row
+from .migration import rows_of
+from .rows import saved_recording
 
 
 def will_be_replayed(file: Path) -> bool:
@@ -56,7 +57,9 @@ def _is_whole(file: Path) -> bool:
             if db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
                 return False
             (revision,) = db.execute("SELECT value FROM meta WHERE name = 'revision'").fetchone()
-            rows = [saved_row(db, key, revision) for (key,) in db.execute("SELECT key FROM words").fetchall()]
+            rows = rows_of(db)
+            if any(row.key > revision for row in rows):
+                return False
             takes = [take for row in rows for take in row.takes]
             (count,) = db.execute("SELECT count(*) FROM takes").fetchone()
             return count == len(takes) and all(saved_recording(db, digest) for digest in set(map(digest_of, takes)))

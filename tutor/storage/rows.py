@@ -5,50 +5,47 @@ from __future__ import annotations
 import contextlib
 import sqlite3
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..audio.recording import Recording
-from ..vocabulary.take_keys import is_synthetic
 from ..vocabulary.word import Word
 
 _SAMPLE_SCALES = {"<i2": 2**15, "<f4": 1}
+WORDS_SCHEMA = (
+    "CREATE TABLE words (key INTEGER PRIMARY KEY, kind TEXT NOT NULL CHECK (kind IN ('word', 'ignored')),"
+    " name TEXT NOT NULL, way INTEGER NOT NULL, fingerprint TEXT NOT NULL, checksum INTEGER NOT NULL,"
+    " model BLOB NOT NULL)",
+    "CREATE UNIQUE INDEX ways ON words (name, way) WHERE kind = 'word'",
+)
 
 
 @dataclass(frozen=True)
 class Row:
     key: int
+    kind: str
     name: str
-    """Unique, and so with a tab and a number for a further way, or for a sound to ignore."""
+    way: int
     takes: tuple[str, ...]
     fingerprint: str
     model: bytes
 
     @staticmethod
     def of(word: Word) -> Row:
-        name = f"{word.name}\t{word.way or word.key}" if word.way or not word.name else word.name
-        return Row(word.key, name, word.takes, word.generic.fingerprint, word.to_bytes())
-
-    @property
-    def word(self) -> str:
-        return self.name.partition("\t")[0]
-
-    @property
-    def way(self) -> int:
-        return int(self.name.partition("\t")[2] or 0) if self.word else 0
-
-    @property
-    def format_version(self) -> int:
-        """The least that can hold it. A file rises no further, so that a robot with an earlier release can read it."""
-        return 4 if any(map(is_synthetic, self.takes)) else 3 if self.name != self.word else 2
+        kind = "word" if word.name else "ignored"
+        return Row(word.key, kind, word.name, word.way, word.takes, word.generic.fingerprint, word.to_bytes())
 
     @cached_property
     def checksum(self) -> int:
-        described = "\n".join(map(str, (self.key, self.name, self.fingerprint, *self.takes)))
+        described = "\n".join(map(str, (self.key, self.kind, self.name, self.way, self.fingerprint, *self.takes)))
         return zlib.crc32(self.model, zlib.crc32(described.encode()))
+
+    def insert_into(self, db: sqlite3.Connection) -> None:
+        values = self.key, self.kind, self.name, self.way, self.fingerprint, self.checksum, self.model
+        db.execute("INSERT INTO words VALUES (?, ?, ?, ?, ?, ?, ?)", values)
 
 
 def revision_after(revision: int, rows: Sequence[Row]) -> int:
@@ -56,15 +53,26 @@ def revision_after(revision: int, rows: Sequence[Row]) -> int:
     return max([revision + 1, *(row.key for row in rows)])
 
 
-def saved_row(db: sqlite3.Connection, key: int, revision: int) -> Row:
-    """Raises ValueError if it is damaged."""
-    query = "SELECT name, fingerprint, checksum, model FROM words WHERE key = ?"
-    name, fingerprint, checksum, model = db.execute(query, (key,)).fetchone()
-    takes = tuple(take for (take,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,)))
-    row = Row(key, name, takes, fingerprint, model)
-    if not isinstance(model, bytes) or not isinstance(name, str) or checksum != row.checksum or key > revision:
-        raise ValueError(f"the word {name!r} fails its checksum")
-    return row
+def takes_of(db: sqlite3.Connection, key: int) -> tuple[str, ...]:
+    return tuple(take for (take,) in db.execute("SELECT digest FROM takes WHERE word = ? ORDER BY position", (key,)))
+
+
+def saved_rows(db: sqlite3.Connection, keys: Iterable[int] | None = None) -> list[Row]:
+    """By default all. Raises ValueError if one is damaged."""
+    rows, query = [], "SELECT kind, name, way, fingerprint, checksum, model FROM words WHERE key = ?"
+    for key in checksums_of(db) if keys is None else keys:
+        kind, name, way, fingerprint, checksum, model = db.execute(query, (key,)).fetchone()
+        rows.append(row := Row(key, kind, name, way, takes_of(db, key), fingerprint, model))
+        if (
+            not (isinstance(model, bytes) and isinstance(name, str) and isinstance(way, int))
+            or checksum != row.checksum
+        ):
+            raise ValueError(f"the word {name!r} fails its checksum")
+    return rows
+
+
+def checksums_of(db: sqlite3.Connection) -> dict[int, int]:
+    return dict(db.execute("SELECT key, checksum FROM words ORDER BY key"))
 
 
 def saved_recording(db: sqlite3.Connection, digest: str) -> Recording | None:

@@ -13,8 +13,7 @@ import numpy as np
 
 from .. import assets
 from ..learning.arrays import Array, unit_length
-from ..learning.decoding.confidence import SECOND
-from ..learning.decoding.evidence import MEASURING
+from ..learning.decoding.match import MEASURING
 from ..learning.features.tuning import Tuning
 from ..learning.matching.likeness import warped_mean
 from ..vocabulary.take_keys import is_synthetic, span_of
@@ -22,6 +21,8 @@ from ..vocabulary.word import Word
 from .take import Take, TakeOf
 
 NEWEST_TAKES = 3
+VERIFIED = "verified"
+"""What is fitted for both networks together goes by this name, and the rest by those of their front ends."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class PairCues(NamedTuple):
 def sameness(tuning: Tuning, first: Sequence[Take], second: Sequence[Take] | None = None) -> Array:
     """(first, second), in the unit of `Bars`. By default among `first`, with minus infinity for a take and itself."""
     verified = all(take.utterance.second_pass for take in (*first, *(second or ())))
-    line = _shipped()[SECOND if verified else tuning.fitted_on]
+    line = _shipped()[VERIFIED if verified else tuning.confidence]
     rows, weights = [_Side.of(take, verified) for take in first], [line[name] for name in PairCues._fields]
     if second is not None:
         columns = [_Side.of(take, verified) for take in second]

@@ -107,13 +107,13 @@ def own_regret(
     """Later readings are set against it, so an accent, a homophone or a poorly read language costs little."""
     if not reader.knows(language := whisper_language(spelling.language)):
         return None
-    regrets, text = [], (spelling.text,)
+    regrets = []
     for take in takes[-_MOST_READ:]:
         said, margin = take.utterance, round((TIGHT_MARGIN + READ_MARGIN) * RATE)
         lead = round(TIGHT_MARGIN * RATE) if span_of(take.key) else margin
-        edges = max(0, (said.offset + said.start) * FRAME - lead), (said.offset + said.stop) * FRAME + margin
-        passage = reader.passage(recording_of(take.key).resampled(), *edges, language, text)
-        regrets.append(passage.readings([text], [True])[0].regret)
+        first, last = max(0, (said.offset + said.start) * FRAME - lead), (said.offset + said.stop) * FRAME + margin
+        samples = np.pad(recording_of(take.key).resampled(), (0, 2 * margin))[first:last]
+        regrets.append(reader.readings(samples, language, [spelling.text], to_the_end=True)[0].regret)
     return float(np.median(regrets))
 
 

@@ -71,7 +71,7 @@ class VerifierSource:
         return self._loaded
 
     def reader(self) -> Reader | None:
-        """It is never insisted on, since the verifier's file was released without it."""
+        """It is never insisted on: a robot with no spelled words need not carry it."""
         if self._reader or not self.get() or (now := stamp_of(_decoder_at(self.place))) == self._tried_reader:
             return self._reader
         try:

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..learning.arrays import Array
 from ..learning.decoding.bank import Background, Bank
-from ..learning.decoding.confidence import Verdict, shipped_verdict
 from ..learning.decoding.phrases import phrases_begun
 from ..learning.errors import TutorError
 from ..learning.features.frontend import VERIFIER
@@ -100,10 +99,6 @@ class Lexicon:
         """The household's. The synthesiser's stands in until somebody has taught a word."""
         words = [word for word in self.words if word.recorded] or self.words
         return np.asarray(np.mean([word.known_voice for word in words], axis=0))
-
-    @property
-    def verdict(self) -> Verdict:
-        return shipped_verdict(self.generic.tuning.fitted_on)
 
     @cached_property
     def bank(self) -> Bank:

@@ -217,7 +217,7 @@ class Word:
                 arrays | self.adaptation.seen.arrays("adaptation") | {"adaptation.voice": self.adaptation.voice},
                 facts | {"examples": self.adaptation.examples},
             )
-        if self.second:  # within the word, where a release that knows no verifier passes over it
+        if self.second:
             arrays["second"] = np.frombuffer(self.second.to_bytes(), np.uint8)
             facts["second"] = {"fingerprint": self.second.generic.fingerprint, "takes": self.second.takes}
         return pack(arrays, facts)

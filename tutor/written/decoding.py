@@ -25,7 +25,7 @@ from ..learning.networks.tokenizer import Tokens, is_unspaced, whisper_language
 from ..learning.networks.whisper import FRAME, Adapters
 from ..learning.sound.spectrum import RATE
 from ..sets.automaton import Automaton
-from ..sets.letters import letters_of
+from ..sets.letters import letters_of, words_of
 from ..sets.meanings import Meaning
 from .forcing import Fit, fit_of
 from .gaps import ANY_WORD, Gap, Spotted
@@ -41,6 +41,8 @@ _MOST_ADAPTED = 125
 """In frames."""
 _EDGE, _LAG = 2, 3
 """In frames: what a gap's edge may be out by, and by how much the decoder's attention is early."""
+_LEAST_KNOWN = 1 / 3
+"""Of the words heard. With fewer of the set's own among them it is other talk."""
 _GAP = "\x01"
 
 
@@ -94,7 +96,8 @@ def sense_of(row: Sequence[Meaning]) -> list[object]:
 class Decoding:
     """Each part is worked out when it is first wanted."""
 
-    def __init__(self, sound: Sound, automaton: Automaton, spotted: Sequence[Spotted] = ()) -> None:
+    def __init__(self, sound: Sound, automaton: Automaton, spotted: Sequence[Spotted] = (), live: bool = False) -> None:
+        """A `live` one gives up on other talk, of which a robot may hear hours."""
         self.sound, self.automaton, self._tokenizer = sound, automaton, sound.reader.tokenizer
         self.table = token_table(self._tokenizer)
         self._tree, self._prompted = sound.tree.emptied(), sound.tree.emptied()
@@ -102,9 +105,22 @@ class Decoding:
         self._opening = tuple(self._tokenizer.special[name] for name in names)
         self._most_tokens = min(6 + _TOKENS_A_SECOND * sound.frames * FRAME // RATE, MOST_TOKENS // 3)
         heard = letters_heard(self.letters)
-        self.found = search(self._tree, self.table, self._opening, automaton, self._most_tokens, heard, spotted)
-        self.free_text = self._text_of(self.found.free.tokens)
+        self.found = search(
+            self._tree, self.table, self._opening, automaton, self._most_tokens, heard, spotted,
+            lambda tokens: live and not spotted and not self.is_like_the_set(self._text_of(tokens)),
+        )  # fmt: skip
+        self.is_other_talk = not self.found.free.is_over
+        self.free_text = self._text_of(self.found.free.tokens) + " …" * self.is_other_talk
         self._starts: dict[str, tuple[Tokens, Array]] = {}
+
+    def is_like_the_set(self, text: str) -> bool:
+        known = [word in self.automaton.grammar.words for word in words_of(text)]
+        return sum(known) >= max(1, _LEAST_KNOWN * len(known))
+
+    @cached_property
+    def whole_text(self) -> str:
+        """The free reading to its end, also of other talk."""
+        return self._text_of(self.found.free.finished(self._tree, self._opening))
 
     def _text_of(self, tokens: Tokens) -> str:
         return self._tokenizer.decode(tokens).strip()
@@ -197,9 +213,7 @@ class Decoding:
         if rival == self._tokenizer.end:
             return self._text_of(tuple(kept))
         free = FreeReading(self.table, self._most_tokens, (*kept, rival))
-        while not free.is_over:
-            free.extend(log_softmax(self._prompted.logits([self._prompt + free.tokens]))[0])
-        return self._text_of(free.tokens)
+        return self._text_of(free.finished(self._prompted, self._prompt))
 
     def cost_of_ending(self) -> float:
         """Of the best sentence's full stop and its end, with no prompt."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import assets
 from ..learning.arrays import Array, unpack
-from ..learning.decoding.confidence import logistic
+from ..learning.decoding.thresholds import logistic
 from ..learning.networks.layers import Layers
 from ..sets.letters import letters_of
 from .decoding import Candidate, Decoding

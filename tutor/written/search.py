@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,6 +30,11 @@ class Searching:
     """The decoder cannot count. So where words may repeat, that is so many times the letters that were heard."""
     hopeless: float = 40.0
     """Once even the best trails the free reading by so much, it is other talk."""
+    most_returns: int = 3
+    """To a state that it has been in, as by a skip word. The decoder would spell out "er" for ever."""
+    astray: float = 20.0
+    opening_tokens: int = 6
+    """Speech that goes on after so many tokens, with the best trailing by so much, may be given up early."""
 
 
 SEARCHING = Searching()
@@ -44,6 +49,8 @@ class Hypothesis(NamedTuple):
     gaps: tuple[Gap, ...] = ()
     frame: int = -1
     """Where its last word's token was heard."""
+    states: tuple[State, ...] = ()
+    """After each of its words' tokens."""
 
     @property
     def is_in_a_gap(self) -> bool:
@@ -55,20 +62,16 @@ class Hypothesis(NamedTuple):
 
 
 def log_softmax(logits: Array) -> Array:
-    logits -= logits.max(axis=1, keepdims=True)
-    logits -= np.log(np.exp(logits).sum(axis=1, keepdims=True))
+    for row in logits:  # in place, since a hundred rows take 20 MB
+        row -= row.max()
+        row -= np.log(np.exp(row).sum())
     return logits
 
 
 class FreeReading:
     """What the decoder writes with no grammar, taking its likeliest token each time."""
 
-    def __init__(
-        self,
-        table: TokenTable,
-        most_tokens: int,
-        tokens: Tokens = (),
-    ) -> None:
+    def __init__(self, table: TokenTable, most_tokens: int, tokens: Tokens = ()) -> None:
         self._table, self._most_tokens = table, most_tokens
         self.tokens, self.log_probability, self.is_over = tokens, 0.0, False
         self.is_speech = True
@@ -87,6 +90,11 @@ class FreeReading:
         self.log_probability += float(log_probabilities[token])
         self.tokens += (token,) * (token != end)
         self.is_over = token == end or len(self.tokens) >= self._most_tokens
+
+    def finished(self, tree: Tree, opening: Tokens) -> Tokens:
+        while not self.is_over:
+            self.extend(log_softmax(tree.logits([opening + self.tokens]))[0])
+        return self.tokens
 
 
 class Found(NamedTuple):
@@ -108,8 +116,12 @@ def search(
     most_tokens: int,
     letters_heard: float = 0.0,
     spotted: Sequence[Spotted] = (),
+    is_other_talk: Callable[[Tokens], bool] = lambda tokens: False,
 ) -> Found:
-    """The free reading goes through the same passes as the beam. If `ANY_WORD` is spotted, every sentence has it."""
+    """The free reading goes through the same passes as the beam. If `ANY_WORD` is spotted, every sentence has it.
+
+    If it has gone astray, and its free reading so far `is_other_talk`, it finds nothing and leaves that unfinished.
+    """
     earning = SEARCHING.word_reward * table.begins_any_word_but(automaton.skipped)
     surplus, start = -SEARCHING.surplus_cost * table.begins_a_word, automaton.start
     beam, free = [(Hypothesis(), start)], FreeReading(table, most_tokens)
@@ -143,7 +155,11 @@ def search(
                 extensions = _extensions(hypothesis, state, row, surplus if is_full else earning, table, frame)
                 candidates += [(each, state) for each in extensions]
         floor = max([free.log_probability - SEARCHING.hopeless, *(each.score - SEARCHING.beam for each in sentences)])
-        beam = _best_of(candidates, floor, table)
+        beam = _best_of(candidates, floor, table, automaton.repeats)
+        best = max((each.log_probability for each in (*sentences, *(own for own, _ in beam))), default=-np.inf)
+        is_astray = len(free.tokens) >= SEARCHING.opening_tokens and best < free.log_probability - SEARCHING.astray
+        if is_astray and not free.is_over and is_other_talk(free.tokens):
+            return Found([], None, free)
     sentences.sort(key=lambda each: -each.score)
     return Found(sentences, max(unfinished, key=lambda each: each.log_probability, default=None), free)
 
@@ -166,18 +182,18 @@ def _through_gaps(path: _Path, words: Sequence[Spotted], frame: float) -> Iterat
 
 def _within_a_gap(hypothesis: Hypothesis, row: Array, table: TokenTable, frame: int) -> Iterator[Hypothesis]:
     """Only the decoder's own choice, or ways of writing one word would fill the beam."""
-    (tokens, log_probability, reward, regret, gaps, last_frame), token = hypothesis, int(row.argmax())
+    (tokens, log_probability, reward, regret, gaps, last_frame, states), token = hypothesis, int(row.argmax())
     if token < len(table.letters):
         letters = int(table.spoken_letters[token])
         reward -= gaps[-1].word.cost_of_going_on(len(tokens) - gaps[-1].first, letters, frame)
         at = frame if letters else last_frame
-        yield Hypothesis((*tokens, token), log_probability + float(row[token]), reward, regret, gaps, at)
+        yield Hypothesis((*tokens, token), log_probability + float(row[token]), reward, regret, gaps, at, states)
 
 
 def _extensions(
     hypothesis: Hypothesis, state: State, row: Array, earned: Array, table: TokenTable, frame: int
 ) -> list[Hypothesis]:
-    allowed, (tokens, log_probability, reward, regret, gaps, last_frame) = table.allowed(state), hypothesis
+    allowed, (tokens, log_probability, reward, regret, gaps, last_frame, states) = table.allowed(state), hypothesis
     if not tokens or not table.is_word[tokens[-1]]:  # one mark at a time, or it would loop
         allowed = allowed[table.is_word[allowed]]
     rewards = np.minimum(earned[allowed], 0) if state.is_wild else earned[allowed]
@@ -189,14 +205,14 @@ def _extensions(
         np.where(table.is_word[allowed], frame, last_frame),
     )
     return [
-        Hypothesis((*tokens, token), log_probability + own, reward + gain, max(regret, trailing), gaps, at)
+        Hypothesis((*tokens, token), log_probability + own, reward + gain, max(regret, trailing), gaps, at, states)
         for token, own, gain, trailing, at in zip(
             *map(np.ndarray.tolist, (allowed, row[allowed], rewards, regrets, frames)), strict=True
         )
     ]
 
 
-def _best_of(candidates: list[_Path], floor: float, table: TokenTable) -> list[_Path]:
+def _best_of(candidates: list[_Path], floor: float, table: TokenTable, repeats: bool) -> list[_Path]:
     """Ways of writing the same letters share one place."""
     beam: dict[tuple[object, ...], _Path] = {}
     for hypothesis, before in sorted(candidates, key=lambda each: -each[0].score):
@@ -210,5 +226,8 @@ def _best_of(candidates: list[_Path], floor: float, table: TokenTable) -> list[_
             in_a_gap,
         )
         if key not in beam and (state := before if in_a_gap else before.after(table.symbols[last])):
-            beam[key], floor = (hypothesis, state), max(floor, hypothesis.score - SEARCHING.beam)
+            states = hypothesis.states + (state,) * bool(table.letters[last] and not (in_a_gap or state.is_wild))
+            if repeats or len(states) - len(set(states)) <= SEARCHING.most_returns:
+                beam[key] = hypothesis._replace(states=states), state
+                floor = max(floor, hypothesis.score - SEARCHING.beam)
     return list(beam.values())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -30,12 +31,12 @@ class TokenTable:
         """Empty for a token that no command has."""
         self.letters = [each.replace(b" ", b"").replace(b".", b"") for each in self.symbols]
         self.by_letters: dict[bytes, list[int]] = {}
-        self._by_symbols: dict[bytes, list[int]] = {}
         for token, symbols in enumerate(self.symbols):
             if symbols:
-                self._by_symbols.setdefault(symbols, []).append(token)
                 self.by_letters.setdefault(self.letters[token], []).append(token)
-        self._beginnings = {symbols[:n] for symbols in self._by_symbols for n in range(1, len(symbols))}
+        self._order = np.array(sorted(range(len(self.symbols)), key=self.symbols.__getitem__))
+        self._sorted = [*sorted(self.symbols), b""]
+        """Their trie, in a tenth of the memory."""
         self.is_word = np.array([*map(bool, self.letters), False])
         """For each token, and then the end."""
         self.is_numeral = np.array([*(each.isdigit() for each in self.letters), False])
@@ -57,7 +58,10 @@ class TokenTable:
                 symbols, at = waiting.pop()
                 for symbol in at.symbols:
                     longer = symbols + bytes([symbol])
-                    own, goes_on = self._by_symbols.get(longer, ()), longer in self._beginnings
+                    first, stop = (
+                        find(self._sorted, longer, hi=len(self._order)) for find in (bisect_left, bisect_right)
+                    )
+                    own, goes_on = self._order[first:stop].tolist(), self._sorted[stop].startswith(longer)
                     if (own or goes_on) and (reached := at.step(symbol)):
                         tokens += own
                         waiting += [(longer, reached)] * (goes_on and not reached.is_wild)

@@ -82,8 +82,7 @@ def test_the_memory_stands_in_for_the_padding(reference, in_floats):
 
 def test_a_reading_in_eight_bits_is_close_to_the_published_one(reference, sound, in_floats):
     found, spellings = reference[1], ["window", "widow"]
-    passage = chosen_reader().passage(sound, 0, len(sound), "en", spellings)
-    right, wrong = passage.readings([(each,) for each in spellings], [True, True])
+    right, wrong = chosen_reader().readings(sound, "en", spellings, to_the_end=True)
 
     expected = {text: regret(*found[text], in_floats.tokenizer) for text in TEXTS}
     assert right.regret == pytest.approx(min(expected[" Window"], expected[" window"]), abs=0.5)

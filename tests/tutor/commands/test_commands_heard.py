@@ -21,9 +21,9 @@ from support import (
     streamed,
 )  # fmt: skip
 from wordtutor import Lesson, Tutor, TutorError
-from wordtutor.commands.by_models.proposer.proposer import understand
-from wordtutor.commands.planning.planner.planner import Plan, Request
-from wordtutor.commands.planning.planner.word_network import Intents
+from wordtutor.commands.by_models.proposer import understand
+from wordtutor.commands.planning.planner import Plan, Request
+from wordtutor.commands.planning.word_network import Intents
 from wordtutor.hearing.segment import Segment
 from wordtutor.sets.expressions import Grammar
 from wordtutor.simulation import sounds

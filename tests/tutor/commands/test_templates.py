@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 
 from support import RATE
 from wordtutor import Tutor, TutorError
-from wordtutor.commands.by_models.proposer.judging import Judge
-from wordtutor.commands.by_models.proposer.matching import matches
-from wordtutor.commands.by_models.proposer.utterance import Said
-from wordtutor.commands.by_models.proposer.weighing import standings
-from wordtutor.commands.planning.planner.word_network import MOST_PLACES, Intents
+from wordtutor.commands.by_models.judging import Judge
+from wordtutor.commands.by_models.matching import matches
+from wordtutor.commands.by_models.utterance import Said
+from wordtutor.commands.planning.word_network import MOST_PLACES, Intents
 from wordtutor.hearing.heard import Heard
 from wordtutor.hearing.segment import Segment
 
@@ -59,8 +58,8 @@ def judged(lexicon, intents, text):
     for part in text.split():
         names, end = part.strip("?~!").split("/"), at + (0.1 if "!" in part else 0.4)
         scores = np.array([3.0 * (word.name in names) for word in lexicon.words])
-        scored = SimpleNamespace(scores=scores, hypothesis=SimpleNamespace(word=lexicon.places.get(names[0])))
-        heard = Heard(names[0], at, end, {"?": 0.01, "!": 0.01, "~": 0.4}.get(part[-1], 0.9), 0.6, scored, segment)
+        verdict = SimpleNamespace(scores=scores, hypothesis=SimpleNamespace(word=lexicon.places.get(names[0])))
+        heard = Heard(names[0], at, end, {"?": 0.01, "!": 0.01, "~": 0.4}.get(part[-1], 0.9), 0.6, verdict, segment)
         said.append(Said(at, end, heard if names[0] else None))
         at = end
     return Judge(Intents.of_dictionary(lexicon, intents), segment, said).judgement().command
@@ -167,13 +166,3 @@ def test_the_limit_is_named(lexicon):
 
     with pytest.raises(TutorError, match=f"may hold {MOST_PLACES} words"):
         Intents.of_dictionary(many.with_group("all", many.by_name), intents)
-
-
-def test_a_word_s_standing_worked_by_hand(lexicon):
-    def word(log_odds, ratio, frames):
-        hypothesis = SimpleNamespace(word=0, first=SimpleNamespace(start=5, stop=5 + frames))
-        return SimpleNamespace(log_odds=log_odds, scores=[ratio], hypothesis=hypothesis)
-
-    first, _, last = standings(lexicon, [word(-20, -1, 10), word(2, 4, 10), word(6, 2, 30)])
-
-    assert first == pytest.approx((-8, 5, 0, 2.5, 0.2)) and last == pytest.approx((6, -3, 2, 2, 0.6))

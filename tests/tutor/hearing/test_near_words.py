@@ -37,7 +37,7 @@ def test_a_hiss_and_silence_have_no_contour():
 
 
 @pytest.mark.parametrize("longer", ["sixteen", "sixty"])
-def test_a_longer_word_said_alone_is_refused_at_every_door(longer):
+def test_a_longer_word_said_alone_is_refused_by_every_call(longer):
     tutor = Tutor()
     tutor.teach("six", [(spoken("six", voice), RATE) for voice in ("slt", "awb", "kal16")])
 

@@ -26,24 +26,24 @@ from wordtutor import Tutor, TutorError, export_recordings, import_recordings
 from wordtutor.simulation.manners import hurried
 
 
-def test_it_takes_the_place_of_the_caller_s_at_every_door_and_in_a_running_listener(vocab):
+def test_it_takes_the_place_of_the_caller_s_by_every_call_and_in_a_running_listener(vocab):
     tutor, sound = Tutor.open(vocab), spaced([heard("cup")], 1)
     listeners = {sensitivity: tutor.listener(RATE, sensitivity=sensitivity) for sensitivity in (0, 1)}
 
-    def doors(sensitivity):
+    def answers(sensitivity):
         written = tutor.transcribe((sound, RATE), sensitivity=sensitivity)
         word = tutor.recognize((sound, RATE), sensitivity=sensitivity).word
         return [[word] * bool(word), words_of(written), words_of(streamed(listeners[sensitivity], sound))]
 
-    assert (doors(0), doors(1)) == ([[]] * 3, [["cup"]] * 3)
+    assert (answers(0), answers(1)) == ([[]] * 3, [["cup"]] * 3)
     tutor.set_sensitivity("cup", 1)
-    assert doors(0) == [["cup"]] * 3 and tutor.recognize((hissy("ball"), RATE), sensitivity=0).word is None
+    assert answers(0) == [["cup"]] * 3 and tutor.recognize((hissy("ball"), RATE), sensitivity=0).word is None
     tutor.set_sensitivity("cup", 0)
-    assert doors(1) == [[]] * 3
+    assert answers(1) == [[]] * 3
     refusal = tutor.recognize((sound, RATE)).refusal
     assert (refusal.cause, round(refusal.threshold, 2)) == ("strict", 0.99)
     tutor.set_sensitivity("cup", None)
-    assert doors(1) == [["cup"]] * 3 and tutor.sensitivities == {}
+    assert answers(1) == [["cup"]] * 3 and tutor.sensitivities == {}
 
 
 def test_it_stays_with_its_word(vocab, tmp_path):

@@ -26,9 +26,9 @@ def outcome(lexicon, text, grammar=None):
     """Each part lasts 0.4 s. "-" is a pause, "?" is the speaker's other speech, and "cup?" is a refused word."""
     parts = [(name, 0.4 * at, 0.4 * at + 0.4) for at, name in enumerate(text.split())]
     segment = SimpleNamespace(window=(0, parts[-1][2] + 0.3), is_cut_short=False, foreground=np.ones(1))
-    scored = SimpleNamespace(hypothesis=SimpleNamespace(first=SimpleNamespace(start=0, stop=1)))
+    verdict = SimpleNamespace(hypothesis=SimpleNamespace(first=SimpleNamespace(start=0, stop=1)))
     heard = [
-        Heard(name.strip("?"), start, end, 0.3 if "?" in name else 0.9, 0.6, scored, segment)
+        Heard(name.strip("?"), start, end, 0.3 if "?" in name else 0.9, 0.6, verdict, segment)
         for name, start, end in parts
         if name not in "-?"
     ]

@@ -37,11 +37,19 @@ def test_an_extra_or_untaught_word_spoils_the_command(typed, text, voice):
 
 
 def test_the_decoder_hears_where_a_word_runs_on():
-    sound = spoken("landing", "rms")
-    passage = chosen_reader().passage(sound, 0, len(sound), "en", ["land", "landing"])
-    part, whole = passage.readings([("land",), ("landing",)], [False, False])
+    part, whole = chosen_reader().readings(spoken("landing", "rms"), "en", ["land", "landing"], to_the_end=False)
 
     assert part.regret + part.run_on > whole.regret + whole.run_on + 3
+
+
+@pytest.mark.parametrize("voice", ["rms", "slt"])
+def test_a_typed_word_is_not_heard_within_a_longer_one(voice):
+    (tutor := Tutor()).teach_typed("land")
+
+    def heard(text):
+        return [each.word for each in streamed(tutor.listener(RATE), spaced([spoken(text, voice)]))]
+
+    assert [heard(text) for text in ("land", "landlord", "landing", "Poland")] == [["land"], [], [], []]
 
 
 def test_a_word_that_the_decoder_cannot_read_is_not_turned_down_by_it():

@@ -1,12 +1,10 @@
 import os
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from support import DEMO, RATE, SPEECH, command, real_speech, spaced, spoken, streamed, words_of
+from support import RATE, SPEECH, command, real_speech, spaced, spoken, streamed, words_of
 from wordtutor import Spelling, Tutor, TutorError, export_recordings, import_recordings, typing_languages
 from wordtutor.storage.rows import Row
 
@@ -31,7 +29,7 @@ def synthetic_in_model(tutor, word):
     return len(set(known.used) - set(known.recorded))
 
 
-def test_a_typed_word_goes_through_every_stage_and_is_heard_at_every_door(tutor):
+def test_a_typed_word_goes_through_every_stage_and_is_heard_by_every_call(tutor):
     stages = []
     for word in ("bring", "coffee", "water"):
         tutor.teach_typed(word, progress=lambda stage, _: stages.append(stage))
@@ -178,20 +176,13 @@ def test_the_preview_is_a_take_that_the_word_is_learned_from(tutor):
     assert np.array_equal(tutor.pronounce("coffee")[0], saved.samples)
 
 
-def test_a_file_is_closed_to_earlier_releases_only_once_it_holds_a_spelling(vocab):
-    def version():
-        with closing(sqlite3.connect(vocab)) as db:
-            return db.execute("PRAGMA user_version").fetchone()[0]
-
-    with closing(sqlite3.connect(vocab)) as db:
-        db.execute("PRAGMA user_version = 3")
+def test_a_spelling_that_does_not_fit_stays_out_of_the_word_when_it_is_reopened(vocab):
     with Tutor.open(vocab) as tutor:
-        tutor.set_language("en")
-        tutor.teach("another", [said("another")])
-        assert version() == 3
-        tutor.teach_typed("coffee")
-    assert version() == 4
-    assert Tutor.open(vocab.with_name(f"{vocab.name}.format-3")).words == [*DEMO, "another"]
+        tutor.teach("elephant", [said("window")], language="en")
+        before = tutor.recognize(said("window", "rms"))
+
+    assert not tutor._editor._lexicon.named("elephant").is_spelled
+    assert Tutor.open(vocab).recognize(said("window", "rms")) == before
 
 
 def test_a_spelling_survives_the_relearning_of_an_upgrade(tutor):

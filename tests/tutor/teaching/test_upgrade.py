@@ -17,7 +17,7 @@ from wordtutor import Tutor, TutorError
 from wordtutor.storage import copies
 
 pytestmark = real_speech
-RELEASE, LAST_RELEASE = "3375c15", "487c556"
+RELEASE, FORMAT_4 = "3375c15", "8bf037d"
 WORDS = sorted(path.name for path in SPEECH.glob("commands/*/"))
 TEACHER, SECOND = "s01", "s04"
 OLD_GENERIC = "wordtutor/assets/generic-embedding.safetensors"
@@ -167,27 +167,20 @@ def test_upgrades_that_fail_leave_one_private_copy_and_nothing_partial(released,
     }
 
 
-def test_the_last_release_shares_a_file_with_the_verifier(tmp_path):
+def test_a_format_4_spelling_that_does_not_fit_stays_out_of_its_word(tmp_path, caplog):
     code = """
 import sys, wordtutor
 tutor = wordtutor.Tutor.open(sys.argv[1])
-tutor.teach(sys.argv[2], sys.argv[3:4])
-tutor.adapt(sys.argv[2], sys.argv[4])
-print([tutor.adaptations(word) for word in tutor.words])
+tutor.teach("elephant", sys.argv[2:3], language="en")
+tutor.teach("cup", sys.argv[3:], language="en")
+print([word.report.ways for word in tutor._editor.current().words])
 """
-    old, path = laid_out(LAST_RELEASE, tmp_path), tmp_path / "v"
+    saved = python(code, tmp_path / "v", DEMO["ball"][0], *DEMO["cup"], cwd=laid_out(FORMAT_4, tmp_path))
 
-    def teach_as_released(word):
-        return python(code, path, word, command(word, TEACHER, 0), command(word, SECOND, 0), cwd=old).stdout
+    tutor = Tutor.open(tmp_path / "v")
 
-    assert teach_as_released("open") == "[1]\n"
-    with Tutor.open(path) as tutor:
-        tutor.adapt("open", command("open", SECOND, 1))
-    assert teach_as_released("left") == "[2, 1]\n"
-
-    tutor = Tutor.open(path)
-    assert tutor.verifier and [tutor.recognize(command(w, SECOND, 2)).word for w in tutor.words] == ["open", "left"]
-    assert not list(tmp_path.glob("v.*"))
+    assert [each.fits for each in tutor.spellings.values()] == [False, True] and "Relearning" not in caplog.text
+    assert saved.stdout == f"{[word.report.ways for word in tutor._editor.current().words]}\n"
 
 
 def test_a_read_only_old_vocabulary_is_upgraded_in_memory(released, tmp_path):

@@ -1,6 +1,6 @@
 """A word that is said in more than one way."""
 
-import sqlite3
+from dataclasses import replace
 
 import pytest
 
@@ -95,30 +95,12 @@ def test_words_made_by_other_frames_are_relearned_with_their_ways_and_ignored_so
     tutor.ignore(HEARD / "window.flac")
     store = tutor._editor.database
     revision, _, rows = store.changes_from({})
-    assert store.commit(
-        revision, [type(row)(row.key, row.name, row.takes, "old", row.model) for row in rows], [], [], {}
-    )
+    assert store.commit(revision, [replace(row, fingerprint="old") for row in rows], [], [], {})
 
     again = Tutor.open(tmp_path / "w.vocab")
 
     assert again.report("thing").ways == ((0, 1, 2), (3, 4)) and again.check("thing").ready
     assert again.recognize(HEARD / "please.flac").word == "thing" and again.ignored == tutor.ignored != []
-
-
-def test_a_file_of_format_two_is_raised_only_when_it_must_be_and_a_copy_is_kept(vocab):
-    def version(path):
-        with sqlite3.connect(path) as db:
-            return db.execute("PRAGMA user_version").fetchone()[0]
-
-    sqlite3.connect(vocab).execute("PRAGMA user_version = 2").close()
-    tutor = Tutor.open(vocab)
-    tutor.forget("please")
-    assert version(vocab) == 2
-
-    tutor.teach("ball", DEMO["please"])
-
-    copy = vocab.with_name(f"{vocab.name}.format-2")
-    assert (version(vocab), version(copy), len(Tutor.open(copy).takes("ball"))) == (3, 2, 3)
 
 
 def test_the_command_lists_keeps_and_drops(vocab):

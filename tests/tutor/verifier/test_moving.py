@@ -132,7 +132,9 @@ def test_hearing_goes_on_while_many_words_are_relearned(vocab, tmp_path, monkeyp
         for word, takes in DEMO.items():
             board.teach(f"new {word}", takes)
     monkeypatch.setattr(catching_up, "_AT_ONCE", 2)
-    monkeypatch.setattr(pipeline, "learn_again", lambda *arguments: go_on.wait(60) and learn_for_verifier(*arguments))
+    monkeypatch.setattr(
+        pipeline, "learn_for_verifier", lambda *arguments: go_on.wait(60) and learn_for_verifier(*arguments)
+    )
 
     (tmp_path / "plain").replace(vocab)
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from hypothesis import strategies as st
 from support import DEMO, RATE, ROOT, heard, python, words_of
 from wordtutor import Spelling, Tutor, TutorError, export_recordings, recordings_in
 from wordtutor.learning.arrays import pack, unpack
-from wordtutor.storage.database import FORMAT_VERSION
+from wordtutor.storage.migration import FORMAT_VERSION
 from wordtutor.storage.rows import Row
 
 fuzzing = settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -51,6 +52,38 @@ def test_a_vocabulary_from_each_release_opens_whole_and_recognises(file, tmp_pat
     said = tutor.words[:3]
     assert [tutor.recognize(tutor.takes(word)[0]).word for word in said] == said
     assert tutor.recognize((heard("please"), RATE)).best == "s'il vous plaît"
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_each_released_format_is_migrated_once_when_it_is_opened_and_a_copy_is_kept(number, tmp_path):
+    old, path = ROOT / "tests" / "released" / f"0.{number}.0.vocab", tmp_path / "v"
+    path.write_bytes(old.read_bytes())
+
+    Tutor.open(path).close()
+    migrated = path.read_bytes()
+    Tutor.open(path).close()
+
+    kinds = [
+        ("word", "ball", 0),
+        ("word", "s'il vous plaît", 0),
+        ("word", "go", 0),
+        ("word", "go", 1),
+        ("ignored", "", 0),
+    ]
+    assert sql(path, "SELECT kind, name, way FROM words ORDER BY key")[:5] == kinds[: 2 if number < 3 else 5]
+    assert sql(path, "PRAGMA user_version") == [(FORMAT_VERSION,)] and path.read_bytes() == migrated
+    assert sql(tmp_path / f"v.format-{number}", "SELECT * FROM words") == sql(f"{old}", "SELECT * FROM words")
+
+
+def test_an_old_file_that_is_damaged_is_not_migrated(tmp_path):
+    (path := tmp_path / "v").write_bytes((ROOT / "tests" / "released" / "0.4.0.vocab").read_bytes())
+    sql(path, "UPDATE words SET name = 'balls' WHERE name = 'ball'")
+    before = path.read_bytes()
+
+    with pytest.raises(TutorError, match="'balls' fails its checksum"):
+        Tutor.open(path)
+
+    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
 
 
 def test_changes_are_saved_and_takes_kept_exactly(vocab):
@@ -89,7 +122,7 @@ def test_words_from_another_generic_model_are_relearned_from_their_takes(vocab):
     store, words = tutor._editor.database, tutor._editor.current().words
     store.commit(
         store.revision(),
-        [Row(w.key, w.name, w.takes, "embedding/0/older", w.to_bytes()) for w in words[1:]],
+        [replace(Row.of(w), fingerprint="embedding/0/older") for w in words[1:]],
         [],
         [],
         {},
@@ -187,7 +220,7 @@ def test_a_malformed_model_with_a_good_checksum_is_refused_or_harmless(demo_file
             )
         store.commit(
             store.revision(),
-            [Row(word.key, "cup", word.takes, lexicon.generic.fingerprint, pack(arrays, facts))],
+            [replace(Row.of(word), model=pack(arrays, facts))],
             [],
             [],
             {},

@@ -151,6 +151,8 @@ def test_speech_past_the_live_limit_is_never_obeyed_by_its_end(tutor):
         (["computer, lock the door"], ["lock"]),
         (["computer", 1.5, "lock the door"], ["lock"]),
         (["well I think that, computer, lock the door"], ["lock"]),
+        (["we walked along by the river for most of that long afternoon, computer, lock the door"], ["lock"]),
+        (["we walked along by the river for most of that long afternoon", 0.45, "computer, lock the door"], ["lock"]),
         (["lock the door", 2.0, "what a lovely morning"], ["asleep"]),
         (["stop"], ["halt"]),
         (["computer, turn on the", "stop", "lock the door"], ["halt"]),
@@ -161,6 +163,14 @@ def test_a_written_wake_word_guards_all_but_stop(tutor, parts, expected):
     ear = tutor.command_listener(RATE, HOME, wake_word="computer", always=["halt"])
 
     assert [each for each in outcomes(streamed(ear, said(*parts))) if each != "incomplete"] == expected
+
+
+def test_long_talk_is_given_up_after_its_opening(tutor):
+    sound = said("we walked along by the river for most of that long afternoon", 0.45, "lock the door")
+
+    (heard,) = streamed(tutor.command_listener(RATE, HOME), sound)
+
+    assert heard.cause == "no-command" and "walked" in heard.reason and "afternoon" not in heard.reason
 
 
 def test_stop_does_not_wait_for_the_speech_after_it(tutor):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...hearing.recognizer import Recognizer
 from ...hearing.segment import SEGMENTING, Segment, Span
-from ...learning.decoding.confidence import logistic, threshold_for
+from ...learning.decoding.thresholds import logistic, threshold_for
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
 from ...results import Command, Stretch
@@ -37,10 +37,13 @@ class _Attempt(NamedTuple):
 
 
 class Decoded:
-    def __init__(self, plan: Plan, recognizer: Recognizer, segment: Segment, span: Span, lead: float) -> None:
+    def __init__(
+        self, plan: Plan, recognizer: Recognizer, segment: Segment, span: Span, lead: float, live: bool
+    ) -> None:
         """So many seconds before the span are heard too."""
         assert plan.reader
         self.plan, self.segment, self.span, self._sensitivity = plan, segment, span, recognizer.sensitivity
+        self._live = live
         self._origin = max(span[0] - lead, segment.origin)
         samples = segment.sound_in((self._origin, span[1] + AFTER), 0)[0]
         near = Segment(samples, segment.extractor, (self._origin, self._origin + len(samples) / RATE), self._origin)
@@ -56,7 +59,7 @@ class Decoded:
 
     def _attempt(self, sound: Sound, spotted: list[Spotted]) -> _Attempt:
         assert self.plan.automaton
-        if not judge.is_near(decoding := Decoding(sound, self.plan.automaton, spotted)):
+        if not judge.is_near(decoding := Decoding(sound, self.plan.automaton, spotted, self._live)):
             return _Attempt(decoding, spotted)
         if twins := self._voiced.twins_in(decoding):
             return self._attempt(sound, [word for word in spotted if word not in twins])
@@ -66,13 +69,6 @@ class Decoded:
             of_the_rest < self.threshold(best.row) or writes_over(decoding, spotted) or lacks_its_rest(decoding)
         )
         return _Attempt(decoding, spotted, confidence, not is_refused)
-
-    def hear_again_at(self, span: Span) -> None:
-        """The word models say whether a word that is unknown to the decoder is one of theirs."""
-        middles = (sum(self.seconds((word.start, word.stop))) / 2 for word in self.spotted)
-        if not any(span[0] < at < span[1] for at in middles) and (word := self._voiced.spotted_in(span)):
-            attempt = self._attempt(self.decoding.sound, [*self.spotted, word])
-            self.decoding, self.spotted, self.confidence, self.is_accepted = attempt
 
     def threshold(self, row: list[Meaning]) -> float:
         """That of its strictest word."""

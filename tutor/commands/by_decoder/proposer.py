@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...hearing.recognizer import Recognizer, is_a_take_of
+from ...hearing.recognizer import Recognizer
 from ...hearing.segment import Segment, Span
 from ...results import Command
 from ...sets.automaton import WAKING
@@ -23,44 +24,41 @@ from .refusing import refusal, unknown_word_in
 class ByDecoder:
     """For one look at the sound in hand."""
 
-    def __init__(self, plan: Plan, recognizer: Recognizer, speech: SpeechTrack, since: float = 0.0) -> None:
+    def __init__(self, plan: Plan, recognizer: Recognizer, speech: SpeechTrack, since: float | None = None) -> None:
+        """For a stream, it is heard `since` a time."""
         self._plan, self._recognizer, self._speech, self._since = plan, recognizer, speech, since
 
     def utterances(self, pause: float) -> list[Span]:
         """A shorter pause than `AFTER` may be only the faint edges of two words, as in "no stop"."""
-        return self._speech.utterances(self._since, max(pause, AFTER))
+        return self._speech.utterances(self._since or 0, max(pause, AFTER))
 
     def over_at(self, end: float, silence: float) -> float:
         return end + max(silence, AFTER)
 
     def propose(self, segment: Segment, span: Span) -> Proposal:
-        said = Decoded(self._plan, self._recognizer, segment, (max(span[0], segment.window[0]), span[1]), BEFORE)
+        decoded = functools.partial(Decoded, self._plan, self._recognizer, segment, live=self._since is not None)
+        said = decoded((max(span[0], segment.window[0]), span[1]), BEFORE)
         if not (proposal := _proposal(said)).waking and (wakings := _wake_words(said)):
             # Whatever comes before the wake word is none of the command.
-            later = said.times(said.decoding.free_text, *wakings[-1])[0]
-            proposal = (
-                _proposal(Decoded(self._plan, self._recognizer, segment, (later, span[1]), 0)) if later else proposal
-            )
-        if (take_of := self._recognizer.take_of) and any(each.command.intent for each in proposal.judgements):
+            later = said.times(said.decoding.whole_text, *wakings[-1])[0]
+            proposal = _proposal(decoded((later, span[1]), 0)) if later else proposal
+        if any(each.command.intent for each in proposal.judgements):
             clip = Segment.of_clip(said.blank.sound[0], segment.extractor)
-            if any(is_a_take_of(sound, clip, take_of) for sound in self._plan.vocabulary.ignored):
+            if any(self._recognizer.is_a_take_of(sound, clip) for sound in self._plan.vocabulary.ignored):
                 return Proposal(span, None, [proposal.judgements[0].refused("no-command", "That sound is ignored.")])
         return proposal._replace(span=span)
 
 
 def _proposal(said: Decoded) -> Proposal:
-    unknown = None if said.is_accepted else unknown_word_in(said)
-    if unknown and unknown.doubt:
-        said.hear_again_at((unknown.doubt.start, unknown.doubt.end))
     if said.is_accepted:
         best = said.decoding.forced[0].candidate
         woken = [Waking(said.excerpt(best.text, each.parts)[1]) for each in best.row if each.end is WAKING]
         judgements = [Judgement(mistake)] if (mistake := _known_mistake(said)) else list(_understood(said))
         return Proposal(said.span, next(iter(woken), None), judgements)
-    waking, text = _woken(said)
-    return Proposal(
-        said.span, waking, list(_urgent(said)) or ([Judgement(unknown)] if unknown else refusal(said, text))
-    )
+    (waking, text), unknown = _woken(said), unknown_word_in(said)
+    judgements = list(_urgent(said)) or ([Judgement(unknown)] if unknown else refusal(said, text))
+    is_talk = said.decoding.is_other_talk and not waking and not any(each.command.intent for each in judgements)
+    return Proposal(said.span, waking, judgements, is_talk)
 
 
 def _known_mistake(said: Decoded) -> Command | None:
@@ -104,23 +102,23 @@ def _understood(said: Decoded) -> Iterator[Judgement]:
 
 def _woken(said: Decoded) -> tuple[Waking | None, str]:
     """The wake word counts though what follows it is no command. Also gives that, or else all that was heard."""
-    text = said.decoding.free_text
     for start, stop in _wake_words(said)[:1]:
-        if not letters_of(text[:start]):
+        if not letters_of((text := said.decoding.whole_text)[:start]):
             return Waking(said.times(text, start, stop)[1]), text[stop:].lstrip(" ,.!?")
-    return None, text
+    return None, said.decoding.free_text
 
 
 def _wake_words(said: Decoded) -> list[tuple[int, int]]:
     """In the free reading."""
-    return sentences_within(waking, said.decoding.free_text) if (waking := said.decoding.automaton.waking) else []
+    return sentences_within(waking, said.decoding.whole_text) if (waking := said.decoding.automaton.waking) else []
 
 
 def _urgent(said: Decoded) -> Iterator[Judgement]:
     """In case the spotter has missed it. It is better to stop once too often."""
-    urgent, text = said.plan.urgent, said.decoding.free_text
-    for start, stop in sentences_within(urgent, text) if urgent and judge.is_speech(said.decoding) else ():
-        for (meaning,) in urgent.parse(text[start:stop])[:1] if urgent else ():
+    if not (urgent := said.plan.urgent) or not judge.is_speech(said.decoding):
+        return
+    for start, stop in sentences_within(urgent, text := said.decoding.whole_text):
+        for (meaning,) in urgent.parse(text[start:stop])[:1]:
             span = said.times(text, start, stop)
             blank = replace(said.blank, start=span[0], end=span[1], sound=said.segment.sound_in(span))
             command = understood(blank, meaning, said.threshold([meaning]))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...results import Command
 from ...sets.automaton import WAKING
 from ...sets.expressions import Slot
-from ...sets.letters import UNKNOWN, letters_of, words_of
+from ...sets.letters import UNKNOWN, letters_of
 from ...sets.meanings import Meaning, Part
 from ...sets.verdicts import doubt_about, likeliest_slot, refusal_of_text, refused, with_unknown_word
 from ...written import judge
@@ -17,8 +17,6 @@ from ..events import Judgement
 from .decoded import Decoded
 from .voiced import writes_over
 
-_LEAST_KNOWN = 1 / 3
-"""Of the words heard. With fewer of the set's own among them it is other talk, and is not searched again."""
 _SURE_ENOUGH = 0.3
 """Of the rest of a sentence, to ask about its unknown word."""
 _UNKNOWN_SECONDS = 0.15, 3.0
@@ -59,10 +57,9 @@ def _unsure(said: Decoded) -> Command | None:
 
 def unknown_word_in(said: Decoded) -> Command | None:
     """The search is run again, with a gap for any word in one slot."""
-    first, heard = said.decoding, words_of(said.decoding.free_text)
-    grammar = first.automaton.grammar
-    is_hopeful = said.spotted or sum(word in grammar.words for word in heard) >= max(1, _LEAST_KNOWN * len(heard))
-    if not is_hopeful or not any(isinstance(leaf, Slot) for leaf in grammar.leaves):
+    first = said.decoding
+    has_slots = any(isinstance(leaf, Slot) for leaf in first.automaton.grammar.leaves)
+    if not has_slots or not (said.spotted or first.is_like_the_set(first.free_text)):
         return None
     if not _outlasts_its_start(said) or not (said.spotted or judge.is_speech(first)) or _unsure(said):
         return None

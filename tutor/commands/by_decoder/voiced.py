@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ...hearing.accepting import log_odds_of
-from ...hearing.heard import Heard
-from ...hearing.networks import free_loop, one_word
+from ...hearing.networks import free_loop
 from ...hearing.recognizer import Recognizer
-from ...hearing.segment import SEGMENTING, Segment, Span
+from ...hearing.segment import Segment
 from ...learning.arrays import Array
-from ...learning.decoding.confidence import logistic
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
 from ...sets.letters import letters_of
@@ -25,8 +21,8 @@ from ...written.letter_head import letters_heard
 from ..planning.legibility import Voiced
 
 _STEP = FRAME / RATE
-_HOPELESS, _SURE = -1.0, 4.0
-"""In log odds. Only between these is a word heard again by itself, and only a sure one beats a written value."""
+_SURE = 4.0
+"""In log odds. Only a sure word beats a written value."""
 _LEAST_HEARD = 0.25
 """Of the written letters."""
 _ALIKE_NATS = 2.0
@@ -42,35 +38,23 @@ class VoicedWords:
 
     def spotted(self) -> list[Spotted]:
         """None is tried at another pace, which could stretch it over its neighbours."""
-        recognizer = self._recognizer
-        heard = recognizer.as_said(self._segment, free_loop(recognizer.lexicon)) if self._voiced.spellings else []
-        return [word for each in heard if (word := self._weighed(each, each.span, each.scored.log_odds))]
-
-    def spotted_in(self, span: Span) -> Spotted | None:
-        """Where the decoder has found an unknown word. It must be all of that, so no odds amid talk count."""
         if not self._voiced.spellings:
-            return None
-        return self._weighed(self._closest(replace(self._segment, window=span)), span, -math.inf)
+            return []
+        network, spellings = free_loop(self._recognizer.lexicon)._replace(in_a_slot=True), self._voiced.spellings
+        return [
+            Spotted(
+                each.word,
+                spellings[each.word],
+                self._frame_at(each.start),
+                self._frame_at(each.end),
+                each.verdict.log_odds,
+            )
+            for each in self._recognizer.as_said(self._segment, network)
+            if each.accepted and each.word in spellings
+        ]
 
-    def _closest(self, segment: Segment) -> Heard:
-        return self._recognizer.as_said(segment, one_word(self._recognizer.lexicon))[0]
-
-    def _weighed(self, heard: Heard, span: Span, odds: float) -> Spotted | None:
-        """If the rest is a command, the word is not amid other talk. So it is weighed in a string, and cut out."""
-        if heard.word not in self._voiced.spellings or heard.steady or heard.scored.ignored:
-            return None
-        in_a_string = log_odds_of(self._recognizer.lexicon, heard.scored.hypothesis, "string")
-        if odds < _SURE and in_a_string > _HOPELESS:
-            odds = max(odds, (in_a_string + self._odds_alone(heard.word, span)) / 2)
-        if logistic(odds) < heard.threshold:
-            return None
-        start, stop = (round((at - self._segment.origin) / _STEP) for at in span)
-        return Spotted(heard.word, self._voiced.spellings[heard.word], start, stop, odds)
-
-    def _odds_alone(self, name: str, span: Span) -> float:
-        samples = np.pad(self._segment.sound_in(span, SEGMENTING.margin / 4)[0], RATE // 4)
-        heard = self._closest(Segment.of_clip(samples, self._segment.extractor))
-        return heard.scored.log_odds if heard.word == name else -math.inf
+    def _frame_at(self, seconds: float) -> int:
+        return round((seconds - self._segment.origin) / _STEP)
 
     def twins_in(self, decoding: Decoding) -> list[Spotted]:
         """The words of its best sentence in whose place the decoder has read another, and can tell the two apart.

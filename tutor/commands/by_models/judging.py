@@ -46,7 +46,9 @@ class Judge:
             return judgement._replace(begins_another=begins_another)
         if judgement := self._with_unknown_word():
             return judgement
-        if whole:
+        if whole and (
+            any(each.accepted for each in self._said) or min(map(self._confidence, self._judged(whole[0]))) >= DOUBTED
+        ):
             refused = (at for at in self._judged(whole[0]) if not self._passes(at, whole[0]))
             return self._with_unsure_word(min(refused, key=self._confidence))
         if not any(each.accepted for each in self._said):
@@ -108,8 +110,8 @@ class Judge:
         """The words that fit about as well there, and would make it another command."""
         heard, lexicon = self._said[at].heard, self._intents.lexicon
         assert heard
-        scores = heard.scored.scores
-        close = (scores[: len(lexicon.words)] > scores[heard.scored.hypothesis.word] - JUDGING.close_margin).nonzero()[
+        scores = heard.verdict.scores
+        close = (scores[: len(lexicon.words)] > scores[heard.verdict.hypothesis.word] - JUDGING.close_margin).nonzero()[
             0
         ]
         for rival in dict.fromkeys(lexicon.words[place].name for place in sorted(close, key=lambda at: -scores[at])):

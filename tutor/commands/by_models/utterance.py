@@ -12,12 +12,10 @@ from ...hearing.heard import Heard
 from ...hearing.networks import Network
 from ...hearing.recognizer import Recognizer
 from ...hearing.segment import SEGMENTING, Segment, Span
-from ...learning.decoding.confidence import logistic
 from ...learning.features.cues import power_of
 from ...learning.sound.activity import active, widened
 from ...learning.sound.endpoints import sounds_in
 from ...listening.sentences import filler_in, foreground_of, is_spoken
-from .weighing import log_odds_in_sentence
 
 # Below the peak. An s or an f comes within this.
 _EDGE_DB = 35.0
@@ -45,12 +43,8 @@ def said_in(recognizer: Recognizer, segment: Segment, network: Network) -> list[
     words = [
         each
         for each in heard
-        if not (each.steady or each.scored.ignored)
-        and (is_spoken(each, filler) or (sure and sure[0] < each.start < sure[-1]))
+        if not each.is_no_word and (is_spoken(each, filler) or (sure and sure[0] < each.start < sure[-1]))
     ]
-    if len(words) > 1:
-        odds = log_odds_in_sentence(recognizer.lexicon, [each.scored for each in words])
-        words = [replace(each, confidence=logistic(own)) for each, own in zip(words, odds, strict=True)]
     if words:
         others = filler_in(segment, [replace(each, threshold=0) for each in words])
     else:

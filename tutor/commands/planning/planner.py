@@ -117,11 +117,7 @@ class Planner:
 
     def recognizer(self, plan: Plan, sensitivity: float = 0.5) -> Recognizer:
         """Of the words that the models hear."""
-        lexicon, take = plan.intents.lexicon, self._typist.take
-        extractor, reader = self._editor.extractor(lexicon), self._editor.reader(lexicon)
-        return Recognizer(
-            lexicon, extractor, sensitivity, lambda key: take(key).utterance, reader, lambda key: take(key).contour()
-        )
+        return self._editor.recognizer(plan.intents.lexicon, sensitivity, self._typist.take)
 
     def _made(self, request: Request, lexicon: Lexicon, old: Plan | None, hurried: bool) -> Plan:
         grammar, always, wake_word, _ = request

@@ -19,7 +19,7 @@ def in_one_breath(*parts):
     return np.pad(spaced(parts, 0.05), RATE // 2)
 
 
-def by_each_door(tutor, sound):
+def by_each_call(tutor, sound):
     word = tutor.recognize((sound, RATE)).word
     written = tutor.transcribe((sound, RATE), sensitivity=0.5)
     return [[word] if word else [], words_of(written), words_of(streamed(tutor.listener(RATE), sound))]
@@ -46,12 +46,12 @@ def test_a_take_that_a_word_was_learned_from_is_always_recognised(front_end, tmp
     with Tutor.open(tmp_path / "words.vocab") as tutor:
         for word, path in ((word, path) for word, takes in DEMO.items() for path in takes):
             assert tutor.recognize(path).word == word
-            assert by_each_door(tutor, spaced([samples(path) / 3], 0.53)) == [[word]] * 3
+            assert by_each_call(tutor, spaced([samples(path) / 3], 0.53)) == [[word]] * 3
 
 
 @real_speech
 @pytest.mark.parametrize("verifier", [True, False])
-def test_every_door_gives_a_clip_the_same_confidence(verifier):
+def test_every_call_gives_a_clip_the_same_confidence(verifier):
     tutor = taught_by_one(verifier=verifier)
 
     for word in WORDS:
@@ -76,15 +76,15 @@ def test_what_lies_before_and_after_a_command_changes_no_answer(home, around, se
     beside = {"zeros": np.zeros(count), "quiet": quiet, "machine": machine / machine.std() / 80}[around]
 
     for word in ("stop", "close", "options"):
-        assert by_each_door(home, np.concatenate([beside, spaced([said(word)], 0.2), beside])) == [[word]] * 3
+        assert by_each_call(home, np.concatenate([beside, spaced([said(word)], 0.2), beside])) == [[word]] * 3
 
 
 @real_speech
-def test_an_untaught_word_a_knock_and_a_tune_are_refused_at_every_door(home):
+def test_an_untaught_word_a_knock_and_a_tune_are_refused_by_every_call(home):
     noises = [0.1 * make(2 * RATE, np.random.default_rng(1)) for make in (sounds.knocks, sounds.tune)]
 
     for sound in (samples(command("nine", "s15", 3)), *noises):
-        assert by_each_door(home, sound) == [[]] * 3
+        assert by_each_call(home, sound) == [[]] * 3
 
 
 @real_speech
@@ -109,7 +109,7 @@ def test_a_word_said_three_times_in_a_breath_comes_three_times(home, tmp_path):
     sound = in_one_breath(*[said("next")] * 3)
     under_a_grammar = words_of(streamed(home.listener(RATE, grammar="next | stop"), sound))
 
-    assert [*by_each_door(home, sound)[1:], under_a_grammar, acted_on(home, tmp_path, sound)] == [["next"] * 3] * 4
+    assert [*by_each_call(home, sound)[1:], under_a_grammar, acted_on(home, tmp_path, sound)] == [["next"] * 3] * 4
 
 
 @real_speech
@@ -122,13 +122,13 @@ def test_a_command_with_another_word_joined_on_is_not_acted_on(home, tmp_path, w
 @real_speech
 def test_an_ignored_phrase_beats_a_taught_word_inside_it():
     tutor, phrase = taught_by_one(), in_one_breath(said("no", 4), said("stop", 4))
-    assert by_each_door(tutor, phrase)[2] == ["stop"]
+    assert by_each_call(tutor, phrase)[2] == ["stop"]
 
     tutor.ignore((in_one_breath(said("no"), said("stop")), RATE))
 
-    assert by_each_door(tutor, phrase) == [[]] * 3
+    assert by_each_call(tutor, phrase) == [[]] * 3
     assert tutor.recognize((phrase, RATE)).refusal.cause == "ignored"
-    assert by_each_door(tutor, in_one_breath(said("stop", 4))) == [["stop"]] * 3
+    assert by_each_call(tutor, in_one_breath(said("stop", 4))) == [["stop"]] * 3
 
 
 @real_speech

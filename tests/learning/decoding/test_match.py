@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wordtutor.learning.decoding import evidence
-from wordtutor.learning.decoding.confidence import SECOND, SETTINGS, shipped_verdict
-from wordtutor.learning.decoding.surroundings import surroundings
+from wordtutor.learning.decoding import match
+from wordtutor.learning.decoding.surroundings import is_isolated, stands_alone, surroundings
 from wordtutor.learning.training.ordinary_fit import _sliding_fits
 
 
@@ -24,14 +23,14 @@ def test_sliding_fits_equal_a_search_over_every_path(seed):
 def test_a_skipped_state_still_has_to_fit():
     cosines = np.array([[0.9, 0.0, 0.0], [0.7, 0.2, 0.0], [0.0, 0.1, 0.6]])
 
-    np.testing.assert_allclose(evidence._state_fits(cosines, np.array([0, 0, 2]), 0, 0, 0), [0.8, 0.2, 0.6])
+    np.testing.assert_allclose(match._state_fits(cosines, np.array([0, 0, 2]), 0, 0, 0), [0.8, 0.2, 0.6])
 
 
 def test_a_faint_edge_is_sought_only_beside_the_word():
     cosines = np.zeros((12, 3))
     cosines[[0, 3], 0], cosines[5:7, 1], cosines[[7, 11], 2] = (0.9, 0.4), 0.8, (0.3, 0.9)
 
-    np.testing.assert_allclose(evidence._state_fits(cosines, np.array([1, 1]), 5, 1, 1), [0.4, 0.8, 0.3])
+    np.testing.assert_allclose(match._state_fits(cosines, np.array([1, 1]), 5, 1, 1), [0.4, 0.8, 0.3])
 
 
 @pytest.mark.parametrize("left_out", [[0], [1, 3], [0, 1, 2, 3, 4]])
@@ -59,23 +58,18 @@ def test_surroundings_worked_by_hand():
     assert steady.snr == pytest.approx(20 / 35) and min(steady[:3]) > 0.75
 
 
-@pytest.mark.parametrize("name", ["embedding", "rasta-plp", "verifier", SECOND])
-@pytest.mark.parametrize("setting", SETTINGS)
-def test_a_better_fit_never_lowers_the_confidence(name, setting):
-    verdict, cues = shipped_verdict(name), evidence.SECOND_CUES if name == SECOND else evidence.Evidence._fields
-    cases = np.random.default_rng(0).uniform(*verdict.bounds, (500, len(cues)))
-    better = cases + 0.05 * np.isin(cues, ["whole_fit", "moving_fit", "weakest_third", "margin", "first_odds"])
+@pytest.mark.parametrize(
+    ("other", "isolated", "alone"),
+    [
+        ((10, 30), True, True),
+        ((50, 60), False, True),
+        ((60, 75), False, False),
+        ((125, 138), False, True),
+        ((145, 160), True, False),
+    ],
+)
+def test_what_speech_beside_a_word_makes_of_it(other, isolated, alone):
+    spoken = np.zeros(200, bool)
+    spoken[95:125] = spoken[slice(*other)] = True
 
-    gains = verdict.log_odds(better, setting) - verdict.log_odds(cases, setting)
-
-    assert gains.min() > -1e-3 and gains.mean() > 0.1
-
-
-def test_a_dip_counts_in_full_only_where_both_networks_have_it():
-    def shared_dip(first_at, second_at):
-        fits = [np.where(abs(np.arange(16) - at) <= 1, 0.2, 0.8) for at in (first_at, second_at)]
-        blank = evidence.Evidence(*np.zeros(len(evidence.Evidence._fields)))
-        matches = (evidence.Match(0, 1, blank, each, False) for each in fits)
-        return evidence.second_evidence(*matches, 0.0)[evidence.SECOND_CUES.index("shared_dip")]
-
-    assert (shared_dip(5, 5), shared_dip(5, 10)) == pytest.approx((0.65 - 0.2, 0.65 - 0.5))
+    assert (is_isolated(spoken, 100, 120, 0.02), stands_alone(spoken, 100, 120, 0.02)) == (isolated, alone)

@@ -1,1 +1,0 @@
-"""Fits how far the rest of a reading bears out each of its words."""

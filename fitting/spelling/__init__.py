@@ -1,1 +1,0 @@
-"""Fits what a spelling and the decoder's reading of it say of a word."""

@@ -1,1 +1,0 @@
-"""Fits how a near twin stands out from the word itself."""
