@@ -139,7 +139,7 @@ def _add_real_twins(corpus: Corpus, speech: Path) -> None:
 
 def as_recorded(samples: Array, rng: Random) -> Array:
     padded = np.pad(samples, RATE // 4)
-    return (padded + rng.normal(0, 10 ** rng.uniform(-3, -2) * samples.std(), len(padded))).astype(np.float32)
+    return np.asarray(padded + rng.normal(0, 10 ** rng.uniform(-3, -2) * samples.std(), len(padded)), np.float32)
 
 
 def _readers(speech: Path, rng: Random) -> Corpus:

@@ -28,6 +28,7 @@ from ...takes.screening import Screening
 from ...takes.spelling import Spelled, own_regret, synthetic_takes
 from ...takes.take import Take
 from ...teaching.ways import first_way
+from ...learning.features.reader import Reader
 from ...verifier.files import chosen_reader
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.templates import quoted
@@ -84,7 +85,8 @@ class _Homes:
         self._takes: dict[str, Take] = {}
         self._recordings: dict[str, Recording] = {}
         # Each is made when it is first heard, and kept for the later homes.
-        self._take, self._spelled, self._word = map(functools.cache, (self._take, self._spelled, self._word))  # type: ignore[method-assign,assignment]
+        self._take, self._spelled = functools.cache(self._new_take), functools.cache(self._new_spelled)
+        self._word = functools.cache(self._new_word)
         self._talk, self._noise = (
             functools.cache(lambda _, make=f: make()) for f in (self._room.talk, self._room.noise)
         )
@@ -98,12 +100,11 @@ class _Homes:
         reader = chosen_reader() if self._typed and lexicon.verifying and self._rng.random() < 0.85 else None
         for place, (word, keys) in enumerate(lessons.items()):
             takes, spelled = [self._take(key).key for key in keys], self._spelled(word) if self._typed else None
-            regret_of = functools.partial(own_regret, reader, recording_of=self._recordings.__getitem__)
+            regret_of = functools.partial(self._own_regret, reader)
             found, take_of = Screening([], [], (tuple(range(len(takes))),)), self._takes.__getitem__
             lexicon = first_way(
-                lexicon, place, word, takes, frozenset(), found, take_of, spelled=spelled,
-                regret_of=regret_of if reader else lambda *_: None,
-            )  # fmt: skip
+                lexicon, place, word, takes, frozenset(), found, take_of, spelled=spelled, regret_of=regret_of
+            )
         both = Recognizer(lexicon, self._room.extractor, reader=reader)
         recognizers = [both, *[replace(both, lexicon=lexicon.quick, reader=None)] * lexicon.verifying]
         for kind, scenes in self._scenes(lexicon, lessons).items():
@@ -113,19 +114,22 @@ class _Homes:
                     by_teacher = any(key.speaker == scene.speaker for keys in lessons.values() for key in keys)
                     yield Trial(name, self._name, home, kind, scene.condition, by_teacher, share, right, features)
 
-    def _take(self, key: Key) -> Take:
+    def _own_regret(self, reader: Reader | None, spelling: Spelling, takes: Sequence[Take]) -> float | None:
+        return own_regret(reader, spelling, takes, self._recordings.__getitem__) if reader else None
+
+    def _new_take(self, key: Key) -> Take:
         take = self._room.take(" ".join(map(str, key)), sound := self._corpus.teaching[key])
         if isinstance(sound, np.ndarray):
             self._recordings[take.key] = Recording(sound, RATE)
         return self._takes.setdefault(take.key, take)
 
-    def _spelled(self, word: str) -> Spelled:
+    def _new_spelled(self, word: str) -> Spelled:
         spelling = Spelling(word, "en")
         takes = {take.key: take for _, take in synthetic_takes(spelling, self._room.extractor)}
         self._takes |= takes
         return Spelled(spelling, list(takes))
 
-    def _word(self, key: Key, variant: int) -> Scene:
+    def _new_word(self, key: Key, variant: int) -> Scene:
         condition, corpus = str(self._rng.choice(_CONDITIONS)) if variant else "quiet", self._corpus
         scene = self._room.word(key.word, corpus.heard[key], condition, corpus.same_sound.get(key.word, ""))
         return scene._replace(speaker=key.speaker)
@@ -136,7 +140,8 @@ class _Homes:
         is_alone = self._name != "sentences" and rng.random() < 0.7
         count = int(rng.choice([1, 1, 2, 3, 3, 3, 5] if is_alone else [2, 3, 3, 5, 10]))
         speakers = sorted({key.speaker for key in corpus.teaching})
-        teachers, said = self._some(speakers, 1 if is_alone else max(1, min(count, len(speakers) - 1))), {}
+        teachers = self._some(speakers, 1 if is_alone else max(1, min(count, len(speakers) - 1)))
+        said: dict[str, list[Key]] = {}
         for key in sorted((key for key in corpus.teaching if key.speaker in teachers), key=lambda key: key.number):
             said.setdefault(key.word, []).append(key)
         if self._typed and rng.random() < 0.6:
@@ -165,8 +170,9 @@ class _Homes:
                 if other.word != key.word and self._name != "wordless":
                     twin = self._room.near_twin(corpus.heard[key], corpus.heard[other], kind == "longer")
                     scenes[kind].append((twin._replace(speaker=key.speaker), single if number % 2 else loop))
-        for key in self._some(key for key in sorted(used) if isinstance(corpus.teaching[key], np.ndarray)):
-            scenes["replayed"].append((self._room.word(key.word, corpus.teaching[key], "quiet"), single))
+        takes = ((key.word, take) for key in sorted(used) if isinstance(take := corpus.teaching[key], np.ndarray))
+        for word, take in self._some(takes):
+            scenes["replayed"].append((self._room.word(word, take, "quiet"), single))
         sources = [corpus.sources.get(key) for key in used]
         found = (
             (word, each) for word in lessons for each in self._occurrences.get(word, ())[-6:] if each not in sources

@@ -52,7 +52,7 @@ def classes_of(table: Table) -> dict[str, Class]:
         ),
         "in a sentence, at 8 kHz": (in_talk & has["shape.narrow"], 24, 8),
         "in a sentence": (in_talk, 7.5, 6),
-        "in a string": (kind == "string", 6.5, 4.2),
+        "in a string": (kind == "string", 8, 4.2),
         "not yet retimed": (np.isin(condition, ["held", "paused", "stammered"]) & ~has["scene.squeezed"], 0.3, 0.3),
         "against talk": (condition == "no pause", 15, 5),
         "typed": (typed, 50, 28),

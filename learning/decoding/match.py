@@ -158,8 +158,8 @@ def shape_of(matches: Sequence[Match], cues: Array, around: Surroundings) -> Sha
     """The small network's match comes first."""
     first, reach = matches[0], MEASURING.beside_frames
     places, word = np.arange(first.start - reach, first.stop + reach), slice(reach, -reach)
-    by_frame = sum(_frame_fits(each, places - each.at) for each in matches) / np.float32(len(matches))
-    along = sum(map(_at_even_places, matches)) / np.float32(len(matches))
+    by_frame = np.mean([_frame_fits(each, places - each.at) for each in matches], axis=0)
+    along = np.mean([_at_even_places(each) for each in matches], axis=0)
     near, inside = cues.take(places, axis=0, mode="clip"), np.sort(by_frame[word])
     decibels = 10 * np.log10(bands_of(near).sum(axis=1) / (power_of(near[word]).mean() + 1e-12) + 1e-9)
     floor = max(MEASURING.faintest_joined_db, MEASURING.over_noise_db - CLEAREST_DB * around.snr)
@@ -182,7 +182,8 @@ def shape_of(matches: Sequence[Match], cues: Array, around: Surroundings) -> Sha
 
 def _at_even_places(match: Match) -> Array:
     states = np.arange(match.model.states)
-    return np.interp(np.arange(MEASURING.places) * (states[-1] / (MEASURING.places - 1)), states, match.state_fits)
+    places = np.arange(MEASURING.places) * (states[-1] / (MEASURING.places - 1))
+    return np.asarray(np.interp(places, states, match.state_fits))
 
 
 def _frame_fits(match: Match, frames: Array) -> Array:

@@ -34,6 +34,8 @@ class Decoding:
 
 DECODING = Decoding()
 
+_TYPED_FIT = 0.8
+
 
 class Hypothesis(NamedTuple):
     """That a stretch of sound is one word."""
@@ -64,8 +66,9 @@ class Bin(NamedTuple):
     """Of each word and then each ignored sound: its log-likelihood ratio, for each frame of the first hypothesis."""
 
 
-def is_plausible(lexicon: Lexicon, hypothesis: Hypothesis) -> bool:
-    return hypothesis.first.fit > lexicon.generic.tuning.plausible_fit
+def is_plausible(lexicon: Lexicon, word: int, fit: float) -> bool:
+    """Whether the word is worth a closer hearing. A model of synthetic voices fits every other voice less well."""
+    return fit > lexicon.generic.tuning.plausible_fit * (_TYPED_FIT if lexicon.words[word].is_only_typed else 1)
 
 
 def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
@@ -77,7 +80,11 @@ def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
     if not lexicon.verifying or network.closed or (short and not network.grammar):
         return _one_pass(lexicon, stretch, network)
     quick = _one_pass(lexicon.quick, stretch, network)
-    likely = [each for each in quick if not network.grammar or any(is_plausible(lexicon, h) for h in each.hypotheses)]
+    likely = [
+        each
+        for each in quick
+        if not network.grammar or any(is_plausible(lexicon, h.word, h.first.fit) for h in each.hypotheses)
+    ]
     if not likely:
         return quick
     if short or len(likely) > 1:

@@ -186,4 +186,4 @@ def _neighbours(
         return Neighbours(*shares)
     frames, fits, ratios = np.maximum(others, 0).T
     ratio_lead = max(own.scores[hypothesis.word], 0) - ratios @ frames / frames.sum()
-    return Neighbours(*shares, hypothesis.fit - fits @ frames / frames.sum(), ratio_lead, expected)  # type: ignore[misc]
+    return Neighbours._make([*shares, hypothesis.fit - fits @ frames / frames.sum(), ratio_lead, expected, 0])

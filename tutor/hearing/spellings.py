@@ -13,7 +13,7 @@ def with_readings(lexicon: Lexicon, segment: Segment, found: Bin, reader: Reader
     """They are read with the sound around them, which may show that it is only part of a longer word."""
     words = ((each, lexicon.words[each.word]) for each in found.hypotheses if each.second)
     spelled = [(each, word.spelling) for each, word in words if word.spelling and word.is_spelled]
-    if not any(is_plausible(lexicon, each) for each, _ in spelled):
+    if not any(is_plausible(lexicon, each.word, each.first.fit) for each, _ in spelled):
         return found
     if not reader.knows(language := whisper_language(spelled[0][1].language)):
         return found

@@ -23,7 +23,7 @@ def with_tones(lexicon: Lexicon, segment: Segment, found: Bin, network: Network,
 
     entries, best, match = (*lexicon.words, *lexicon.ignored), found.hypotheses[0], found.hypotheses[0].first
     close = np.flatnonzero(found.scores > found.scores[best.word] - TONES.beam).tolist()
-    if len(close) < 2 or not is_plausible(lexicon, best):
+    if len(close) < 2 or not is_plausible(lexicon, best.word, best.first.fit):
         return found
     is_alone = is_isolated(segment.foreground, match.start, match.stop, segment.step)
     bar = TONES.same_sounds if is_alone else TONES.same_sounds_in_a_string

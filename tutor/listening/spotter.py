@@ -6,6 +6,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from ..hearing.decoding import is_plausible
 from ..hearing.segment import SEGMENTING, Span
 from ..learning.arrays import Array
 from ..learning.decoding.grammar import uniform_loop
@@ -70,7 +71,5 @@ class Spotter:
     def _is_plausible(self, word: int, start: int, stop: int) -> bool:
         context = self._lexicon.generic.front_end.context
         stretch = Stretch(self._frames, self._cues, 0).part(start - self._first - context, stop - self._first + context)
-        return (
-            matched(self._lexicon.bank, word, self._lexicon.words[word].levels, stretch, 0).fit
-            > self._lexicon.generic.tuning.plausible_fit
-        )
+        match = matched(self._lexicon.bank, word, self._lexicon.words[word].levels, stretch, 0)
+        return is_plausible(self._lexicon, word, match.fit)
