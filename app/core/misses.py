@@ -57,7 +57,8 @@ def keener(confidence: float) -> float:
 
 
 def stricter(confidence: float) -> float:
-    return min(1.0, max(0.0, math.floor(20 * sensitivity_for(confidence) - 0.2) / 20))
+    """The sensitivity that would have stopped it, with a step to spare: the same sound never scores quite the same."""
+    return min(1.0, max(0.0, math.floor(20 * sensitivity_for(confidence) - 1) / 20))
 
 
 def cure_for(refusal: Refusal) -> Cure:

@@ -98,14 +98,14 @@ def test_a_word_that_was_only_too_unsure_is_made_more_sensitive_and_heard_at_onc
 
 
 def test_a_near_miss_is_asked_about_and_a_yes_has_it_heard_at_once(user):
-    nearly = user.file_of(spoken("cups"))
+    nearly = user.file_of(spoken("bowl"))
     user.drop(user.window.listen_page, nearly)
-    assert answer(user) == "Did you mean “cup”?"
+    assert answer(user) == "Did you mean “ball”?"
 
-    user.click("Yes, it was “cup”")
+    user.click("Yes, it was “ball”")
 
-    assert user.saved["cup"] == 4 and "I now hear it as that" in user.notice
-    assert Tutor.open(user.path).recognize(nearly).word == "cup"
+    assert user.saved["ball"] == 4 and "I now hear it as that" in user.notice
+    assert Tutor.open(user.path).recognize(nearly).word == "ball"
 
 
 @real_speech

@@ -20,6 +20,9 @@ pytestmark = real_speech
 RELEASE, FORMAT_4 = "3375c15", "8bf037d"
 WORDS = sorted(path.name for path in SPEECH.glob("commands/*/"))
 TEACHER, SECOND = "s01", "s04"
+SPEAKERS = sorted({path.name.split("_")[0] for path in SPEECH.glob("commands/open/*")})
+OTHER_PAIRS = list(zip(SPEAKERS[3::2], SPEAKERS[4::2], strict=False))
+"""The first release's frames can only be guessed from, and one speaker's gain by that is within the noise."""
 OLD_GENERIC = "wordtutor/assets/generic-embedding.safetensors"
 KINDS = ["embedding", "rasta-plp", "own-embedding", "own-rasta-plp"]
 MAKE = """
@@ -28,12 +31,14 @@ folder, commands = map(pathlib.Path, sys.argv[1:3])
 for kind in sys.argv[3:]:
     name = kind.removeprefix("own-")
     generic = None if name == kind else folder / f"wordtutor/assets/generic-{name}.safetensors"
-    tutor = wordtutor.Tutor.open(folder / kind, name, generic=generic)
-    for word in sorted(commands.glob("*/"))[:: 1 if "embedding" in kind else 4]:
-        tutor.teach(word.name, [word / "s01_0.flac"])
-        for number in (0, 1):
-            tutor.adapt(word.name, word / f"s04_{number}.flac")
-"""
+    homes = [(kind, "s01", "s04", 1 if "embedding" in kind else 4)]
+    for file, teacher, second, step in homes + [(f"{kind}-{b}", a, b, 2) for a, b in PAIRS if "embedding" in kind]:
+        tutor = wordtutor.Tutor.open(folder / file, name, generic=generic)
+        for word in sorted(commands.glob("*/"))[::step]:
+            tutor.teach(word.name, [word / f"{teacher}_0.flac"])
+            for number in (0, 1):
+                tutor.adapt(word.name, word / f"{second}_{number}.flac")
+""".replace("PAIRS", repr(OTHER_PAIRS))
 
 
 def laid_out(commit, folder):
@@ -79,9 +84,9 @@ def fingerprints(path):
         return [name.split("/")[1] for (name,) in db.execute("SELECT fingerprint FROM words")]
 
 
-def second_speaker(tutor):
+def second_speaker(tutor, speaker=SECOND):
     """Of their other takes: how many are not ranked first, and how many are not accepted."""
-    found = [(word, tutor.recognize(command(word, SECOND, number))) for word in tutor.words for number in (2, 3, 4)]
+    found = [(word, tutor.recognize(command(word, speaker, number))) for word in tutor.words for number in (2, 3, 4)]
     return sum(word != heard.best for word, heard in found), sum(word != heard.word for word, heard in found)
 
 
@@ -99,6 +104,11 @@ def test_an_adapted_speaker_is_still_heard_better(released, tmp_path, kind):
         assert verified[0] <= adapted[0] and verified[1] <= adapted[1]
     tutor.reset_adaptation()
     plain = second_speaker(tutor)
+    for _, speaker in OTHER_PAIRS if "embedding" in kind else ():
+        other = Tutor.open(shutil.copy(released / f"{kind}-{speaker}", tmp_path / speaker), verifier=False)
+        adapted = np.add(adapted, second_speaker(other, speaker))
+        other.reset_adaptation()
+        plain = np.add(plain, second_speaker(other, speaker))
 
     print(f"{kind}: misranked and missed, {plain} without adaptation and {adapted} with")
     assert adapted[0] <= plain[0] and adapted[1] < plain[1]
