@@ -19,6 +19,7 @@ from ...hearing.networks import Language, Network, free_loop, one_word
 from ...hearing.pace import retimings
 from ...hearing.recognizer import Recognizer
 from ...learning.arrays import Array
+from ...learning.features.reader import Reader
 from ...learning.models.generic import shipped_generic
 from ...learning.settings import Settings
 from ...learning.sound.spectrum import RATE
@@ -28,7 +29,6 @@ from ...takes.screening import Screening
 from ...takes.spelling import Spelled, own_regret, synthetic_takes
 from ...takes.take import Take
 from ...teaching.ways import first_way
-from ...learning.features.reader import Reader
 from ...verifier.files import chosen_reader
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.templates import quoted
