@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,8 +38,23 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
         raise TutorError("the vocabulary has no words yet; teach them before learning the room")
     if (seconds := len(sound.samples) / sound.rate) < _LEAST_SECONDS:
         raise TutorError(f"learning a room takes {_LEAST_SECONDS} s of sound or more; {sound.label} has {seconds:.1f}")
-    extractor, cut = editor.extractor(before), round((1 - _CHECKED_SHARE) * len(sound.samples))
+    cut = round((1 - _CHECKED_SHARE) * len(sound.samples))
     learned_from, checked = (replace(sound, samples=part) for part in (sound.samples[:cut], sound.samples[cut:]))
+    plain = _ignore_near(editor, learned_from, sensitivity)
+    if len(editor.current().ignored) > len(before.ignored):
+        # The new sounds draw the search to places where it found nothing before.
+        _ignore_near(editor, learned_from, sensitivity, plain)
+    after = editor.current()
+    new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
+    alarms = [len(_heard(lexicon, editor.extractor(lexicon), checked, sensitivity)) for lexicon in (before, after)]
+    return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
+
+
+def _ignore_near(
+    editor: Editor, learned_from: Recording, sensitivity: float, known: Sequence[Detection] = ()
+) -> list[Detection]:
+    """Returns what it passed over as plainly a word. Those that are `known` to be stay so."""
+    extractor = editor.extractor(before := editor.current())
     near = _heard(before, extractor, learned_from, min(1.0, sensitivity + _NEARLY))
     likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
     excerpts = {found: _excerpt(learned_from, found, extractor) for found in likeliest}
@@ -53,6 +68,7 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
 
     plain = [found for found in near if found in excerpts and is_plain(found)]
     spared = {*plain, *(f for f in excerpts for each in commands if each in plain and _adjoin(f, each))}
+    spared |= {found for found in excerpts for each in known if _adjoin(found, each)}
     takes = [take for found, (_, take) in excerpts.items() if found not in spared]
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:
@@ -61,10 +77,8 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
                 lexicon = ignoring.with_ignored(lexicon, unused_keys, [take.key], editor.cache.take)
         return lexicon
 
-    after = editor.change(edit, [recording for recording, _ in excerpts.values()], takes)
-    new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
-    alarms = [len(_heard(lexicon, editor.extractor(lexicon), checked, sensitivity)) for lexicon in (before, after)]
-    return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
+    editor.change(edit, [recording for recording, _ in excerpts.values()], takes)
+    return plain
 
 
 def _heard(lexicon: Lexicon, extractor: Extractor, sound: Recording, sensitivity: float) -> list[Detection]:

@@ -54,7 +54,7 @@ def classes_of(table: Table) -> dict[str, Class]:
         "in a sentence": (in_talk, 7.5, 6),
         "in a string": (kind == "string", 8, 4.2),
         "not yet retimed": (np.isin(condition, ["held", "paused", "stammered"]) & ~has["scene.squeezed"], 0.3, 0.3),
-        "against talk": (condition == "no pause", 15, 5),
+        "against talk": (condition == "no pause", 28, 5),
         "typed": (typed, 50, 28),
         "spelled": (spelled, 40, 25),
         "over talk": (condition == "talk", 22, 50),
@@ -66,7 +66,7 @@ def classes_of(table: Table) -> dict[str, Class]:
         "teacher": (any_other, 9, 11),
     }
     wrong = {
-        "in a slot": (in_a_slot, 0.4, 0.4),
+        "in a slot": (in_a_slot, 0.6, 0.4),
         "expected": (expected, 2.5, 2),
         "spelled, amid talk": (spelled & in_talk & ~has["scene.isolated"], 45, 20),
         "remark": ((kind == "talk") & has["scene.isolated"], 6, 4),

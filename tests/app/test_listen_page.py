@@ -117,7 +117,7 @@ def test_a_word_drowned_by_a_machine_leaves_a_row_that_says_so(sit_down, tmp_pat
     page, said = user.window.listen_page, np.pad(samples(command("open", "s15", 3)), RATE)
     machine = sounds.stretch_of(samples(next((SPEECH / "noise").iterdir())), len(said), rng)
 
-    user.drop(page, user.file_of(sounds.mixed(said, machine, -6), gap=0))
+    user.drop(page, user.file_of(sounds.mixed(said, machine, -10), gap=0))
     assert answer(user) == "Too noisy" and lines(page.history.table)[0][1] == "✗ Too noisy"
     assert user.button("Play") and not user.button("Teach it as a new word")
 

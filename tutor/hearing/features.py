@@ -115,9 +115,11 @@ def features_of(
     """For each hypothesis of each bin of one reading."""
     step = lexicon.generic.front_end.frame_seconds
     spoken, explained = active(power_of(cues), step, ACTIVITY.foreground_db), np.zeros(len(cues))
-    for (best, *_), _ in bins:
+    words = [each for each in bins if each.scores.argmax() < len(lexicon.words)]  # an ignored sound is no neighbour
+    for (best, *_), _ in words:
         explained[best.first.start : best.first.stop] = best.fit - lexicon.generic.tuning.plausible_fit
     explained = spoken * np.clip(explained / _CONVINCING, 0, 1)
+    speech = explained, spoken - explained
 
     def features(own: Bin, hypothesis: Hypothesis) -> Features:
         word, (first, *seconds) = lexicon.words[hypothesis.word], (matches := hypothesis.matches(lexicon))
@@ -139,7 +141,7 @@ def features_of(
         )
         neighbours = Neighbours(in_a_slot=1)
         if not network.in_a_slot:
-            neighbours = _neighbours(hypothesis, own, bins, (explained, spoken - explained), step, not network.rivals)
+            neighbours = _neighbours(hypothesis, own, words, speech, step, not network.rivals)
         if scene.stands_alone:  # talk beyond a pause says nothing against a command
             neighbours = neighbours._replace(unexplained=neighbours.unexplained_adjacent)
         fit, shape = fit_of(first, lexicon.bank, ways, word.ordinary, around), shape_of(matches, cues, around)

@@ -12,6 +12,7 @@ import pytest
 
 from support import COMMAND, DEMO, assert_refused, cut_off, python, run, take
 from wordtutor import Cancelled, Tutor, TutorError, download_verifier
+from wordtutor.demo import HEARD
 from wordtutor.verifier.files import DECODER_NAME, FILE_NAME, chosen_verifier
 
 
@@ -172,7 +173,7 @@ def test_its_absence_is_told_once_and_not_when_it_is_turned_off(tmp_path):
 
 def test_the_commands_take_a_folder_or_do_without(tmp_path, vocab, verifier_file):
     def confidence(*flags):
-        return run("recognize", DEMO["cup"][0], "--json", "--vocab", vocab, *flags).stdout
+        return run("recognize", HEARD / "cup.flac", "--json", "--vocab", vocab, *flags).stdout
 
     assert confidence() == confidence("--verifier", verifier_file.parent) != confidence("--no-verifier") != ""
     assert_refused(run("check", "--vocab", vocab, "--verifier", tmp_path), f"there is no {FILE_NAME}")
