@@ -26,7 +26,7 @@ from .words.corpora import occurrences_in, recordings_of
 from .words.scenes import BACKGROUNDS, Room
 
 _CORPORA = {"commands": (0, 1, 2), "crowd": (0, 1, 2), "mandarin": (0, 1, 2), "digits": (10, 11, 12), "lexicon": (0,)}
-_SPEAKERS, _TYPED_WORDS, _SENTENCE_WORDS, _WORDLESS_SOUNDS = 8, 120, 150, 40
+_TYPED_WORDS, _SENTENCE_WORDS, _WORDLESS_SOUNDS = 120, 150, 40
 _NOISY_SHARE, _PACED_SHARE = 0.2, 0.08
 _PAIRS = 1500
 """Of each kind, and for each of same and different."""
@@ -93,10 +93,8 @@ def _in_a_room(samples: Array, room: Room, rng: Random) -> Take:
 
 
 def _words(speech: Path, corpus: str, room: Room, rng: Random) -> Iterator[_Said]:
-    recordings = dict(recordings_of(speech / corpus, _CORPORA[corpus]))
-    speakers = rng.permutation(sorted({key.speaker for key in recordings}))[: _SPEAKERS * (1 + (corpus == "crowd"))]
-    for key in (key for key in recordings if key.speaker in speakers):
-        yield _Said(key.word, f"{corpus} {key.speaker}", _in_a_room(recordings[key], room, rng))
+    for key, samples in recordings_of(speech / corpus, _CORPORA[corpus]):
+        yield _Said(key.word, f"{corpus} {key.speaker}", _in_a_room(samples, room, rng))
 
 
 def _from_sentences(speech: Path, room: Room, rng: Random) -> Iterator[_Said]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -41,19 +41,14 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
     cut = round((1 - _CHECKED_SHARE) * len(sound.samples))
     learned_from, checked = (replace(sound, samples=part) for part in (sound.samples[:cut], sound.samples[cut:]))
     plain = _ignore_near(editor, learned_from, sensitivity)
-    if len(editor.current().ignored) > len(before.ignored):
-        # The new sounds draw the search to places where it found nothing before.
-        _ignore_near(editor, learned_from, sensitivity, plain)
     after = editor.current()
     new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
     alarms = [len(_heard(lexicon, editor.extractor(lexicon), checked, sensitivity)) for lexicon in (before, after)]
     return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
 
 
-def _ignore_near(
-    editor: Editor, learned_from: Recording, sensitivity: float, known: Sequence[Detection] = ()
-) -> list[Detection]:
-    """Returns what it passed over as plainly a word. Those that are `known` to be stay so."""
+def _ignore_near(editor: Editor, learned_from: Recording, sensitivity: float) -> list[Detection]:
+    """Returns what it passed over as plainly a word."""
     extractor = editor.extractor(before := editor.current())
     near = _heard(before, extractor, learned_from, min(1.0, sensitivity + _NEARLY))
     likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
@@ -68,7 +63,6 @@ def _ignore_near(
 
     plain = [found for found in near if found in excerpts and is_plain(found)]
     spared = {*plain, *(f for f in excerpts for each in commands if each in plain and _adjoin(f, each))}
-    spared |= {found for found in excerpts for each in known if _adjoin(found, each)}
     takes = [take for found, (_, take) in excerpts.items() if found not in spared]
 
     def edit(lexicon: Lexicon, unused_keys: Iterator[int]) -> Lexicon:

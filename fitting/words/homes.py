@@ -24,6 +24,7 @@ from ...learning.models.generic import shipped_generic
 from ...learning.settings import Settings
 from ...learning.sound.spectrum import RATE
 from ...results import Spelling
+from ...simulation.manners import trimmed
 from ...takes.sameness import VERIFIED
 from ...takes.screening import Screening
 from ...takes.spelling import Spelled, own_regret, synthetic_takes
@@ -32,7 +33,7 @@ from ...teaching.ways import first_way
 from ...verifier.files import chosen_reader
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.templates import quoted
-from .corpora import Key, corpus_named, occurrences_in
+from .corpora import SAID_ALONE, Key, corpus_named, occurrences_in
 from .scenes import BACKGROUNDS, MANNERS, Room, Scene
 
 SCENES = {
@@ -53,6 +54,7 @@ SCENES = {
 """How many of each kind a home hears, if its corpus has as many."""
 _SIZES = (1, 1, 1, 2, 3, 5, 5, 8, 10, 10, 10, 10, 15, 20, 20, 30, 40, 80)
 _MOST_TYPED, _TALK_POOL, _NOISE_POOL = 15, 700, 120
+_ADAPTED_SHARE = 0.15
 _CONDITIONS = (*BACKGROUNDS, "no pause", "no pause", *MANNERS)
 _Thing = TypeVar("_Thing")
 
@@ -105,6 +107,10 @@ class _Homes:
             lexicon = first_way(
                 lexicon, place, word, takes, frozenset(), found, take_of, spelled=spelled, regret_of=regret_of
             )
+        for word, examples in self._examples(lessons).items():
+            for key in examples:
+                lexicon = lexicon.with_words([lexicon.by_name[word].adapted_to(self._take(key).utterance)])
+            lessons[word] += examples
         both = Recognizer(lexicon, self._room.extractor, reader=reader)
         recognizers = [both, *[replace(both, lexicon=lexicon.quick, reader=None)] * lexicon.verifying]
         for kind, scenes in self._scenes(lexicon, lessons).items():
@@ -113,6 +119,16 @@ class _Homes:
                     share = min(3, SCENES[kind] / len({id(scene) for scene, _ in scenes}))
                     by_teacher = any(key.speaker == scene.speaker for keys in lessons.values() for key in keys)
                     yield Trial(name, self._name, home, kind, scene.condition, by_teacher, share, right, features)
+
+    def _examples(self, lessons: dict[str, list[Key]]) -> dict[str, list[Key]]:
+        """In some homes the words adapt to one more person, who then counts as a teacher."""
+        teachers, said = {key.speaker for keys in lessons.values() for key in keys}, self._corpus.teaching
+        is_adapted = self._name in SAID_ALONE and self._name != "lexicon" and self._rng.random() < _ADAPTED_SHARE
+        others, count = (
+            self._some(sorted({key.speaker for key in said} - teachers), is_adapted),
+            self._rng.integers(1, 3),
+        )
+        return {word: [key for key in said if key.word == word and key.speaker in others][:count] for word in lessons}
 
     def _own_regret(self, reader: Reader | None, spelling: Spelling, takes: Sequence[Take]) -> float | None:
         return own_regret(reader, spelling, takes, self._recordings.__getitem__) if reader else None
@@ -146,6 +162,8 @@ class _Homes:
             said.setdefault(key.word, []).append(key)
         if self._typed and rng.random() < 0.6:
             said = {word: [] for word in sorted({*(key.word for key in corpus.heard), *corpus.near})}
+        if self._name == "lexicon" and rng.random() < 0.3:  # few of its words are also said in sentences
+            said = {word: keys for word, keys in said.items() if word in self._occurrences}
         elsewhere = {key.word for key in corpus.heard if key.speaker not in teachers or not said.get(key.word)}
         lessons, size = dict[str, list[Key]](), min(rng.choice(_SIZES), _MOST_TYPED if self._typed else np.inf)
         for phrase in self._some((word for word in said if " " in word), not self._typed and rng.random() < 0.4):
@@ -177,7 +195,7 @@ class _Homes:
         found = (
             (word, each) for word in lessons for each in self._occurrences.get(word, ())[-6:] if each not in sources
         )
-        for each in self._some(found, SCENES["sentence"] * (1 + 2 * corpus.is_fluent)):
+        for each in self._some(found, SCENES["sentence"] * (1 + 2 * (corpus.is_fluent or self._name == "lexicon"))):
             scenes["sentence"].append((self._room.in_a_sentence(*each), loop._replace(in_a_slot=True)))
         for _ in range(SCENES["string"]):
             scenes["string"] += self._string(lexicon, teachers, used)
@@ -233,7 +251,11 @@ class _Homes:
             said = [
                 self._some(taught if rng.random() < share else others or taught)[0] for _ in range(rng.integers(2, 7))
             ]
-            scene = self._room.string([(key.word, corpus.heard[key]) for key in said], corpus.is_fluent)
+            words = [(key.word, corpus.heard[key]) for key in said]
+            if not corpus.is_fluent and rng.random() < 0.2:  # the speaker breaks a word off
+                whole = trimmed(words[at := int(rng.integers(len(words)))][1])
+                words[at] = "", np.pad(whole[: round(rng.uniform(0.3, 0.45) * len(whole))], RATE // 8)
+            scene = self._room.string(words, corpus.is_fluent)
             template = self._template(lexicon, [key.word for key in said])
             return [(scene, free_loop(lexicon)._replace(in_a_slot=True)), (scene, template)]
         return []

@@ -7,6 +7,7 @@ may last, so it is the sound that has to be shortened.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,14 @@ _LEAST_SHARE = 0.08
 _LENIENCIES = np.geomspace(0.6, 1 / _LEAST_SHARE, 30)
 # In rows: a longer gap is a pause and no stop's closure; and what is left of one.
 _CLOSURE, _CLOSED_UP = 15, 4
-# In rows: the gap after a false start, and its length. It is within so many decibels of the true start.
-_STAMMER_GAP, _LONGEST_STAMMER, _STAMMER_DB = 4, 32, 7.0
+# In rows: the gap after a false start, and its length.
+_STAMMER_GAP, _LONGEST_STAMMER = 4, 32
 # Of the word, or one that is said twice would be a stammer.
 _TRIED_SHARE = 0.8
 _GRAIN, _ROW_SECONDS = 2 * HOP, HOP / RATE
+
+IsATry = Callable[[float, float, float], bool]
+"""Whether the sound between two seconds is like that which starts at a third."""
 
 
 class Pacing(NamedTuple):
@@ -80,7 +84,7 @@ class Pacing(NamedTuple):
         return float(np.searchsorted(np.cumsum(self.shares), seconds / _ROW_SECONDS)) * _ROW_SECONDS
 
 
-def pacing_of(samples: Array, start: float, end: float, may_stammer: bool = True) -> Pacing | None:
+def pacing_of(samples: Array, start: float, end: float, is_a_try: IsATry | None = None) -> Pacing | None:
     """For the speech between two seconds, if there is any. The sound around shows the background, and stays."""
     power = spectrum_of(samples) ** 2 @ _BANDS
     rows = slice(max(0, round(start / _ROW_SECONDS)), round(end / _ROW_SECONDS))
@@ -90,7 +94,7 @@ def pacing_of(samples: Array, start: float, end: float, may_stammer: bool = True
     if not (sounds := [(rows.start + a, rows.start + b) for a, b in sounds_in(audible, _STAMMER_GAP)]):
         return None
     decibels = 10 * np.log10(power + steady + power[rows].max() * _FAINTEST_BAND)
-    said, sounds = sounds[0][0], sounds[_false_starts(decibels, sounds) * may_stammer :]
+    said, sounds = sounds[0][0], sounds[_false_starts(sounds, is_a_try) if is_a_try else 0 :]
     first, stop = sounds[0][0], sounds[-1][1]
     most[said:first] = 0
     for (_, pause), (resumed, _) in itertools.pairwise(sounds):
@@ -106,19 +110,20 @@ def _change(decibels: Array) -> Array:
     return np.asarray(np.sqrt(((means[_REACH:] - means[:-_REACH]) ** 2).mean(axis=1)))
 
 
-def _false_starts(decibels: Array, sounds: list[tuple[int, int]]) -> int:
-    """How many of the first sounds are short tries at what follows them."""
-    count = 0
-    for at, (first, _) in enumerate(sounds[1:], 1):
-        tried_from, tried_to = sounds[count][0], sounds[at - 1][1]
-        rows = tried_to - tried_from
-        if rows > _LONGEST_STAMMER or rows + _REACH > _TRIED_SHARE * (sounds[-1][1] - first):
-            break
-        tried = decibels[tried_from:tried_to]
-        gaps = (tried - decibels[max(0, first + shift) :][:rows] for shift in range(-_REACH, _REACH + 1))
-        if min(gap.std() + abs(gap.mean()) / 3 for gap in gaps) < _STAMMER_DB:
-            count = at
-    return count
+def _false_starts(sounds: list[tuple[int, int]], is_a_try: IsATry) -> int:
+    """How many of the first sounds are short tries at the one that follows them all."""
+
+    def are_tries(count: int) -> bool:
+        """One try may be several sounds, as "st" is."""
+        tried, first = 0, sounds[count][0]
+        for at in range(count):
+            start, stop = sounds[tried][0], sounds[at][1]
+            is_short = stop - start <= min(_LONGEST_STAMMER, _TRIED_SHARE * (sounds[-1][1] - first) - _REACH)
+            if is_short and is_a_try(start * _ROW_SECONDS, stop * _ROW_SECONDS, first * _ROW_SECONDS):
+                tried = at + 1
+        return tried == count
+
+    return next(filter(are_tries, reversed(range(len(sounds)))))
 
 
 def paced(samples: Array, shares: Array) -> Array:

@@ -159,7 +159,8 @@ class CommandStream(Stream):
 
     def _proposer(self, tail: Array | None) -> _Proposer | None:
         if self._speech and self._plan.automaton:
-            return ByDecoder(self._plan, self._recognizer, self._speech, self._judged_until)
+            awake_until = self._awake_until if self.wake_word else math.inf
+            return ByDecoder(self._plan, self._recognizer, self._speech, self._judged_until, awake_until)
         recent = self._segment((0, math.inf), self._judged_until, tail)
         return ByModels(self._plan, self._recognizer, recent, self._spotted, self._spotted_until) if recent else None
 

@@ -66,9 +66,13 @@ class Bin(NamedTuple):
     """Of each word and then each ignored sound: its log-likelihood ratio, for each frame of the first hypothesis."""
 
 
+def surplus(lexicon: Lexicon, word: int, fit: float) -> float:
+    """Over the least fit that is worth a closer hearing. A model of synthetic voices fits every other one less well."""
+    return fit - lexicon.generic.tuning.plausible_fit * (_TYPED_FIT if lexicon.words[word].is_only_typed else 1)
+
+
 def is_plausible(lexicon: Lexicon, word: int, fit: float) -> bool:
-    """Whether the word is worth a closer hearing. A model of synthetic voices fits every other voice less well."""
-    return fit > lexicon.generic.tuning.plausible_fit * (_TYPED_FIT if lexicon.words[word].is_only_typed else 1)
+    return surplus(lexicon, word, fit) > 0
 
 
 def decode(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]:
@@ -100,8 +104,9 @@ def _one_pass(lexicon: Lexicon, stretch: Stretch, network: Network) -> list[Bin]
     arcs = best_path(lexicon, stretch, network, verified) if network.grammar else []
     if not arcs and not network.closed:
         return [rescored(lexicon, stretch, verified, network.rivals or range(len(lexicon.words)))]
-    reach, bins = round(SEGMENTING.margin / lexicon.generic.front_end.frame_seconds), []
+    margin, bins = round(SEGMENTING.margin / lexicon.generic.front_end.frame_seconds), []
     for at, arc in enumerate(arcs):
+        reach = margin * (arc.word < len(lexicon.words))  # no word is to be sought beside an ignored sound
         start = stretch.at + max(arc.start - reach, arcs[at - 1].stop if at else 0)
         stop = stretch.at + min(arc.stop + reach, arcs[at + 1].start if at + 1 < len(arcs) else len(stretch.frames))
         words = network.rivals or ([arc.word] if arc.word < len(lexicon.words) else range(len(lexicon.words)))

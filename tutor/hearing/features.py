@@ -16,7 +16,7 @@ from ..learning.features.reader import Reading
 from ..learning.sound.activity import ACTIVITY, active
 from ..vocabulary.lexicon import Lexicon
 from ..vocabulary.word import LEGIBLE_NATS, Word
-from .decoding import Bin, Hypothesis
+from .decoding import Bin, Hypothesis, surplus
 from .networks import Network
 
 # On either side of a word: the speech that counts, and the speech that is right beside it.
@@ -57,6 +57,8 @@ class Teaching(NamedTuple):
     spelled: float
     typed: float
     """A synthesiser's voice fits every speaker less well."""
+    adapted: float
+    """The share of the word that is made of examples. It has then heard more than its takes tell."""
 
 
 class Spelled(NamedTuple):
@@ -117,18 +119,17 @@ def features_of(
     spoken, explained = active(power_of(cues), step, ACTIVITY.foreground_db), np.zeros(len(cues))
     words = [each for each in bins if each.scores.argmax() < len(lexicon.words)]  # an ignored sound is no neighbour
     for (best, *_), _ in words:
-        explained[best.first.start : best.first.stop] = best.fit - lexicon.generic.tuning.plausible_fit
+        explained[best.first.start : best.first.stop] = surplus(lexicon, best.word, best.fit)
     explained = spoken * np.clip(explained / _CONVINCING, 0, 1)
     speech = explained, spoken - explained
 
     def features(own: Bin, hypothesis: Hypothesis) -> Features:
-        word, (first, *seconds) = lexicon.words[hypothesis.word], (matches := hypothesis.matches(lexicon))
+        word, first, matches = lexicon.words[hypothesis.word], hypothesis.first, hypothesis.matches(lexicon)
         around, ways = surroundings(cues, first.start, first.stop, step), lexicon.ways[word.name]
         second = _UNHEARD
-        for match in seconds:
-            second = fit_of(
-                match, lexicon.verified.bank, ways, lexicon.verified.words[hypothesis.word].ordinary, around
-            )
+        if len(matches) > 1:
+            verified = lexicon.verified
+            second = fit_of(matches[1], verified.bank, ways, verified.words[hypothesis.word].ordinary, around)
         scene = Scene(
             *around[:4],
             around.voice_before,
@@ -161,6 +162,7 @@ def _teaching(word: Word) -> Teaching:
         stillness=max(float(np.linalg.norm(states.mean(axis=0))), MEASURING.stillest_word),
         spelled=word.is_spelled,
         typed=word.is_only_typed,
+        adapted=word.adaptation.share(word.weight) if word.adaptation else 0.0,
     )
 
 
@@ -188,4 +190,5 @@ def _neighbours(
         return Neighbours(*shares)
     frames, fits, ratios = np.maximum(others, 0).T
     ratio_lead = max(own.scores[hypothesis.word], 0) - ratios @ frames / frames.sum()
-    return Neighbours._make([*shares, hypothesis.fit - fits @ frames / frames.sum(), ratio_lead, expected, 0])
+    fit_lead = hypothesis.fit - fits @ frames / frames.sum()
+    return Neighbours(*shares)._replace(fit_lead=fit_lead, ratio_lead=ratio_lead, expected=expected)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..learning.arrays import Array, unit_length
 from ..learning.decoding.phrases import LEAST_REST_SECONDS
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.features.utterance import Extractor
@@ -34,7 +35,7 @@ class Retrying:
 
 
 RETRYING = Retrying()
-_IN_FULL = 0.75
+_IN_FULL, _OPENING_SECONDS = 0.75, 0.3
 
 
 Retiming = tuple[Segment, Network]
@@ -80,7 +81,7 @@ def retimings(lexicon: Lexicon, segment: Segment, network: Network, heard: list[
         for sound in (sound for sound in sounds if sure and not any(each.overlaps(sound) for each in sure)):
             yield from _as_one_word(lexicon, segment, network, sound, 0)
         if network.grammar and any(lexicon.begun_by(each.word).any() for each in sure):
-            for near, pacing in itertools.islice(_pacings(segment, span), 1):
+            for near, pacing in itertools.islice(_pacings(lexicon, segment, span), 1):
                 if pacing.paused_seconds > RETRYING.paused_seconds:
                     yield _retimed(near, pacing._replace(shares=pacing.most)), network
 
@@ -90,7 +91,7 @@ def _as_one_word(lexicon: Lexicon, segment: Segment, network: Network, span: Spa
     words, said = np.array(network.rivals or range(len(lexicon.words))), span[1] - span[0]
     seconds = lexicon.seconds[words]
     could_be = (RETRYING.shortest * seconds < said) & (said < 3 * seconds + SEGMENTING.phrase_pause)
-    for near, pacing in _pacings(segment, span) if could_be.any() else ():
+    for near, pacing in _pacings(lexicon, segment, span) if could_be.any() else ():
         slow = pacing.said_seconds - np.minimum(seconds, pacing.most_seconds) > RETRYING.excess_seconds
         fills = (pacing.most_seconds > RETRYING.shortest * seconds) & (pacing.seconds < RETRYING.longest * seconds)
         fills &= seconds > (0 if pacing.stammered else least)  # a false start may have passed for the word
@@ -102,14 +103,23 @@ def _as_one_word(lexicon: Lexicon, segment: Segment, network: Network, span: Spa
             yield _retimed(near, pacing.lasting(lexicon.seconds[word])), one_word
 
 
-def _pacings(segment: Segment, span: Span) -> Iterator[tuple[Segment, Pacing]]:
+def _pacings(lexicon: Lexicon, segment: Segment, span: Span) -> Iterator[tuple[Segment, Pacing]]:
     """Of the sound around the span: as it is, and then without its false starts, if it seems to have any."""
     first = max(0, round((span[0] - segment.origin - REACH_SECONDS) / segment.step)) * segment.step
     origin, margin = segment.origin + first, SEGMENTING.margin
     samples = segment.samples[round(first * RATE) : round((span[1] - segment.origin + 2 * margin) * RATE)]
-    for may_stammer in (False, True):
-        pacing = pacing_of(samples, span[0] - origin - margin / 2, span[1] - origin + margin / 2, may_stammer)
-        if pacing and pacing.stammered == may_stammer:
+
+    def directions(start: float, end: float) -> Array:
+        return unit_length(segment.stretch.part(*(segment.frame_at(origin + at) for at in (start, end))).frames)
+
+    def is_a_try(start: float, end: float, true_start: float) -> bool:
+        """By the frames. In their spectra half of all other syllables pass, and so would a "no" before a command."""
+        cosines = directions(start, end) @ directions(true_start - segment.step, true_start + _OPENING_SECONDS).T
+        return bool(cosines.size and cosines.max(axis=1).mean() > lexicon.generic.tuning.unlike)
+
+    for test in (None, is_a_try):
+        pacing = pacing_of(samples, span[0] - origin - margin / 2, span[1] - origin + margin / 2, test)
+        if pacing and pacing.stammered == bool(test):
             yield Segment(samples, segment.extractor, span, origin), pacing
 
 

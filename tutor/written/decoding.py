@@ -58,6 +58,10 @@ class Sound:
     def tree(self) -> Tree:
         return self.reader.tree(self.encoded)
 
+    def letters(self, language: str) -> Array:
+        """The letter head's log probabilities."""
+        return log_posteriors(self.encoded, whisper_language(language) == "en")
+
 
 @functools.cache
 def _adapters() -> Adapters:
@@ -223,8 +227,7 @@ class Decoding:
 
     @cached_property
     def letters(self) -> Array:
-        """The letter head's log probabilities."""
-        return log_posteriors(self.sound.encoded, whisper_language(self.automaton.language) == "en")
+        return self.sound.letters(self.automaton.language)
 
     def letters_for(self, candidate: Candidate) -> Array:
         """The same, with nothing left to account for in the stretches of its gaps."""

@@ -22,6 +22,8 @@ LABELS, REACH = 27, 3
 """The blank and the letters; and the frames that it sees on either side."""
 _UNMARKED = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "æ": "a", "œ": "e", "đ": "d"})
 _WORD_FRAMES = 20
+_ABSENT = 4.0
+"""In nats of regret a letter. Of the words that were said, in a noisy room too, under one in a hundred has as much."""
 _ANY_LETTER_COST = 0.5
 """In nats a frame, so that a wildcard takes only what the letters beside it cannot."""
 
@@ -77,6 +79,15 @@ def regrets_along(log_probabilities: Array, labels: Array) -> tuple[Array, Array
     """By how many nats each frame of that path trails the head's own choice; and the path."""
     path = aligned(log_probabilities, labels)
     return log_probabilities.max(axis=1) - log_probabilities[np.arange(len(path)), path], path
+
+
+def may_hold(log_probabilities: Array, text: str) -> bool:
+    """False only if those words are surely not among what was said."""
+    if (labels := labels_of(text)) is None:
+        return True
+    amid_anything = np.hstack([log_probabilities, log_probabilities.max(axis=1, keepdims=True)])
+    regrets = regrets_along(amid_anything, np.concatenate([[LABELS], labels, [LABELS]]).astype(int))[0]
+    return bool(regrets.sum() < _ABSENT * len(labels))
 
 
 def letters_heard(log_probabilities: Array) -> float:

@@ -15,7 +15,10 @@ WORD = manners.trimmed(heard("window"))
 
 
 def pacing_in(speech):
-    return pacing_of(spaced([speech]), 0.5, 0.7 + len(speech) / RATE)
+    """All that comes before the word's own start is a try at it."""
+    last = 0.65 + (len(speech) - len(WORD)) / RATE
+    is_stammered = np.array_equal(speech[-len(WORD) :], WORD)
+    return pacing_of(spaced([speech]), 0.5, 0.7 + len(speech) / RATE, lambda *at: is_stammered and at[2] < last)
 
 
 def test_sound_that_is_all_kept_is_unchanged():
@@ -43,7 +46,7 @@ def test_lingering_is_what_gets_cut(speech):
 
 
 def test_only_a_pause_counts_as_paused():
-    paused = pacing_of(spaced([manners.paused(WORD, 0.5)]), 0.5, 2.5, may_stammer=False)
+    paused = pacing_of(spaced([manners.paused(WORD, 0.5)]), 0.5, 2.5)
 
     assert paused.paused_seconds == pytest.approx(0.46, abs=0.08)
     assert (

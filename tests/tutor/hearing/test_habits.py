@@ -130,6 +130,16 @@ def test_a_held_word_comes_once_across_a_flush_and_under_a_grammar(home):
     ]
 
 
+def test_another_syllable_before_a_word_is_no_stammer(home):
+    others = ["move", "left", "up", "down", "open", "next", "send", "yes", "no", "undo"]
+    sounds = [spaced([said(other, 3)[:4000], said(word, 3)], 0.12) for other, word in zip(others, WORDS, strict=True)]
+
+    starts = [found.start for sound in sounds for found in listened(home, np.pad(sound, RATE // 2))]
+
+    # The syllable ends at 0.87 s. One of them is, in Arabic, how its word begins too.
+    assert len(starts) >= 6 and sum(start < 0.8 for start in starts) <= 2
+
+
 def test_a_word_said_twice_is_no_stammer(home):
     sound = phrase(["stop", "stop"], 3, 0.25)
 

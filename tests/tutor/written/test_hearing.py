@@ -165,6 +165,13 @@ def test_a_written_wake_word_guards_all_but_stop(tutor, parts, expected):
     assert [each for each in outcomes(streamed(ear, said(*parts))) if each != "incomplete"] == expected
 
 
+def test_long_talk_with_no_wake_word_is_not_decoded(tutor, monkeypatch):
+    sound = said("we walked along by the river for most of that long afternoon")
+    monkeypatch.delattr("wordtutor.written.decoding.search")
+
+    assert streamed(tutor.command_listener(RATE, HOME, wake_word="computer"), sound) == []
+
+
 def test_long_talk_is_given_up_after_its_opening(tutor):
     sound = said("we walked along by the river for most of that long afternoon", 0.45, "lock the door")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,19 +15,32 @@ from ...sets.letters import folded, holds, letters_of
 from ...sets.meanings import joined, values_by_slot
 from ...sets.verdicts import refused, sentences_within, understood
 from ...written import judge
+from ...written.decoding import Sound
+from ...written.letter_head import may_hold
 from ...written.speech import AFTER, BEFORE, SpeechTrack
 from ..events import Judgement, Proposal, Waking
 from ..planning.planner import Plan
 from .decoded import Decoded
 from .refusing import refusal, unknown_word_in
 
+_SHORT_SECONDS, _ALONE_SECONDS = 2.5, 1.5
+"""A short utterance after a silence is decoded with no wake word too, so that its speaker can be told."""
+
 
 class ByDecoder:
     """For one look at the sound in hand."""
 
-    def __init__(self, plan: Plan, recognizer: Recognizer, speech: SpeechTrack, since: float | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        recognizer: Recognizer,
+        speech: SpeechTrack,
+        since: float | None = None,
+        awake_until: float = math.inf,
+    ) -> None:
         """For a stream, it is heard `since` a time."""
         self._plan, self._recognizer, self._speech, self._since = plan, recognizer, speech, since
+        self._awake_until = awake_until
 
     def utterances(self, pause: float) -> list[Span]:
         """A shorter pause than `AFTER` may be only the faint edges of two words, as in "no stop"."""
@@ -36,6 +50,8 @@ class ByDecoder:
         return end + max(silence, AFTER)
 
     def propose(self, segment: Segment, span: Span) -> Proposal:
+        if span[0] > self._awake_until and self._is_talk(span) and not self._may_wake(segment, span):
+            return Proposal(span, None, [], is_other_talk=True)
         decoded = functools.partial(Decoded, self._plan, self._recognizer, segment, live=self._since is not None)
         said = decoded((max(span[0], segment.window[0]), span[1]), BEFORE)
         if not (proposal := _proposal(said)).waking and (wakings := _wake_words(said)):
@@ -47,6 +63,19 @@ class ByDecoder:
             if any(self._recognizer.is_a_take_of(sound, clip) for sound in self._plan.vocabulary.ignored):
                 return Proposal(span, None, [proposal.judgements[0].refused("no-command", "That sound is ignored.")])
         return proposal._replace(span=span)
+
+    def _is_talk(self, span: Span) -> bool:
+        follows = any(0 < span[0] - end < _ALONE_SECONDS for _, end in self._speech.utterances(0, AFTER))
+        return follows or span[1] - span[0] > _SHORT_SECONDS
+
+    def _may_wake(self, segment: Segment, span: Span) -> bool:
+        """By the letter head, so that hours of talk need no decoder. What is always heard counts too."""
+        reader, automaton = self._plan.reader, self._plan.automaton
+        assert reader and automaton
+        samples = segment.sound_in((max(span[0], segment.window[0]), span[1]), BEFORE)[0]
+        letters = Sound(reader, samples).letters(automaton.language)
+        sought = filter(None, (automaton.waking, self._plan.urgent))
+        return any(may_hold(letters, phrase) for each in sought for phrase in each.some_phrases)
 
 
 def _proposal(said: Decoded) -> Proposal:

@@ -23,8 +23,8 @@ from .utterance import Said
 class Judging:
     close_margin: float = 0.2
     """In nats a frame. A word that leads one of another meaning by less would be a guess."""
-    inner_odds: float = 3.0
-    """For a fixed word between two others. It is said carelessly, and an untaught word seldom stands in its place."""
+    favoured_odds: float = 3.0
+    """For a fixed word between two others, which is said carelessly; and for one that only leads to a question."""
     longest_unknown: float = 3.0
     """In seconds. Anything longer in a slot is talk, and not the name of a thing."""
 
@@ -100,8 +100,13 @@ class Judge:
         assert heard
         if match.parts[at].term.group or not 0 < at < len(self._said) - 1:
             return heard.accepted
-        odds, needed = JUDGING.inner_odds * heard.confidence, heard.threshold * (1 - heard.confidence)
-        return round(end - start, 3) <= SYLLABLE_SECONDS or odds * (1 - heard.threshold) >= needed
+        return round(end - start, 3) <= SYLLABLE_SECONDS or self._is_likely(at)
+
+    def _is_likely(self, at: int) -> bool:
+        if not (heard := self._said[at].heard):
+            return False
+        odds, needed = JUDGING.favoured_odds * heard.confidence, heard.threshold * (1 - heard.confidence)
+        return odds * (1 - heard.threshold) >= needed
 
     def _confidence(self, at: int) -> float:
         return heard.confidence if (heard := self._said[at].heard) else 0.0
@@ -141,8 +146,7 @@ class Judge:
             words = [word if keep else None for word, keep in zip(self._words, kept, strict=True)]
             for match in matches(self._intents, words, one_unknown=True)[:1]:
                 unknown = [at for at, part in enumerate(match.parts) if part.unknown]
-                known = any(self._said[at].accepted for at in self._judged(match))
-                if match.intent and unknown and known:
+                if match.intent and unknown and any(map(self._is_likely, self._judged(match))):
                     doubt = self._doubt(match, unknown, ())
                     if doubt.end - doubt.start < JUDGING.longest_unknown:
                         reason = f"The word for “{doubt.slot}” is none of the group “{doubt.group}”."
