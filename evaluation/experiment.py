@@ -33,6 +33,7 @@ from .trial import Test, Trial
 from .workers import Workers
 
 _GENERIC_SECONDS = 300
+_WITH_FILES = ("product", "acceptance")
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ class Experiment:
                 "fold": fold.number + 1,
                 "test": test,
             }
-            | scores
+            | _with_files(scores, fold.tests[test])
             for (entry, fold, takes), trial in zip(cases, trials, strict=True)
             for test, scores in json.loads(trial.result.read_bytes()).items()
         ]
@@ -239,13 +240,28 @@ class Experiment:
             tests = {name: [(item.words, tested[item]) for item in items] for name, items in fold.tests.items()}
             self._tests[key] = tests, digest(tests, fold.sentences)
         tests, tests_digest = self._tests[key]
-        result = self._cache / f"{digest(variant, teach, tests_digest)}.json"
+        keeps_files = entry.study in _WITH_FILES
+        result = self._cache / f"{digest(variant, teach, tests_digest, keeps_files)}.json"
         recordings: dict[str, list[tuple[tuple[str, ...], Path]]] = {
             name: [(item.words, item.path) for item in items if len(item.words) == 1 and not item.span]
             for name, items in (fold.tests.items() if variant.habit else ())
         }
         sentences, generic = fold.sentences if variant.bigram else [], self._generics[entry.front_end]
-        return Trial(result, variant, generic, teach, tests, sentences, recordings, self._verifier.place)
+        return Trial(result, variant, generic, teach, tests, sentences, recordings, self._verifier.place, keeps_files)
+
+
+def _with_files(scores: dict[str, Any], items: Sequence[Item]) -> dict[str, Any]:
+    """A trial knows only frames."""
+    named = (
+        {
+            "file": str(item.path),
+            "start": item.span and item.span[0],
+            "speaker": item.speaker,
+            "said": " ".join(item.words),
+        }
+        for item in items
+    )
+    return scores | {"files": [own | file for own, file in zip(named, scores.get("files", ()), strict=False)]}
 
 
 def _speakers(fold: Fold) -> dict[str, Any]:

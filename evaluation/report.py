@@ -17,11 +17,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .acceptance import DEFAULT, SENSITIVITIES, Curve, curves_of
+from .acceptance import DEFAULT, SENSITIVITIES, Curve, outcome_of
 from .features import write_whole
 from .studies import STUDIES
 
 _HERE = Path(__file__).parent
+_ROWS = ("acceptance", "results")
 _ERRORS = ("substitutions", "deletions", "insertions")
 
 
@@ -67,9 +68,11 @@ def tables_of(results: dict[str, Any]) -> dict[tuple[str, str], Table]:
     return tables
 
 
-def write_outputs(results: dict[str, Any], out: Path) -> None:
-    tables, curves = tables_of(results), curves_of(results)
-    write_whole(out / "results.json", json.dumps(results, indent=1).encode())
+def write_outputs(results: dict[str, Any], curves: list[Curve], out: Path) -> None:
+    tables = tables_of(results)
+    lean = {part: [{k: v for k, v in row.items() if k != "files"} for row in results[part]] for part in _ROWS}
+    write_whole(out / "results.json", json.dumps(results | lean, indent=1).encode())
+    write_whole(out / "files.csv", _files_csv(results).encode("utf-8-sig", "backslashreplace"))
     write_whole(out / "results.csv", _csv(tables).encode("utf-8-sig"))
     if curves:
         write_whole(out / "acceptance.csv", _curves_csv(curves).encode("utf-8-sig"))
@@ -85,29 +88,42 @@ def write_outputs(results: dict[str, Any], out: Path) -> None:
         confusions=_confusions,
         curves=curves,
         plot_curves=_plot_curves,
-        default=DEFAULT,
     )
     write_whole(out / "report.html", page.encode(errors="backslashreplace"))
 
 
 def _finding(results: dict[str, Any], tables: dict[tuple[str, str], Table], curves: list[Curve]) -> str:
-    """What the first table says at the most takes, to follow the corpus's name."""
-    takes = max(results["takes"])
-    taught, who = (
-        f"with {takes} take{'s' * (takes > 1)} a word",
-        "the teacher" if results["same_speaker"] else "new speakers",
-    )
+    """What a robot would do, or else what the first table says, at the most takes. It follows the corpus's name."""
+    curve = max(curves, key=lambda each: each.takes, default=None)
+    takes = curve.takes if curve else max(results["takes"])
+    taught = f"with {takes} take{'s' * (takes > 1)} a word"
+    who = "the teacher" if results["same_speaker"] else "new speakers"
+    if curve:
+        missed, misheard, accepted = map(curve.told, ("missed", "misheard", "accepted"))
+        return (
+            f"{taught} from {curve.variant}, at the default sensitivity: of 100 taught words from {who} "
+            f"({curve.test}), {missed} were missed, and {misheard} were obeyed as another. "
+            f"Of 100 untaught words, {accepted} were obeyed."
+        )
     for table in tables.values():
         for test, variants in table.items():
             if rates := {name: cells[takes].summary["wer"] for name, cells in variants.items() if takes in cells}:
                 best, worst = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
                 rest = f" at best ({best}), and {rates[worst]:.1f}% at worst ({worst})" * (len(rates) > 1)
                 return f"{taught}, {rates[best]:.1f}% of the words from {who} ({test}) were heard wrongly{rest}."
-    if not curves:
-        return "no words were scored."
-    curve = max(curves, key=lambda curve: curve.takes)
-    missed, accepted = curve.missed[DEFAULT], curve.accepted[DEFAULT]
-    return f"{taught}, {missed:.1f}% of taught words from {who} were missed, and {accepted:.1f}% of others accepted."
+    return "no words were scored."
+
+
+def _files_csv(results: dict[str, Any]) -> str:
+    writer = csv.writer(text := io.StringIO())
+    own = "file", "speaker", "said", "heard", "best"
+    writer.writerow(["study", "front_end", "variant", "test", "takes", "fold", *own, "confidence", "start", "outcome"])
+    for row in (row for part in _ROWS for row in results[part]):
+        names = [*_as_text(row["study"], row["table"], row["variant"], row["test"]), row["takes"], row["fold"]]
+        for file in row["files"]:
+            texts = _as_text(*(file.get(name, "") for name in own))
+            writer.writerow([*names, *texts, file.get("confidence"), file["start"], outcome_of(file)])
+    return text.getvalue()
 
 
 def _csv(tables: dict[tuple[str, str], Table]) -> str:

@@ -45,6 +45,8 @@ class Trial:
     recordings: dict[str, list[tuple[Words, Path]]]
     """The tests again, for a listener. It needs their sound, and so the verifier's folder."""
     verifier: Path
+    keeps_files: bool
+    """Whether each recording's result is kept. For the thesis's tables on TIDIGITS that would take gigabytes."""
 
     def compute(self) -> None:
         variant = self.variant
@@ -82,6 +84,7 @@ class Trial:
         for name, tests in self.tests.items():
             if heard := list(hear(tests)):
                 scores[name] = score([said for said, _ in tests], heard)
+                scores[name] |= {"files": [{"heard": " ".join(words)} for words in heard]} if self.keeps_files else {}
         return scores
 
     def _taught(self) -> Lexicon:

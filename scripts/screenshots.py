@@ -126,15 +126,53 @@ def other_views(window, folder, hearers):
     window.acting.add_starter_set("Slides")
     yield "actions"
     window.acting.set_mode("paused")
-    window.use_page._turn_to(1)
+    window.use_page.tabs.turn_to(1)
     yield "programs"
     window.acting.set_mode("off")
+
+
+def commands_views(window, folder, hearers):
+    writing, trying, page = window.writing, window.trying, window.commands_page
+    window.go_to(page)
+    yield "no-commands"
+    for kind, name, lines in (
+        ("list", "things", "cup\nball\nred box"),
+        ("intent", "wait", "wait for {1..60:minutes} minute[s]"),
+        ("intent", "fetch", "(bring | fetch) [me] the {things}\nI want the {things"),
+    ):
+        writing.add(kind, name)
+        settle(window)
+        yield f"new-{kind}"
+        page.editor.lines.setPlainText(lines)
+        writing.check()
+        settle(window)
+    yield "fault"
+    page.editor.lines.setPlainText(lines + "}")
+    writing.save()
+    window.acting.put([Action(intent="fetch", run=["./fetch.py", "{things}"])], None, writing.draft.file.path)
+    trying.hear("bring me the red box")
+    yield "obeyed"
+    window.notices.dismiss()
+    trying.hear(spoken("bring me the flower", folder))
+    yield "commands"
+    trying.hear(spoken("go and get the ball", folder))
+    yield "wording"
+    trying.keep("bring the ball")
+    writing.choose(None)
+    yield "whole-file"
+    page.tabs.turn_to(1)
+    yield "untested"
+    window.testing.run(window.testing.kept)
+    settle(window)
+    while window.testing.progress:
+        settle(window)
+    yield "tested"
 
 
 def views(window, folder):
     hearers = []
     window.session.sound._start = lambda target, begin, stop: hearers.append(begin(RATE))
-    for some in (robot_views, teaching_views, listening_views, other_views):
+    for some in (robot_views, teaching_views, listening_views, other_views, commands_views):
         yield from some(window, folder, hearers)
 
 

@@ -9,6 +9,10 @@ from .audio.microphone import InputDevice, Microphone, input_devices
 from .audio.recording import Audio, read_audio
 from .audio.speaker import play_audio
 from .audio.synthesiser import typing_languages
+from .authoring.command_file import CommandFile, Fault, Section
+from .authoring.confusions import find_confusions
+from .authoring.recordings import keep_recording, score_recordings
+from .authoring.trials import Trial
 from .commands.listener import CommandListener
 from .demo import demo_takes
 from .editing.checkpoints import Checkpoint
@@ -50,11 +54,13 @@ __all__ = [
     "Candidate",
     "Checkpoint",
     "Command",
+    "CommandFile",
     "CommandListener",
     "CommandSet",
     "Deed",
     "Detection",
     "Doubt",
+    "Fault",
     "Forgotten",
     "Health",
     "IgnoredSound",
@@ -67,22 +73,27 @@ __all__ = [
     "Recognition",
     "Refusal",
     "RoomReport",
+    "Section",
     "Settings",
     "Spelling",
     "Stretch",
     "TakeCutter",
     "TeachReport",
+    "Trial",
     "Tutor",
     "TutorError",
     "default_vocabulary",
     "demo_takes",
     "download_verifier",
     "export_recordings",
+    "find_confusions",
     "import_recordings",
     "input_devices",
+    "keep_recording",
     "play_audio",
     "read_audio",
     "recordings_in",
+    "score_recordings",
     "sensitivity_for",
     "split_takes",
     "typing_languages",

@@ -36,7 +36,8 @@ from .learning.sound.spectrum import RATE
 from .listening import clips
 from .listening.listener import Listener
 from .results import Command, Detection, Doubt, Health, IgnoredSound, Recognition, RoomReport, Spelling, TeachReport
-from .sets.verdicts import only_one
+from .sets.sampling import compete
+from .sets.verdicts import commands_in, only_one
 from .storage.locations import as_path
 from .takes.sameness import BARS
 from .takes.screening import matching
@@ -435,10 +436,12 @@ class Tutor:
         """Undo every change that this tutor has made since the checkpoint."""
         self._editor.roll_back(checkpoint)
 
-    def check(self, word: str) -> Health:
-        """Whether the word is ready, and what would mend it."""
+    def check(self, word: str, intents: Commands | None = None) -> Health:
+        """Whether the word is ready, and what would mend it. In a set, only words that compete with it count."""
         lexicon = self._recognizer().lexicon  # so that what would keep it from being heard shows here too
-        return health_of(lexicon, lexicon.named(word), self._editor.cache.take)
+        known = lexicon.named(word)
+        competes = intents and functools.partial(compete, self._planner.automaton(intents), known.name)
+        return health_of(lexicon, known, self._editor.cache.take, competes or (lambda other: True))
 
     def confusions(self, word: str) -> list[str]:
         """The words that are easily taken for this one, closest first."""
@@ -491,6 +494,10 @@ class Tutor:
         """Each of the commands that a set's joining words join, or else one refusal."""
         checked = checked_number("sensitivity", sensitivity, 0, 1)
         return understand(self._planner, load(audio, TAKE_SECONDS).resampled(), intents, checked)
+
+    def match_all(self, text: str, intents: Commands) -> list[Command]:
+        """As `CommandSet.match_all`, with the words of this vocabulary's groups too."""
+        return commands_in(self._planner.automaton(intents), text)
 
     def teach_in_passing(self, doubt: Doubt, name: str | None = None) -> TeachReport:
         """Learn the word in doubt from its stretch of the command, by default under the suggested name.

@@ -146,6 +146,8 @@ class Command:
     """Each slot's values apart, in the order said."""
     stretches: tuple[Stretch, ...] = field(default=(), compare=False, repr=False)
     """What `Tutor.confirm` and `Tutor.reject` learn from, the least sure first."""
+    heard: str | None = field(default=None, compare=False)
+    """What the decoder would write for the whole utterance, with no set to guide it; or the text that was typed."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from .sound import Hearer, Samples, Sound
 from .wording import Notice
 
 WORD_PAUSE, STRING_PAUSE, SENTENCE_PAUSE = 0.3, 0.6, 0.8
-GETTING_READY = "Getting ready; the first run takes a little while. Please wait to speak."
+GETTING_READY = "Getting ready, which takes longest the first time. Please wait to speak."
 _SILENCE = Notice(
     "I hear no word. Is the microphone muted, or too far away? The Microphone menu lists the others.", True, topic="ear"
 )

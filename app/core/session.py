@@ -29,14 +29,14 @@ class _Contents(NamedTuple):
     spellings: dict[str, Spelling]
     language: str
     sensitivities: dict[str, float]
+    verifier: bool
 
     @staticmethod
     def of(tutor: Tutor) -> _Contents:
         words = tutor.words
         reports, adaptations = {word: tutor.report(word) for word in words}, list(map(tutor.adaptations, words))
-        return _Contents(
-            reports, adaptations, tutor.ignored, tutor.groups, tutor.spellings, tutor.language, tutor.sensitivities
-        )
+        others = tutor.ignored, tutor.groups, tutor.spellings, tutor.language, tutor.sensitivities, tutor.verifier
+        return _Contents(reports, adaptations, *others)
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,10 @@ class Session:
         )
         self.sound.failed.subscribe(lambda error: self.noticed(Notice(as_sentence(error), True, topic=MICROPHONE)))
         self.sound.started.subscribe(lambda: self.withdrawn(MICROPHONE))
+
+    @property
+    def has_the_verifier(self) -> bool:
+        return bool(self._contents and self._contents.verifier)
 
     def report(self, error: TutorError) -> None:
         self.noticed(Notice(as_sentence(error), is_problem=True))
@@ -247,7 +251,8 @@ class Session:
                     {word: self.health[word] for word in unchanged if word in self.health},
                     found,
                 )
-                self.reports, _, self.ignored, self.groups, self.spellings, self.language, self.sensitivities = found
+                self.reports, self.ignored, self.groups = found.reports, found.ignored, found.groups
+                self.spellings, self.language, self.sensitivities = found.spellings, found.language, found.sensitivities
                 self.words_changed()
                 self._check(self.reports, sorted(self.reports, key=lambda word: word not in self.health))
 

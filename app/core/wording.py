@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -24,6 +25,11 @@ class Notice:
 def tidied(name: str) -> str:
     """As the vocabulary would store it."""
     return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def names_in(text: str) -> list[str]:
+    """People type several with commas between them."""
+    return list(dict.fromkeys(filter(None, map(tidied, re.split(r"[;，、،\n]|,(?!\d)|(?<!\d),", text)))))
 
 
 def searchable(text: str) -> str:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QToolButton, QWidget
 
 AUDIO = "Audio (*.wav *.flac *.ogg *.opus *.mp3 *.aif *.aiff *.m4a *.webm *.sph);;All files (*)"
 VOCABULARIES = "Vocabularies (*.vocab);;All files (*)"
+COMMAND_SETS = "Commands (*.toml *.yaml *.yml)"
 _last_folder: list[str] = []
 
 

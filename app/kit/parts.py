@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -23,6 +24,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QScroller,
     QSlider,
+    QStackedWidget,
     QToolButton,
     QTreeWidget,
     QVBoxLayout,
@@ -186,6 +188,22 @@ def strip(text: QLabel, role: str, *others: QWidget) -> QFrame:
     layout.setContentsMargins(16, 2, 10, 2)
     made.setMinimumHeight(46)
     return made
+
+
+class Tabs:
+    """A row of `buttons` that choose among the `views`."""
+
+    def __init__(self, views: dict[str, QWidget]) -> None:
+        self.views, self.buttons = QStackedWidget(), list[QPushButton]()
+        for title, view in views.items():
+            self.buttons.append(button(title, functools.partial(self.turn_to, self.views.addWidget(view)), "choice"))
+            self.buttons[-1].setCheckable(True)
+        self.turn_to(0)
+
+    def turn_to(self, chosen: int) -> None:
+        self.views.setCurrentIndex(chosen)
+        for at, tab in enumerate(self.buttons):
+            tab.setChecked(at == chosen)
 
 
 def restyle(widget: QWidget, role: str) -> None:

@@ -63,6 +63,7 @@ QPushButton:checked {{ background: {recording}; color: {on_accent}; border-color
 QPushButton[role=choice] {{ background: transparent; color: {muted}; }}
 QPushButton[role=choice]:checked {{ background: {tint}; color: {text}; border-color: {accent}; }}
 QPushButton[role=unknown] {{ background: transparent; color: {muted}; border: 1px dashed {muted}; padding: 0 6px; }}
+QPushButton[role=written] {{ padding: 0 6px; }}
 QPushButton[role=known] {{ background: {tint}; border-color: {accent}; padding: 0 6px; }}
 QPushButton[role=asked] {{ background: {recording}; color: {on_accent}; border-color: {recording}; padding: 0 6px; }}
 QPushButton:disabled {{ background: {side}; color: {muted}; border-color: {line}; }}
@@ -75,7 +76,11 @@ QLineEdit {{
     background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 0 10px; min-height: 40px;
     placeholder-text-color: {muted};
 }}
-QToolButton:focus, QLineEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
+QPlainTextEdit {{
+    background: {card}; border: 1px solid {line}; border-radius: 6px; padding: 4px 6px; font-size: 11pt;
+    placeholder-text-color: {muted};
+}}
+QToolButton:focus, QLineEdit:focus, QPlainTextEdit:focus, QTreeWidget:focus {{ border: 1px solid {accent}; }}
 QPushButton:focus, QPushButton[role=choice]:focus {{ border-color: {text}; }}
 QSlider, QCheckBox {{ min-height: 40px; }}
 QCheckBox::indicator:unchecked, QTreeWidget::indicator:unchecked {{ border: 1px solid {muted}; border-radius: 2px; }}
@@ -106,6 +111,7 @@ QListWidget[role=pages]::item:selected {{ background: {tint}; color: {text}; }}
 QListWidget[role=pages]::item:focus {{ border-color: {accent}; }}
 QTreeWidget {{ background: {card}; border: 1px solid {line}; border-radius: 6px; outline: none; }}
 QTreeWidget::item {{ padding: 0 4px; height: 44px; }}
+QTreeWidget[role=dense]::item {{ height: 34px; }}
 QTreeWidget::item:selected {{ background: {tint}; color: {text}; }}
 QHeaderView {{ background: transparent; }}
 QHeaderView::section {{

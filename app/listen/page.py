@@ -43,9 +43,7 @@ class ListenPage(Page):
             toggle.setMinimumWidth(132)
         self.open_file = button("Open a file…", lambda: self.take_files(existing_files(self, "Open recordings", AUDIO)))
         self.sensitivity = self._slider()
-        self.grammar = TextBox(
-            session, "A grammar to try", "A grammar, if you like, such as: (bring | drop) cup [please]"
-        )
+        self.grammar = TextBox(session, "A grammar to try", "Hear only this: (bring | drop) cup")
         self.grammar.textEdited.connect(listening.set_grammar)
         self.grammar.returnPressed.connect(self.setFocus)
         self.grammar_problem = label(role="warning")

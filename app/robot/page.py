@@ -1,4 +1,4 @@
-"""Robot: pick a move or a thing, say your word for it, and it obeys."""
+"""Robot: it obeys English, and your own word for any move or thing that you pick."""
 
 from __future__ import annotations
 
@@ -101,9 +101,10 @@ class RobotPage(Page):
             self.level.clear()
         self.listen.setText("Stop listening" if busy else "Listen")
         self.listen.setEnabled(busy or not self.session.microphone_problem)
+        unknown = "written" if robot.knows_english else "unknown"
         for meaning, chip in self.chips.items():
             known = meaning in self.session.reports
-            role = "asked" if robot.recording and robot.recording.word == meaning else "known" if known else "unknown"
+            role = "asked" if robot.recording and robot.recording.word == meaning else "known" if known else unknown
             chip.setText(f"{_SIGNS.get(meaning, '')}{meaning}{' ✓' * known}")
             if chip.property("role") != role:
                 restyle(chip, role)

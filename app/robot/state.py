@@ -20,7 +20,11 @@ from . import ear
 from .mind import GROUP, MEANINGS, STOP, order_of
 from .world import DIRECTIONS, NUMBERS, THINGS, TRICKS, Scene, furnished, halted, obeying
 
-_HELLO = "Hello! I know no words yet. Pick a move or a thing, and teach me your own word for it, in any language."
+_HELLO = "Hello! Press Listen and say “left” or “fetch the cup”. Or pick a word below, and teach me your own for it."
+_GO_ON = "Tell me what to do! Try “left three”, “fetch the ball” or “dance”."
+_HELLO_WITH_NO_WORDS = (
+    "Hello! I know no words yet. Pick a move or a thing, and teach me your own word for it, in any language."
+)
 _TO_TRY = {"fetch": "with a thing", STOP: "while I move"} | dict.fromkeys(NUMBERS, "with a direction")
 # Anything longer is people talking among themselves.
 _LONGEST_ORDER_SECONDS = 3.0
@@ -54,19 +58,31 @@ class Robot:
         session.sound.became_ready.subscribe(self.changed)
         session.sound.failed.subscribe(lambda _: self.rest())
         session.opened.subscribe(self.rest)
+        session.sound.started.subscribe(self._begun)
+        session.languages_changed.subscribe(self.changed)
+        self._hears = False
         session.words_changed.subscribe(self._furnish)
+
+    @property
+    def knows_english(self) -> bool:
+        return not self._session.typing_problem or self._session.has_the_verifier
+
+    def _begun(self) -> None:
+        self._hears = True
+        self.changed()
 
     @property
     def speech(self) -> str:
         session = self._session
         if self.recording:
             return self.recording.prompt(f"your word for {quoted(self.recording.word)}")
-        if self.listening and not session.sound.ready:
+        if self.listening and not (session.sound.ready and (self._hears or self._said)):
             return GETTING_READY
         if self._said:
             return self._said
         if not {*MEANINGS, *self.scene.things} & set(session.reports):
-            return f"{_HELLO} {session.microphone_problem}".strip()
+            hello = _HELLO_WITH_NO_WORDS if not self.knows_english else _GO_ON if self.listening else _HELLO
+            return f"{hello} {session.microphone_problem}".strip()
         return "Tell me what to do!" if self.listening else "Press Listen and tell me what to do, or teach me more."
 
     def _say(self, text: str) -> None:
@@ -104,6 +120,7 @@ class Robot:
 
         if self._wanted and not self.recording and not self._session.microphone_problem:
             self._turn = turn = object()
+            self._hears = False
             ear.listen(self._session, self._respond, ended)
             self.listening = True
         self.changed()

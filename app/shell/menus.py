@@ -21,7 +21,7 @@ _KEYS = """Enter in the word box: record, and stop
 Space: listen, and stop
 Esc: stop listening or learning; close a message
 Ctrl+Z, Ctrl+Shift+Z: undo, redo
-Ctrl+1 to Ctrl+5: change page
+Ctrl+1 to Ctrl+6: change page
 Ctrl+L: listen
 Ctrl+F: search the words
 F2, Delete, Alt+R: rename, forget or mend the word"""

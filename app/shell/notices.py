@@ -6,8 +6,6 @@ import logging
 
 from PySide6.QtCore import Qt, QTimer
 
-from wordtutor import default_vocabulary
-
 from ..core.session import Session
 from ..core.wording import Notice
 from ..kit.parts import elided, label, restyle, small_button, strip
@@ -69,9 +67,7 @@ class Notices(logging.Handler):
     def _refresh(self) -> None:
         session, notice = self._session, self.shown
         path = session.tutor and session.tutor.path
-        resting = f"Changes are saved to {path.name} as you go." if path else "No vocabulary is open."
-        if path and path != default_vocabulary().absolute():
-            resting += " The commands use another file, unless given this one with --vocab."
+        resting = f"Your words are saved as you go, in {path.name}." if path else "No file of words is open."
         self.text.setText(notice.text if notice else resting)
         restyle(self.text, "" if notice else "muted")
         restyle(self.widget, "status" if not notice else "problem" if notice.is_problem else "notice")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QProgressBar
 from ..core.download import Download
 from ..kit.parts import label, small_button, strip
 
-_OFFER = "With the verifier I miss other people half as often. It is a download of 290 MB from huggingface.co, once."
+_OFFER = "I hear far better with the verifier, a second speech model. It is 290 MB from huggingface.co, fetched once."
 
 
 class VerifierStrip:

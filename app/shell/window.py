@@ -15,6 +15,11 @@ from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow, QStackedWi
 import wordtutor
 from wordtutor import Health, Refusal, assets
 
+from ..commands.editor import wants_to_drop
+from ..commands.page import CommandsPage
+from ..commands.testing import Testing
+from ..commands.trying import Trying
+from ..commands.writing import Writing
 from ..core.cards import keep_ways
 from ..core.download import Download
 from ..core.library import Library
@@ -75,6 +80,9 @@ class Window(QMainWindow):
         session.sound.device, session.sensitivity = preferences.text("microphone") or None, preferences.sensitivity
         self.teaching, self.listening, self.checkup = Teaching(session), Listening(session), CheckUp(session)
         self.robot, self.acting, self._scale, self._quitting = Robot(session), Acting(session), 1.0, False
+        self.writing = Writing(session, self.acting)
+        self.trying, self.testing = Trying(session, self.writing), Testing(session, self.writing)
+        self.writing.opened.subscribe(lambda path: preferences.save("commands", str(path)))
         self.setWindowIcon(QIcon(str(assets.FOLDER / "icon.svg")))
         self.library, self.notices = Library(session), Notices(session)
         self.download = Download(session, declined=bool(preferences.text("verifier-declined")))
@@ -100,10 +108,12 @@ class Window(QMainWindow):
         logging.getLogger("wordtutor").addHandler(self.notices)
         self._poll = QTimer(self, interval=_REFRESH_MS)
         self._poll.timeout.connect(session.look_around)
-        self._poll.timeout.connect(self.acting.read)
+        self._poll.timeout.connect(self.acting.look_around)
+        self._poll.timeout.connect(self.writing.look_around)
         self._poll.start()
         self.go_to(self.pages.get(preferences.text("page"), self.robot_page))
         session.start(vocabulary)
+        self.writing.start(preferences.text("commands"))
 
     def _make_pages(self) -> None:
         session = self.session
@@ -120,12 +130,14 @@ class Window(QMainWindow):
         back = functools.partial(self.go_to, self.words_page)
         self.checkup_page, self.how_page = CheckUpPage(session, self.checkup, back), HowPage(session, back)
         self.robot_page, self.use_page = RobotPage(session, self.robot, self._mend_miss), UsePage(session, self.acting)
+        self.commands_page = CommandsPage(session, self.writing, self.trying, self.testing, self.acting)
         self.pages: dict[str, Page] = {
             "Robot": self.robot_page,
             "Teach": self.teach_page,
             "My words": self.words_page,
             "Listen": self.listen_page,
             "Use": self.use_page,
+            "Commands": self.commands_page,
         }
 
     def _lay_out(self) -> None:
@@ -191,6 +203,9 @@ class Window(QMainWindow):
             self.teaching.cancel()
         elif self.robot.listening or self.robot.recording:
             self.robot.rest()
+        elif self.trying.listening or self.testing.progress:
+            self.trying.stop()
+            self.testing.stop()
         elif self.acting.recording:
             self.acting.teach_next()
         else:
@@ -280,7 +295,11 @@ class Window(QMainWindow):
             self.teaching.cancel()
         if self.tray.can_hold_the_app and not self._quitting:
             self._go_to_the_tray()
-        elif not self.teaching.busy and not wants_to_quit(self, self.teaching):
+        elif self.writing.is_saving():
+            QTimer.singleShot(50, self, self.close)
+        elif not wants_to_drop(self, self.writing) or (
+            not self.teaching.busy and not wants_to_quit(self, self.teaching)
+        ):
             self._quitting = False
         elif self.teaching.busy:  # stay until it is saved: if that fails, the takes are still here
             QTimer.singleShot(50, self, self.close)
@@ -290,6 +309,7 @@ class Window(QMainWindow):
 
     def _go_to_the_tray(self) -> None:
         self.robot.rest()
+        self.writing.save()
         if not self.acting.has_microphone:
             self.session.sound.stop_listening()
         self.hide()
@@ -304,6 +324,7 @@ class Window(QMainWindow):
         logging.getLogger("wordtutor").removeHandler(self.notices)
         self.hide()
         self.download.close()
+        self.testing.close()
         self.session.close()
         self._collector.stop()
         self.closed.emit()

@@ -35,7 +35,7 @@ class TeachPage(Page):
         self.in_sentences = button("Say it in &sentences", lambda: teaching.set_by_sentences(True), "choice")
         self.typed = button("T&ype it", lambda: teaching.typing.choose(True), "choice")
         self.learn_typed, self.spelling = (
-            button("Learn it", teaching.typing.learn, "primary"),
+            button("Learn it", teaching.go_on, "primary"),
             SpellingView(session, teaching.typing),
         )
         for toggle in (self.record, self.alone, self.in_sentences, self.typed):
@@ -129,7 +129,7 @@ class TeachPage(Page):
             (
                 _TYPED
                 if teaching.typing.chosen
-                else "Your takes will appear here. You can also drop audio files on this page."
+                else "Each time that you say it is a “take”, and appears here.\nYou can also drop audio files on this page."
             )
             + fresh * "\nNew here? Five words in synthetic voices are ready to try."
         )

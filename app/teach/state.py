@@ -16,7 +16,7 @@ from ..core.history import Step
 from ..core.recording import TAKES_AT_A_TIME, Recording
 from ..core.session import Session, WordDetails
 from ..core.sound import Sound
-from ..core.wording import Notice, as_sentence, counted, quoted, tidied
+from ..core.wording import Notice, as_sentence, counted, names_in, quoted, tidied
 from .typing import Typing
 
 _STAGE_WORDS = {
@@ -46,6 +46,7 @@ class Teaching:
         self._recording: Recording | None = None
         self._cancel = threading.Event()
         self._outcome = self._request = ""
+        self._next_words: list[str] = []
         self._replaced: Card | None = None
         self._needs_another = False
         session.words_changed.subscribe(self._load_saved)
@@ -55,6 +56,11 @@ class Teaching:
     @property
     def word(self) -> str:
         return tidied(self.name)
+
+    @property
+    def several(self) -> list[str]:
+        """The words in the box, if it holds a list of them."""
+        return names if len(names := names_in(self.name)) > 1 and self.word not in self._session.reports else []
 
     @property
     def recording(self) -> bool:
@@ -82,7 +88,7 @@ class Teaching:
 
     @property
     def can_learn(self) -> bool:
-        return bool(self.word and self.new_cards and not self._recording)
+        return bool(self.word and self.new_cards and not self._recording and not self.several)
 
     @property
     def guidance(self) -> str:
@@ -90,6 +96,9 @@ class Teaching:
             return f"{self._request} {self._recording.prompt()}".strip()
         if self.progress:
             return f"{self.progress[0]}…"
+        if self.several and not self.typing.busy:
+            how = "learn them all" if self.typing.chosen else "teach them one after another"
+            return f"That is {len(self.several)} words. Press Enter to {how}, or leave out the commas for one phrase."
         if self.typing.chosen:
             return self.typing.guidance
         if self._outcome:
@@ -118,6 +127,7 @@ class Teaching:
     def put_away(self) -> None:
         """A word that is done with leaves the box, so that the next is not typed onto its end."""
         if not (self.new_cards or self.recording):
+            self._next_words = []
             self.set_name("")
 
     def _start_afresh(self) -> None:
@@ -148,13 +158,16 @@ class Teaching:
     def go_on(self) -> None:
         """What Enter does."""
         if self.typing.chosen:
-            self.typing.learn()
+            self.typing.learn(self.several)
         elif self.can_learn and not self._needs_another:
             self.learn()
         else:
             self.toggle_recording()
 
     def toggle_recording(self) -> None:
+        if self.several and not self._recording:
+            first, *self._next_words = self.several
+            self.set_name(first)
         if self._recording:
             self._recording.stop()
         elif self.word and not self._session.microphone_problem:
@@ -188,7 +201,7 @@ class Teaching:
         self.changed()
 
     def add_files(self, paths: list[Path]) -> None:
-        word, sentence = self.word, self.by_sentences
+        word, sentence = "" if self.several else self.word, self.by_sentences
         for path in paths:
             read = functools.partial(_takes_in, path, sentence)
             self._session.with_tutor(read, lambda sounds: self._add([Card(sound, word, sentence) for sound in sounds]))
@@ -270,6 +283,8 @@ class Teaching:
                 self._outcome = _outcome(learned[0].report)
             self._end_learning(cards)
             self._show_saved(learned[0])
+            if word == self.word and self._next_words:
+                self.set_name(self._next_words.pop(0))
 
         def undone() -> None:
             for card in cards:

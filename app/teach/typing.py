@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from wordtutor import Tutor, TutorError
 
 from ..core.events import Event
 from ..core.history import Step
 from ..core.session import Session
-from ..core.wording import Notice, quoted, tidied
+from ..core.wording import Notice, listed, quoted, tidied
 
 
 class Typing:
@@ -71,10 +71,14 @@ class Typing:
         text, language = tidied(self.spelling) or self._word(), self.language
         self._session.with_tutor(lambda tutor: tutor.pronounce(text, language), self._session.sound.play)
 
-    def learn(self) -> None:
+    def learn(self, several: Sequence[str] = ()) -> None:
+        """The word in the box, or else `several`, each as it is written."""
         word, text, language, outcome = self._word(), tidied(self.spelling) or self._word(), self.language, list[str]()
 
         def job(tutor: Tutor) -> Notice:
+            if several:
+                tutor.type_untaught(several, language)
+                return Notice(f"Learned {listed(several)} from their spellings.")
             tutor.teach_typed(word, language, text)
             if not tutor.spellings[word].fits:
                 outcome.append(f"That does not sound like the takes of {quoted(word)}, so it does not count.")

@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QPushButton, QWidget
 
-from wordtutor import Action, TutorError
+from wordtutor import Action, Command, TutorError
 
 from ..core.wording import as_sentence, quoted
 from ..kit import files
@@ -25,7 +25,7 @@ _KINDS = {
     "text": ("Type text", "It is typed as it stands; {word} is what was said", ""),
     "run": (
         "Run a program",
-        "A program and its arguments; {word} is what was said, and a {group} of the sentence its word",
+        "A program and its arguments; {word} is what was said",
         "",
     ),
     "url": ("Call a web address", "http://…; it is sent what was said, as JSON", ""),
@@ -33,10 +33,12 @@ _KINDS = {
 }
 
 
-def described(action: Action) -> str:
-    kind = _kind_of(action)
+def described(action: Action, command: Command | None = None) -> str:
+    """For a `command`, with its slots filled in."""
+    kind, target = _kind_of(action), action.shown_url or _target_of(action)
+    target = action.filled(target, command.words, command.slots) if command else target
     when = " (always heard)" if action.always else f" (after {quoted(action.confirm)})" if action.confirm else ""
-    return f"{_KINDS[kind][0]}: {action.shown_url or _target_of(action)}{when}"
+    return f"{_KINDS[kind][0]}: {target}{when}"
 
 
 def _kind_of(action: Action) -> str:
@@ -57,8 +59,19 @@ def _editable(name: str, choices: Iterable[str]) -> QComboBox:
 
 
 class ActionDialog(QDialog):
-    def __init__(self, parent: QWidget, words: Collection[str], groups: Iterable[str], old: Action | None) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        words: Collection[str],
+        groups: Iterable[str],
+        old: Action | None,
+        intent: str = "",
+        slots: Collection[str] = (),
+    ) -> None:
+        """For an `intent`, what is said is settled already, and the action may use its `slots`."""
         super().__init__(parent)
+        self._intent, self._slots = intent or (old.intent if old else ""), slots or (old.slots if old else ())
+        self._knows_its_slots = bool(intent)
         self._timeout = old.timeout if old else None
         self._phrases = {word for word in words if " " in word}
         self.action: Action | None = None
@@ -87,7 +100,10 @@ class ActionDialog(QDialog):
         said = row(self.said, self.group)
         said.setStretchFactor(self.said, 1)
         confirming = row(label("Wait until I confirm it with the word", wrap=False), self.confirm, None)
-        top = label("When I say", "heading"), said, self.is_sentence, label("do this", "heading")
+        subject = f"When I give the command {quoted(self._intent)}" if self._intent else "When I say"
+        top = label(subject, "heading"), said, self.is_sentence, label("do this", "heading")
+        for part in (self.said, self.group, self.is_sentence) if self._intent else ():
+            part.hide()
         self.setLayout(column(*top, deed, self.hint, self.always, confirming, None, row(None, cancel, self.save)))
         self.resize(2 * parent.width() // 3, 0)
         self.kind.setCurrentIndex(self.kind.findData(_kind_of(old) if old else "keys"))
@@ -134,12 +150,20 @@ class ActionDialog(QDialog):
     def _check(self) -> None:
         kind, said, target = self.kind.currentData(), self.said.currentText(), self.target.currentText()
         fields: dict[str, Any] = {"sentence" if self.is_sentence.isChecked() else "word": said, kind: target}
+        if self._intent:
+            fields = {"intent": (said := self._intent), kind: target}
         fields |= {"always": self.always.isChecked(), "confirm": self.confirm.currentText()}
         fields["hold"] = (self.hold.value() or None) if kind == "keys" else None
         self.action, hint = None, _KINDS[kind][1] if said.strip() else "Choose one of your words, or type a new one."
+        marks = ", ".join(f"{{{slot}}}" for slot in self._slots)
+        if self._intent and marks and kind in ("text", "run", "url"):
+            hint += f". You may put in {marks}."
         if said.strip() and target.strip():
             try:
-                self.action = Action(**fields, method=self.method.currentText(), timeout=self._timeout)
+                action = Action(**fields, method=self.method.currentText(), timeout=self._timeout)
+                if self._knows_its_slots and (strays := [slot for slot in action.slots if slot not in self._slots]):
+                    raise TutorError(f"{{{strays[0]}}} is no part of this command; it has {marks or 'none'}")
+                self.action = action
             except TutorError as error:
                 hint = as_sentence(error)
         self.hint.setText(hint)

@@ -44,7 +44,7 @@ class ActionsView(QWidget):
             row(button("&Add an action…", lambda: self._edit(None)), self.starters, None, self.start),
             strip(self.guidance, "card", self.progress, self.type_all, self.teach),
             self.table,
-            row(*self._for_one, where, None, label("Only just after the word", wrap=False), self.wake),
+            row(*self._for_one, where, None, label("Wake word, to say before each", wrap=False), self.wake),
         )
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -73,7 +73,12 @@ class ActionsView(QWidget):
         if acting.typing:
             return f"Learning {quoted(acting.typing[0])} from its spelling…"
         if not acting.actions.actions:
-            return acting.problem or "Make a word press keys, run a program, call a web address or play a sound."
+            return (
+                acting.problem
+                or "Make a word or a command press keys, run a program, call a web address or play a sound."
+            )
+        if acting.actions.intents and not acting.problem and not self._session.microphone_problem:
+            return "Press Start listening, and say one. No word needs a recording." * (acting.mode == "off")
         untaught = f"{counted(len(acting.untaught), 'word')} to teach, in any language." * bool(acting.untaught)
         if not untaught and (empty := acting.empty_groups):
             untaught = f"The group {quoted(empty[0])} has no words. Give it some under My words ▸ Groups."
@@ -99,9 +104,8 @@ class ActionsView(QWidget):
             self.table.clear()
             for place, action in enumerate(actions):
                 mark = "  (not taught yet)" * bool(set(action.words) & set(untaught))
-                item = QTreeWidgetItem(
-                    self.table, [(action.word or action.sentence or action.intent) + mark, described(action)]
-                )
+                said = action.word or action.sentence or f"the command {quoted(action.intent)}"
+                item = QTreeWidgetItem(self.table, [said + mark, described(action)])
                 if place <= at:
                     self.table.setCurrentItem(item)
             words = [word for word in dict.fromkeys([*session.reports, acting.actions.wake_word]) if word]

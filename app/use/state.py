@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from wordtutor import Action, Actions, Actor, Cancelled, Deed, Tutor, TutorError
 
+from ..core.disk import stamp_of
 from ..core.events import Event
 from ..core.history import Step
 from ..core.recording import TAKES_AT_A_TIME, Recording, learn_meant
@@ -42,7 +45,7 @@ class Acting:
         self.recording: Recording | None = None
         self.typing: tuple[str, float] | None = None
         """The word that is being typed, and the share of them that are done."""
-        self._cancel = threading.Event()
+        self._cancel, self._stamps = threading.Event(), list[tuple[int, ...]]()
         self.changed: Event[[]] = Event()
         self.troubled: Event[[str]] = Event()
         session.sound.idle.subscribe(self._resume)
@@ -59,7 +62,8 @@ class Acting:
 
     @property
     def untaught(self) -> list[str]:
-        return [word for word in self.actions.words if word not in self._session.reports]
+        """With a command set, any word may be only written."""
+        return [word for word in self.actions.words if word not in self._session.reports and not self.actions.intents]
 
     @property
     def empty_groups(self) -> list[str]:
@@ -67,48 +71,75 @@ class Acting:
         return [group for group in groups if not self._session.groups.get(group)]
 
     def read(self) -> None:
-        """The file may be edited by hand at any time."""
-        before = self.actions, self.problem
-        try:
-            self.actions, self.problem = Actions.read(self.path), ""
-        except TutorError as error:
-            self.problem = as_sentence(error)
-        if (self.actions, self.problem) != before:
-            self.changed()
+        """The file may be edited by hand at any time. With a large command set it is slow to read."""
 
-    def put(self, new: Iterable[Action], old: Action | None = None) -> None:
-        """Adds `new` in the place of `old`, or at the end."""
-        self.read()
-        actions = list(self.actions.actions)
-        at = actions.index(old) if old in actions else len(actions)
-        actions[at : at + 1] = added = [action for action in new if action == old or action not in actions]
-        text = (
-            f"Added {counted(len(added), 'action')}." if not old else f"{'Changed' if added else 'Removed'} the action."
-        )
-        self._change(replace(self.actions, actions=tuple(actions)), text)
+        def show(actions: Actions, problem: str = "") -> None:
+            if (actions, problem) != (self.actions, self.problem):
+                self.actions, self.problem = actions, problem
+                self.changed()
+
+        self._session.worker.run(lambda: Actions.read(self.path), show, lambda e: show(self.actions, as_sentence(e)))
+
+    def look_around(self) -> None:
+        stamps = [stamp_of(self.path), stamp_of(self.path.parent / self.actions.intents) * bool(self.actions.intents)]
+        if stamps != self._stamps or self.problem:
+            self._stamps = stamps
+            self.read()
+
+    def put(self, new: Iterable[Action], old: Action | None = None, intents: Path | None = None) -> None:
+        """Adds `new` in the place of `old`, or at the end. Those for an intent need the file of its `intents`."""
+
+        def edit(before: Actions) -> tuple[Actions, str]:
+            actions = list(before.actions)
+            at = actions.index(old) if old in actions else len(actions)
+            actions[at : at + 1] = added = [action for action in new if action == old or action not in actions]
+            if intents and not self.obeys(intents, before):
+                if any(action.intent for action in before.actions):
+                    raise TutorError(f"your actions are for the commands in {before.intents}; remove those first")
+                before = replace(before, intents=intents.name if intents.parent == self.path.parent else str(intents))
+            changed = f"{'Changed' if added else 'Removed'} the action."
+            return replace(
+                before, actions=tuple(actions)
+            ), changed if old else f"Added {counted(len(added), 'action')}."
+
+        self._change(edit)
+
+    def obeys(self, intents: Path, actions: Actions | None = None) -> bool:
+        """Whether that is the file of commands that the actions are for."""
+        named = (actions or self.actions).intents
+        return bool(named) and (self.path.parent / named).resolve() == intents.resolve()
 
     def add_starter_set(self, name: str) -> None:
-        self.put(Action(word=word, keys=keys) for word, keys in STARTER_SETS[name].items())
+        self.put([Action(word=word, keys=keys) for word, keys in STARTER_SETS[name].items()])
 
     def set_wake_word(self, word: str) -> None:
-        self.read()
         text = f"Actions now work only just after {quoted(word)}." if word else "Actions now need no wake word."
-        self._change(replace(self.actions, wake_word=word), text)
+        self._change(lambda before: (replace(before, wake_word=word), text))
 
-    def _change(self, after: Actions, text: str) -> None:
-        before = self.actions
-        if after != before and self._saved(after):
-            step = Step("a change to the actions", None, lambda: self._saved(before), lambda: self._saved(after))
-            self._session.record_step(step, text)
+    def _change(self, edit: Callable[[Actions], tuple[Actions, str]]) -> None:
+        def job() -> tuple[Actions, Actions, str]:
+            after, text = edit(before := Actions.read(self.path))
+            if after != before:
+                after.write(self.path)
+            return before, after, text
 
-    def _saved(self, actions: Actions) -> bool:
-        try:
-            actions.write(self.path)
-        except TutorError as error:
-            self._session.report(error)
-            return False
+        def done(change: tuple[Actions, Actions, str]) -> None:
+            before, after, text = change
+            if after != before:
+                undo, redo = (functools.partial(self._swap, *pair) for pair in ((after, before), (before, after)))
+                self._session.record_step(Step("a change to the actions", None, undo, redo), text)
+
+        self._session.worker.run(job, done)
         self.read()
-        return True
+
+    def _swap(self, now: Actions, then: Actions) -> None:
+        def job() -> None:
+            if Actions.read(self.path) != now:
+                raise TutorError(f"{self.path.name} was changed by another program since, so it is left as it is")
+            then.write(self.path)
+
+        self._session.worker.run(job)
+        self.read()
 
     def teach_next(self) -> None:
         """Records the first word that is not taught yet, or stops that."""

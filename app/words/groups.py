@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QTreeWidgetItem, QWidget
 from shiboken6 import isValid
 
@@ -10,10 +11,10 @@ from wordtutor import Tutor, TutorError
 
 from ..core.history import Step
 from ..core.session import Session
-from ..core.wording import Notice, as_sentence, quoted, searchable, tidied
+from ..core.wording import Notice, as_sentence, listed, names_in, quoted, searchable, tidied
 from ..kit.parts import button, column, label, row, table
 
-_HINT = "Tick a group's words. In an action's sentence, {its name} then stands for any of them."
+_HINT = "Tick a group's words. In a command, {its name} then stands for any of them."
 
 
 class Groups(QDialog):
@@ -29,12 +30,22 @@ class Groups(QDialog):
         self.name, self.hint = QLineEdit(placeholderText="A new group's name"), label(_HINT, "muted")
         self.name.setAccessibleName("A new group's name")
         add, self.remove = button("Add", self._add), button("Remove the group", self._remove)
-        add.setDefault(True)
-        both = row(column(row(self.name, add), self.groups), self.words)
+        self.typed = QLineEdit(placeholderText="Or type words into it, with commas between")
+        self.typed.setAccessibleName("Words to type into the group")
+        both = row(column(row(self.name, add), self.groups), column(self.typed, self.words))
         self.setLayout(column(both, self.hint, row(self.remove, None, button("Close", self.accept))))
         self.resize(640, 440)
         self.finished.connect(session.words_changed.subscribe(self._refresh))
         self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter acts on the box that was typed in."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif self.typed.hasFocus():
+            self._type_words()
+        else:
+            self._add()
 
     @property
     def _chosen(self) -> str:
@@ -61,7 +72,8 @@ class Groups(QDialog):
         for item in self._rows():
             item.setCheckState(0, Qt.CheckState.Checked if item.text(0) in (members or ()) else Qt.CheckState.Unchecked)
         self.words.blockSignals(False)
-        self.words.setEnabled(members is not None)
+        for part in (self.words, self.typed):
+            part.setEnabled(members is not None)
 
     def _rows(self) -> list[QTreeWidgetItem]:
         return [item for at in range(self.words.topLevelItemCount()) if (item := self.words.topLevelItem(at))]
@@ -77,6 +89,23 @@ class Groups(QDialog):
             return Notice(f"{quoted(word)} is {'now' if joins else 'no longer'} one of {quoted(group)}.")
 
         self._session.change(Step(f"changing the group {quoted(group)}"), job, failed=self._failed)
+
+    def _type_words(self) -> None:
+        def job(tutor: Tutor) -> Notice:
+            tutor.type_untaught(words)
+            for word in words:
+                tutor.add_to_group(group, word)
+            return Notice(f"Added {listed(words)} to {quoted(group)}.")
+
+        def done() -> None:
+            if isValid(self):
+                self.typed.clear()
+                self.hint.setText(_HINT)
+
+        group, words = self._chosen, list(map(self._session.spelling_of, names_in(self.typed.text())))
+        if words:
+            self.hint.setText("Learning them from their spellings…")
+            self._session.change(Step(f"changing the group {quoted(group)}"), job, done, self._failed)
 
     def _add(self) -> None:
         def job(tutor: Tutor) -> Notice | None:

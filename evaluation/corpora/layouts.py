@@ -11,10 +11,11 @@ from typing import Any
 
 from ...learning.errors import TutorError
 from ...storage.folders import audio_files
+from ...storage.lists import text_of
 from ...vocabulary.names import name_for
 from . import timit
 from .corpus import Corpus, Item
-from .manifest import read_manifest, text_of
+from .manifest import read_manifest
 
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _TIDIGITS_WORDS = {str(number): word for number, word in enumerate(_DIGITS)} | {"z": "zero", "o": "oh"}
@@ -125,9 +126,9 @@ def _held_out(root: Path) -> set[str] | None:
     """Speech Commands' testing and validation files, as <word>/<stem>; None if it has no such lists."""
     lists = [path for name in ("testing_list.txt", "validation_list.txt") if (path := root / name).is_file()]
     for path in lists:
-        if "/" not in text_of(path, None).replace("\\", "/"):
+        if "/" not in text_of(path).replace("\\", "/"):
             raise TutorError(f"{path} names no files, so its speakers would teach; restore it, or delete it")
-    lines = (line.strip().replace("\\", "/") for path in lists for line in text_of(path, None).splitlines())
+    lines = (line.strip().replace("\\", "/") for path in lists for line in text_of(path).splitlines())
     return (
         {"/".join(PurePosixPath(line).with_suffix("").parts[-2:]) for line in lines if "/" in line} if lists else None
     )

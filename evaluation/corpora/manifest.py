@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import math
 import os
 import re
-import unicodedata
 from pathlib import Path
 
 from ...audio.files import SUFFIXES
 from ...learning.errors import TutorError
+from ...storage.lists import located, text_of
 from ...vocabulary.names import clean_name, normal_form
 from .corpus import Corpus, Item
 
@@ -27,14 +26,13 @@ _COLUMNS = {
     "end": ("end", "stop"),
 }
 _MEANINGS = {spelling: column for column, spellings in _COLUMNS.items() for spelling in spellings}
-_MOST_BYTES = 200 << 20
 _TITLE_ROWS = 20
 
 _Row = tuple[int, list[str]]
 
 
 def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
-    columns, rows = _table(path, text_of(path, encoding))
+    columns, rows = _table(path, text_of(path, encoding, ", or name its code page, such as --encoding cp1252"))
     items = []
     for line, cells in rows:
         try:
@@ -53,35 +51,6 @@ def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
     if repeats := len(items) - len(corpus.items):
         corpus.warnings.append(f"{path} repeats {repeats} of its rows; each is used once")
     return corpus
-
-
-def text_of(path: Path, encoding: str | None) -> str:
-    try:
-        if path.stat().st_size > _MOST_BYTES:
-            raise TutorError(f"a manifest may have {_MOST_BYTES >> 20} MB; {path} has {path.stat().st_size >> 20}")
-        data = path.read_bytes()
-    except OSError as error:
-        raise TutorError(f"cannot read {path}: {error.strerror}") from error
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise TutorError(f"{path} is a workbook or archive; save it as CSV UTF-8")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data.startswith(codecs.BOM_UTF8):
-        encoding = "utf-8"
-    elif not encoding and 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8").replace("\ufeff", "").rstrip("\x1a\0")
-    except LookupError as error:
-        raise TutorError(f"there is no encoding {encoding!r}") from error
-    except UnicodeDecodeError as error:
-        line = 1 + data.count(b"\n", 0, error.start)
-        raise TutorError(
-            f"{path}, line {line}: byte {data[error.start]:#x} is not {encoding or 'UTF-8'}; "
-            "save it as CSV UTF-8, or name its code page, such as --encoding cp1252"
-        ) from error
 
 
 def _table(path: Path, text: str) -> tuple[list[str], list[_Row]]:
@@ -128,7 +97,7 @@ def _item(folder: Path, cells: dict[str, str], columns: list[str]) -> Item:
     if span and span[0] >= span[1]:
         raise TutorError(f"the start, {span[0]:g} s, must come before the end, {span[1]:g} s")
     speaker, group = (normal_form(cells.get(name, "")).casefold() for name in ("speaker", "group"))
-    return Item(_located(folder, cells["path"]), words, speaker, group, part, span)
+    return Item(located(folder, cells["path"]), words, speaker, group, part, span)
 
 
 def _seconds(cell: str) -> float:
@@ -139,12 +108,3 @@ def _seconds(cell: str) -> float:
     if not 0 <= seconds < math.inf:
         raise TutorError(f"start and end must both be in seconds, such as 1.25; got {cell!r}")
     return seconds
-
-
-def _located(folder: Path, name: str) -> Path:
-    """Whichever spelling exists: Windows writes backslashes, and macOS decomposes accents."""
-    slashed = name.replace("\\", "/")
-    spellings = [
-        folder / text for text in (name, unicodedata.normalize("NFC", slashed), unicodedata.normalize("NFD", slashed))
-    ]
-    return next((path for path in spellings if os.path.exists(path)), spellings[1]).absolute()  # noqa: PTH110

@@ -13,9 +13,10 @@ from ...learning.arrays import pack
 from ...learning.networks.whisper import FRAME
 from ...learning.sound.spectrum import RATE
 from ...sets.letters import letters_of
+from ...sets.meanings import sense_of
 from ...verifier.files import chosen_reader
 from ...written import judge
-from ...written.decoding import Decoding, Sound, sense_of
+from ...written.decoding import Decoding, Sound
 from ...written.gaps import Spotted
 from ...written.judge import DecoderFit, Evidence
 from ...written.letter_head import LetterFit

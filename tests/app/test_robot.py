@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import DEMO, RATE, command, fluently, heard, in_one_breath, real_speech, samples, spoken, take
+from support import DEMO, RATE, SPEECH, command, fluently, heard, in_one_breath, real_speech, samples, spoken, take
 from window_user import plain
 from wordtutor import Tutor
 from wordtutor.app.robot.ear import understood
@@ -63,18 +63,18 @@ def test_it_learns_a_thing_of_the_tutor_s_own_in_passing_and_fetches_it(sit_down
         user.type("<b>sock")
         user.press("Return")
 
-    Tutor.open(robot_vocab).forget("ball")
+    Tutor.open(robot_vocab).forget("three")
     user = sit_down(robot_vocab, page="Robot")
     robot = user.window.robot
 
-    user.drop(user.window.robot_page, user.file_of(fluently("bring ball")))
+    user.drop(user.window.robot_page, user.file_of(fluently("bring please")))
     assert "I heard “fetch”, and a word that I don't know" in speech(user) and user.button("Play that sound")
     user.in_dialog(lambda: user.click("+ a thing", settle=False), name_it)
     user.wait(lambda: "Right away" in speech(user))
 
     assert Tutor.open(robot_vocab).groups == {"things": ["<b>sock"]} and robot.scene.things["<b>sock"][1] == RUG[1]
 
-    user.drop(user.window.robot_page, user.file_of(fluently("bring ball", 1)))
+    user.drop(user.window.robot_page, user.file_of(fluently("bring please", 1)))
     user.click("That was right")
     assert "<b>sock" in user.notice and len(Tutor.open(robot_vocab).takes("<b>sock")) == 2
 
@@ -127,17 +127,33 @@ def test_stop_halts_it_on_its_way_and_is_no_take_in_a_lesson(sit_down, robot_voc
     assert robot.recording and not robot.recording.cards
 
 
+@pytest.mark.parametrize("verifier", [None, False])
+def test_it_obeys_english_with_nothing_taught(verifier):
+    tutor = Tutor(verifier=verifier)
+    for said, order in {
+        "left three": Order("left", 3),
+        "fetch ball": Order("fetch", thing="ball"),
+        "hello": None,
+    }.items():
+        assert order_of(understood(tutor, (spoken(said, "rms"), RATE), 0.5)) == order
+    assert tutor.words == []
+
+
 @real_speech
 def test_on_first_launch_it_is_taught_in_arabic_obeys_and_asks_about_a_new_word(sit_down, room):
     user = sit_down(page=None)
     robot = user.window.robot
-    assert user.window.page is user.window.robot_page and "no words yet" in speech(user) and not room.is_recorded()
+    assert user.window.page is user.window.robot_page and "Press Listen" in speech(user) and not room.is_recorded()
+
+    user.click("Listen")
+    user.say(samples(min((SPEECH / "crowd/down").iterdir())), gap=0.8)
+    user.wait(lambda: robot.scene.robot == (4, 2))
 
     user.click("Teach the word for left")
     user.say(*arabic("left", 0, 1, 2))
     user.wait(lambda: "Got it" in speech(user) and robot.listening)
     user.say(*arabic("left", 3), gap=0.8)
-    user.wait(lambda: robot.scene.robot == (3, 1))
+    user.wait(lambda: robot.scene.robot == (3, 2))
 
     user.say(*arabic("three", 0), gap=0.8)
     user.wait(lambda: "What does it mean?" in speech(user))
@@ -146,7 +162,7 @@ def test_on_first_launch_it_is_taught_in_arabic_obeys_and_asks_about_a_new_word(
     user.say(*arabic("three", 1, 2))
     user.wait(lambda: "Got it" in speech(user) and robot.listening)
     user.say(in_one_breath("left three", 4, "s01"), gap=0.8)
-    user.wait(lambda: robot.scene.robot == (0, 1))
+    user.wait(lambda: robot.scene.robot == (0, 2))
 
     assert user.saved == {"left": 3, "three": 3}
     user.press("Ctrl+2")

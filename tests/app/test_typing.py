@@ -3,7 +3,7 @@
 import os
 import sys
 
-from support import spoken
+from support import spoken, take
 from window_user import lines, texts
 from wordtutor import Action, Actions, Spelling, Tutor
 
@@ -66,6 +66,7 @@ def test_a_newcomer_types_a_starter_set_and_is_obeyed(sit_down, room, tmp_path):
     view = user.window.use_page.actions_view
     view.progress.valueChanged.connect(shares.append)
     view.starters.menu().actions()[0].trigger()
+    user.settle()
 
     user.click("Type them all")
     assert "All of their words are taught." in texts(view) and max(shares) == 80
@@ -74,3 +75,25 @@ def test_a_newcomer_types_a_starter_set_and_is_obeyed(sit_down, room, tmp_path):
 
     user.wait((tmp_path / "obeyed").exists)
     assert user.saved == dict.fromkeys(["make coffee", "next", "back", "start slides", "blank screen"], 0)
+
+
+def test_words_with_commas_between_are_several(sit_down):
+    user = sit_down()
+    user.type("cup, red box; 1,000")
+    assert "3 words" in user.guidance
+
+    user.click("Type it")
+    user.press("Return")
+
+    assert list(user.saved) == ["cup", "red box", "1,000"]
+
+
+def test_words_with_commas_between_are_recorded_in_turn(sit_down, room):
+    user = sit_down()
+    user.type("cup, ball")
+    user.press("Return")
+
+    user.say(*[take("cup")] * 3)
+    user.wait(lambda: user.window.teach_page.name.text() == "ball")
+
+    assert user.saved == {"cup": 3}

@@ -75,10 +75,27 @@ def test_a_group_is_made_under_my_words_and_used_in_an_action(user):
     assert Tutor.open(user.path).groups == {"things": []}
 
 
+def test_words_are_typed_into_a_group(user):
+    def type_them(dialog):
+        dialog.name.setFocus()
+        user.type("things")
+        user.press("Return")
+        dialog.typed.setFocus()
+        user.type("Cup, red box")
+        user.press("Return")
+        dialog.accept()
+
+    user.press("Ctrl+3")
+    user.in_dialog(lambda: user.click("Groups…", settle=False), type_them)
+
+    assert Tutor.open(user.path).groups == {"things": ["cup", "red box"]} and user.saved["red box"] == 0
+
+
 def test_a_starter_set_asks_for_its_words(sit_down, room):
     user = sit_down(page="Use")
     view = user.window.use_page.actions_view
     view.starters.menu().actions()[0].trigger()
+    user.settle()
     assert lines(view.table)[0] == ["next  (not taught yet)", "Press keys: right"]
 
     user.click("Teach “next”")
@@ -94,6 +111,7 @@ def test_a_bad_edit_is_shown_with_its_line_and_never_overwritten(user):
     user.wait(lambda: any("line 2" in each for each in texts(user.window.use_page)))
 
     user.window.acting.add_starter_set("Music")
+    user.settle()
 
     assert Actions.default_path().read_text() == text and "line 2" in user.notice
 

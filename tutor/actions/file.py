@@ -16,7 +16,7 @@ from ..commands.listener import WAKE_SECONDS, checked_wake_seconds
 from ..learning.errors import TutorError
 from ..sets.command_set import CommandSet
 from ..sets.toml_file import TomlFile
-from ..storage.durability import make_folders, sync
+from ..storage.durability import replace_file
 from ..storage.locations import as_path
 from ..vocabulary.names import clean_name
 from .action import Action, FieldError
@@ -103,7 +103,7 @@ class _File(TomlFile):
                 )
             if action.intent not in commands.intents:
                 raise self._error(self._line_of("intent", first), f"the command set has no intent {action.intent!r}")
-            known = commands._grammar.slots_of(action.intent)
+            known = commands.slots(action.intent)
             for slot in (slot for slot in action.slots if slot not in known):
                 field = next(name for name in ("url", "text", "run") if getattr(action, name))
                 hint = f"it has {', '.join(known)}" if known else "it has none"
@@ -121,16 +121,4 @@ class _File(TomlFile):
             raise self._error(self._line_of(error.field, first), error) from error
 
     def save(self) -> None:
-        target = self._path.resolve()
-        partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-        try:
-            make_folders(target.parent)
-            # A web address may hold a secret.
-            partial.touch(target.stat().st_mode if target.exists() else 0o600)
-            partial.write_text(tomlkit.dumps(self.document), "utf-8")
-            sync(partial)
-            partial.replace(target)
-        except OSError as error:
-            if partial.exists():
-                partial.unlink()
-            raise TutorError(f"cannot write {self._path}: {error.strerror}") from error
+        replace_file(self._path, tomlkit.dumps(self.document).encode(), 0o600)  # a web address may hold a secret

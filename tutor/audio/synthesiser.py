@@ -78,24 +78,24 @@ def can_read(text: str, language: str) -> bool:
     return all(word.upper() in text and word.islower() for word, _ in _TAKEN_APART.findall(trace))  # as "DVD" is
 
 
-def phonemes(words: Sequence[str], language: str) -> list[str]:
-    """Of each word, in the synthesiser's own signs."""
-    lines = _output(_program(), "-q", "-x", "-b1", f"-v{_voice_file(language)}", text=".\n\n".join(words))
-    return re.sub("[',]", "", lines.decode(errors="replace")).split()
+def phonemes(words: Sequence[str], language: str) -> list[tuple[str, ...]]:
+    """Of each word, in the synthesiser's own signs. A word must hold no punctuation."""
+    voice = f"-v{_voice_file(language)}"
+    lines = _output(_program(), "-q", "-x", "--sep= ", "-b1", voice, text=".\n\n".join(words)).decode(errors="replace")
+    return [tuple(each.split()) for each in re.split(r"\n\s*\n", re.sub("[',]", "", lines).strip())]
 
 
 def spoken(text: str, language: str) -> list[Recording]:
     """By each voice, with no silence around it. The last says it as within a sentence, where "a" and "and" are weak."""
-    accents = _ENGLISH_ACCENTS if language == ENGLISH else [language] * len(_VOICES)
-    files = map(_voice_file, accents)
-    voices = [(f"-v{file}{variant}", f"-s{pace}") for file, (variant, pace) in zip(files, _VOICES, strict=True)]
-    *alone, last = (_said(text, voice) for voice in voices)
-    twice = _said(f"{text} {text}", voices[-1])
+    *alone, last = (spoken_by(voice, text, language) for voice in range(len(_VOICES)))
+    twice = spoken_by(-1, f"{text} {text}", language)
     leading = twice.samples[: max(len(twice.samples) - len(last.samples), len(last.samples) // 4)]
     return [*alone, replace(last, samples=leading)]
 
 
-def _said(text: str, voice: tuple[str, str]) -> Recording:
+def spoken_by(number: int, text: str, language: str) -> Recording:
+    file, (variant, pace) = _voice_file(_ENGLISH_ACCENTS[number] if language == ENGLISH else language), _VOICES[number]
+    voice = f"-v{file}{variant}", f"-s{pace}"
     with tempfile.TemporaryDirectory() as folder:  # on Windows, older releases corrupt what they write to a pipe
         _output(_program(), "-w", str(wave := Path(folder, "said.wav")), "-b1", *voice, text=text)
         samples, rate = soundfile.read(wave, dtype="float32")

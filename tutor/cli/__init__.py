@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from . import hearing, ignoring, listening, measuring, serving, spelling, teaching, tools
+from . import hearing, ignoring, listening, measuring, serving, spelling, teaching, testing, tools
 from .common import Commands
 
 
@@ -27,7 +27,7 @@ def main(context: click.Context) -> None:
         context.invoke(tools.app if tools.has_display() else tools.demo)
 
 
-for module in (teaching, spelling, ignoring, hearing, listening, serving, measuring, tools):
+for module in (teaching, spelling, ignoring, hearing, listening, serving, measuring, testing, tools):
     for command in vars(module).values():
         if isinstance(command, click.Command):
             main.add_command(command)

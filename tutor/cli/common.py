@@ -21,7 +21,7 @@ from ..storage.locations import default_vocabulary
 PATH = click.Path(path_type=Path, readable=False)
 
 _PACKAGES = {name: name for name in ("jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "rich", "threadpoolctl")}
-_PACKAGES |= {"scipy": "SciPy", "sklearn": "scikit-learn"}
+_PACKAGES |= {"scipy": "SciPy", "sklearn": "scikit-learn", "spellchecker": "pyspellchecker", "rapidfuzz": "rapidfuzz"}
 
 
 def _name_the_default(context: click.Context, option: click.Parameter, path: Path) -> Path:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from ..learning.errors import TutorError
 from .common import PATH, say, verifier_choice, verifier_options
+
+if TYPE_CHECKING:
+    from ..evaluation.acceptance import Curve
 
 _NAMED_FILES = 20
 
@@ -40,7 +43,7 @@ class _ManyValued(click.Command):
     "studies",
     multiple=True,
     help="A study, or the group thesis or companions. May be repeated. "
-    "[default: thesis for TIDIGITS, phones for TIMIT, else product]",
+    "[default: acceptance and product; for TIDIGITS acceptance and thesis; for TIMIT phones]",
 )
 @click.option("--front-end", "front_ends", multiple=True, help="May be repeated. [default: each study's own]")
 @click.option("--same-speaker", is_flag=True, help="Test the speaker who taught.")
@@ -73,8 +76,8 @@ def evaluate(
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Measure word error rates over seeded folds of CORPUS, a folder or a CSV or TSV manifest."""
-    from ..evaluation import experiment, report, workers
+    """Measure misses, wrong acts and word error rates over seeded folds of CORPUS, a folder or a manifest."""
+    from ..evaluation import acceptance, experiment, report, workers
     from ..evaluation.corpora import layouts
     from ..evaluation.folds import Protocol
 
@@ -97,41 +100,38 @@ def evaluate(
             found, protocol, out, workers.Workers(jobs or -1, scheduler), unlabelled, verifier_choice()
         )
         results = running.run(names, list(dict.fromkeys(front_ends)))
-        report.write_outputs(results, out)
+        report.write_outputs(results, curves := acceptance.curves_of(results), out)
     except OSError as error:
         raise TutorError(f"cannot write the results to {out}: {error}") from error
     finally:
         _name_left_out(found.left_out)
     if results["verifier"]:
         say("The front end `embedding` ran with the verifier, unless a row says otherwise.")
+    _print_acceptance(curves)
     for (study, front_end), table in report.tables_of(results).items():
         for test, variants in table.items():
             click.echo(f"\n{', '.join(filter(None, (study, front_end, test)))}: word error rate, %, by takes")
             click.echo(" " * 30 + "".join(f"{count:7}" for count in protocol.takes))
             for name, cells in variants.items():
                 click.echo(f"{name:30}" + "".join(f"{cell.summary['wer']:7.1f}" for cell in cells.values()))
-    if "acceptance" in names:
-        _print_acceptance(results)
+    if studies and "acceptance" in names and not curves:
+        raise TutorError("the acceptance study needs two or more words, each said alone by the tested speakers")
     say(f"\nWrote the results and report.html in {out}.")
 
 
-def _print_acceptance(results: dict[str, Any]) -> None:
-    from ..evaluation.acceptance import DEFAULT, curves_of
-
-    if not (curves := curves_of(results)):
-        raise TutorError("the acceptance study needs two or more words, each said alone by the tested speakers")
+def _print_acceptance(curves: list[Curve]) -> None:
+    rates = ("missed", "misheard", "accepted")
     for (front_end, test), some in itertools.groupby(curves, lambda curve: (curve.front_end, curve.test)):
-        click.echo(f"\nacceptance, {front_end}, {test}: at the default sensitivity, %")
-        click.echo(f"{'':20}{'takes':>7}{'missed':>10}{'misheard':>10}{'accepted':>10}")
+        click.echo(f"\nacceptance, {front_end}, {test}: at the default sensitivity, % (95% interval over speakers)")
+        click.echo(f"{'':18}{'takes':>6}" + "".join(f"{rate:>22}" for rate in rates))
         for curve in some:
-            rates = (curve.missed, curve.misheard, curve.accepted)
-            click.echo(f"{curve.variant:20}{curve.takes:7}" + "".join(f"{rate[DEFAULT]:10.1f}" for rate in rates))
+            click.echo(f"{curve.variant:18}{curve.takes:6}" + "".join(f"{curve.told(rate):>22}" for rate in rates))
 
 
 def _study_names(asked: tuple[str, ...], kind: str) -> list[str]:
     from ..evaluation.studies import GROUPS, STUDIES
 
-    asked = asked or ({"TIDIGITS": "thesis", "TIMIT": "phones"}.get(kind, "product"),)
+    asked = asked or ({"TIDIGITS": "acceptance,thesis", "TIMIT": "phones"}.get(kind, "acceptance,product"),)
     names = [study for text in asked for name in text.split(",") for study in GROUPS.get(name, (name,))]
     if unknown := [name for name in names if name not in STUDIES]:
         raise TutorError(f"there is no study {unknown[0]!r}; there are: {', '.join([*GROUPS, *STUDIES])}")

@@ -21,6 +21,7 @@ from ..learning.errors import TutorError
 from ..learning.settings import Settings
 from ..lesson import SENTENCE_PAUSE_SECONDS, Lesson
 from ..results import TeachReport
+from ..sets.command_set import CommandSet
 from ..storage.folders import words_in
 from ..teaching.feedback import spelling_advice
 from ..vocabulary.groups import clean_group
@@ -204,11 +205,12 @@ def words(vocab: Path, as_json: bool) -> None:
 @click.argument("names", nargs=-1, metavar="[WORD]...")
 @vocab_option
 @verifier_options
+@click.option("--intents", type=PATH, metavar="SET", help="Warn only of words that compete in this set's commands.")
 @json_option
-def check(names: tuple[str, ...], vocab: Path, as_json: bool) -> None:
+def check(names: tuple[str, ...], vocab: Path, intents: Path | None, as_json: bool) -> None:
     """Say whether each word is ready, and what would mend it. Exits with 1 unless all are."""
-    tutor = existing(vocab)
-    if not (checked := [tutor.check(word) for word in names or tutor.words]):
+    tutor, commands = existing(vocab), CommandSet.load(intents) if intents else None
+    if not (checked := [tutor.check(word, commands) for word in names or tutor.words]):
         raise TutorError("the vocabulary has no words yet; teach one first")
     for health in checked:
         if as_json:

@@ -122,8 +122,8 @@ class Automaton:
         several: Container[str] = (),
     ) -> None:
         """A sentence may begin with the wake word, or be a row of the intents that are `several`."""
-        self.grammar, self.language, self._names = grammar, language, names or Names()
-        self.made_of = grammar, language, self._names, wake_word, several
+        self.grammar, self.language, self.names = grammar, language, names or Names()
+        self.made_of = grammar, language, self.names, wake_word, several
         self.waking = (
             Automaton(Grammar([Sentence(Text(wake_word, True), End("waking"))]), language, names) if wake_word else None
         )
@@ -177,7 +177,7 @@ class Automaton:
 
     def phrases_of(self, leaf: Text | Slot) -> list[Phrase]:
         """But for the values of a slot's own list that are spelled as they are named."""
-        groups, spellings, only = self._names
+        groups, spellings, only = self.names
         if isinstance(leaf, Text) and only is not None and leaf.text not in only:
             return []
         if isinstance(leaf, Text):

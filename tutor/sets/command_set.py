@@ -9,20 +9,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..learning.errors import TutorError
-from ..learning.sound.spectrum import RATE
 from ..results import Command
 from ..storage.locations import as_path, stamp_of
 from . import files
 from .automaton import Automaton
 from .compiling import compiled
 from .expressions import Grammar
-from .letters import UNKNOWN
-from .verdicts import only_one, refusal_of_text, understood
-
-MOST_CHARACTERS = 1000
+from .sampling import examples_of
+from .verdicts import commands_in, only_one
 
 
 class CommandSet:
@@ -54,6 +49,11 @@ class CommandSet:
         except OSError as error:
             raise TutorError(f"cannot read {path}: {error.strerror}") from error
         commands._path, commands._stamp = place, stamp
+        return commands
+
+    @classmethod
+    def _of(cls, written: dict[str, Any]) -> CommandSet:
+        (commands := cls.__new__(cls))._start(written)
         return commands
 
     def _start(self, written: dict[str, Any]) -> None:
@@ -101,12 +101,16 @@ class CommandSet:
 
     def match_all(self, text: str) -> list[Command]:
         """Each of the commands that joining words join, or else one refusal."""
-        if not isinstance(text, str) or len(text) > MOST_CHARACTERS:
-            raise TutorError(f"match takes text of up to {MOST_CHARACTERS} characters; got {str(text)[:40]!r}")
         self._grammar  # noqa: B018
-        blank = Command(None, {}, (), 0.0, 0.0, 0.0, (np.empty(0, np.float32), RATE))
-        rows = (automaton := self._automaton).parse(text := text.replace(UNKNOWN, " "))
-        return [understood(blank, each, 1.0) for each in rows[0]] if rows else [refusal_of_text(blank, automaton, text)]
+        return commands_in(self._automaton, text)
+
+    def slots(self, intent: str) -> list[str]:
+        return self._grammar.slots_of(intent)
+
+    def examples(self, of: str | None = None, count: int = 5) -> list[str]:
+        """Up to so many sentences that it allows: of an intent, of one template as it is written, or of any."""
+        sentences = [each for each in self._grammar.sentences if of in (None, each.end.intent, each.template)]
+        return examples_of(self._automaton, sentences, count)
 
 
 def _stamp_of(path: Path) -> object:
@@ -117,8 +121,7 @@ def _stamp_of(path: Path) -> object:
 
 
 def _rebuilt(written: dict[str, Any], lists: dict[str, Any], path: Path | None, stamp: object) -> CommandSet:
-    commands = CommandSet.__new__(CommandSet)
-    commands._start(written)
+    commands = CommandSet._of(written)
     commands._use(written, lists)
     commands._path, commands._stamp = path, stamp
     return commands

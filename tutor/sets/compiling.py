@@ -6,7 +6,7 @@ import contextlib
 import difflib
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import hassil
@@ -54,6 +54,11 @@ class Located(str):
 class SetError(TutorError):
     """It names its place already."""
 
+    def __init__(self, message: str, item: object = None) -> None:
+        super().__init__(message)
+        self.item = item
+        """The template or value that is at fault."""
+
 
 @contextlib.contextmanager
 def at(*items: object, label: str = "") -> Iterator[None]:
@@ -63,7 +68,7 @@ def at(*items: object, label: str = "") -> Iterator[None]:
     except SetError:
         raise
     except TutorError as error:
-        raise SetError(f"{place_of(*items, label=label)}{error}") from None
+        raise SetError(f"{place_of(*items, label=label)}{error}", next(iter(items), None)) from None
 
 
 def place_of(*items: object, label: str = "") -> str:
@@ -90,7 +95,8 @@ def compiled(written: Mapping[str, Any]) -> Grammar:
                 end = End(str(intent), *tables)
                 for text in texts:
                     with at(text, intent, label=label):
-                        sentences.append(Sentence(scope.parsed(text), end, place_of(text, intent, label=label)))
+                        place = place_of(text, intent, label=label)
+                        sentences.append(Sentence(scope.parsed(text), end, place, str(text)))
     if not sentences:
         raise TutorError("a command set needs some intents")
     whole.check_all()
@@ -356,3 +362,11 @@ def _plain(value: Any) -> Any:
     return (
         [_plain(each) for each in value] if isinstance(value, list) else str(value) if isinstance(value, str) else value
     )
+
+
+def check_groups(grammar: Grammar, groups: Collection[str]) -> None:
+    """A slot that has no list needs one of the vocabulary's groups."""
+    for leaf, sentence in grammar.leaves.items():
+        if isinstance(leaf, Slot) and not leaf.values and leaf.group not in groups:
+            close = hint(leaf.group, [*groups, *grammar.list_names])
+            raise SetError(f"{sentence.where}there is no list or group {leaf.group!r}{close}", sentence.template)

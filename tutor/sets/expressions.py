@@ -176,6 +176,7 @@ class Sentence(NamedTuple):
     end: End
     where: str = ""
     """Its file and line, or its intent, for errors."""
+    template: str = ""
 
 
 @dataclass(frozen=True, eq=False)

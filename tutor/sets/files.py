@@ -21,11 +21,13 @@ _TOML_TABLES = ("intents", "groups", "rules")
 _CODE = r"[a-z]{2,3}([-_]\w+)*"
 
 
+def is_yaml(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml")
+
+
 def files_of(path: Path) -> list[Path]:
     if path.is_dir():
-        return sorted(
-            each for each in path.rglob("*") if each.suffix.lower() in (".yaml", ".yml") and each.name[0] != "."
-        )
+        return sorted(each for each in path.rglob("*") if is_yaml(each) and each.name[0] != ".")
     return [path]
 
 
@@ -36,10 +38,17 @@ def read(path: Path) -> dict[str, Any]:
         raise TutorError(f"a command set may have {MOST_BYTES} bytes; {path} has {size}")
     written: dict[str, Any] = {}
     for file in files:
-        _merge(written, _yaml_in(file) if file.suffix.lower() in (".yaml", ".yml") else _Toml(file).written())
+        try:
+            _merge(written, written_in(file, file.read_bytes()))
+        except OSError as error:
+            raise TutorError(f"cannot read {file}: {error.strerror}") from error
     if not written.get("intents"):
         raise TutorError(f"{path}, line 1: it has no intents")
     return written
+
+
+def written_in(path: Path, data: bytes) -> dict[str, Any]:
+    return _yaml_in(path, data) if is_yaml(path) else _Toml(path, data).written()
 
 
 def _merge(into: dict[str, Any], more: Mapping[str, Any]) -> None:
@@ -92,12 +101,10 @@ _Loader.add_constructor("tag:yaml.org,2002:str", _Loader.located)
 _Loader.add_constructor("tag:yaml.org,2002:map", _Loader.table)
 
 
-def _yaml_in(path: Path) -> dict[str, Any]:
+def _yaml_in(path: Path, data: bytes) -> dict[str, Any]:
     try:
-        (loader := _Loader(data := path.read_bytes())).path = path
+        (loader := _Loader(data)).path = path
         written = loader.get_single_data() or {}
-    except OSError as error:
-        raise TutorError(f"cannot read {path}: {error.strerror}") from error
     except yaml.MarkedYAMLError as error:
         line = (error.problem_mark.line if error.problem_mark else 0) + 1
         text = b"".join(data.splitlines()[line - 1 : line])

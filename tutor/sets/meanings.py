@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .expressions import End, Slot, Text, Wildcard
@@ -61,6 +61,11 @@ class Meaning(NamedTuple):
         contexts = (part.phrases[0].context or {} for part in self.parts if part.phrases)
         context = {name: value for each in contexts for name, value in each.items()}
         return any(part.is_unknown for part in self.parts) or fits(self.end, context)
+
+
+def sense_of(row: Sequence[Meaning]) -> list[object]:
+    """Rows that have the same are the same commands."""
+    return [(each.end.intent, dict(each.end.slots), sorted(each.values, key=lambda value: value[0])) for each in row]
 
 
 def fits(end: End, context: Mapping[str, Any]) -> bool:

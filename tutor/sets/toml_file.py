@@ -16,31 +16,32 @@ from ..learning.errors import TutorError
 _TWICE = "already exists"
 
 
+def decoded(path: Path, data: bytes) -> str:
+    try:
+        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise TutorError(f"{path}, line {line}: this is not UTF-8; save the file as that") from error
+
+
 class TomlFile:
     """One that is missing is empty."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        """`data` stands for what is on the disk."""
         self._path = path
         try:
-            data = path.read_bytes() if path.exists() else b""
+            data = data if data is not None else path.read_bytes() if path.exists() else b""
         except (OSError, ValueError) as error:
             raise TutorError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
         # Some editors end their lines with a lone CR, and word processors put in spaces that do not break.
-        text = re.sub(r"\r\n?", "\n", self._decoded(data)).rstrip("\x1a")
+        text = re.sub(r"\r\n?", "\n", decoded(path, data)).rstrip("\x1a")
         self._lines = [re.sub(r"^\s+|\s+$", lambda found: " " * len(found[0]), line) for line in text.split("\n")]
         try:
             self.document = tomlkit.parse("\n".join(self._lines))
         except TOMLKitError as error:
             line = error.line if isinstance(error, ParseError) and _TWICE not in str(error) else self._first_bad_line()
             raise self._error(line, f"{str(error).split(' at line ')[0]}{self._hint(line)}") from error
-
-    def _decoded(self, data: bytes) -> str:
-        try:
-            return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-        except UnicodeDecodeError as error:
-            raise self._error(
-                data[: error.start].count(b"\n") + 1, "this is not UTF-8; save the file as that"
-            ) from error
 
     def _first_bad_line(self) -> int:
         """The library does not say where a name is given twice."""

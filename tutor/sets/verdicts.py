@@ -10,14 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..learning.arrays import Array
+from ..learning.errors import TutorError
+from ..learning.sound.spectrum import RATE
 from ..results import Command, CommandCause, Doubt
 from .automaton import WAKING, Automaton
 from .expressions import Slot
-from .letters import folded, letters_of
+from .letters import UNKNOWN, folded, letters_of
 from .meanings import Meaning, Part, joined, values_by_slot
 
 Excerpt = tuple[float, float, tuple[Array, int]]
 """A start, an end and the sound between."""
+MOST_CHARACTERS = 1000
 _MOST_COMPARED = 50
 _MOST_UNKNOWN_WORDS = 4
 """Anything longer in a slot is talk, and not the name of a thing."""
@@ -32,6 +35,16 @@ def understood(blank: Command, meaning: Meaning, confidence: float) -> Command:
 
 def refused(blank: Command, cause: CommandCause, reason: str, doubt: Doubt | None = None) -> Command:
     return replace(blank, cause=cause, reason=reason, doubt=doubt)
+
+
+def commands_in(automaton: Automaton, text: str) -> list[Command]:
+    """Each of those that joining words join in a typed text, or else one refusal."""
+    if not isinstance(text, str) or len(text) > MOST_CHARACTERS:
+        raise TutorError(f"match takes text of up to {MOST_CHARACTERS} characters; got {str(text)[:40]!r}")
+    text = text.replace(UNKNOWN, " ")
+    blank = Command(None, {}, (), 0.0, 0.0, 0.0, (np.empty(0, np.float32), RATE), heard=text)
+    rows = automaton.parse(text)
+    return [understood(blank, each, 1.0) for each in rows[0]] if rows else [refusal_of_text(blank, automaton, text)]
 
 
 def only_one(commands: Sequence[Command]) -> Command:

@@ -67,6 +67,9 @@ class Wording:
         letters |= {letters_of(f"{sign} {abs(number):.10g}") for sign in self._minus if number < 0}
         return [Phrase(figures[0], said, frozenset({*letters, letters_of(said)}), value) for said in self._said(number)]
 
+    def is_a_number(self, word: str) -> bool:
+        return self._figures.get(letters_of(word), "").isdigit()
+
     def _ways(self, piece: str) -> list[str]:
         if piece[0].isdigit() and piece[-1].isalpha():
             return self._spelled(int(float(piece[:-2])), FormatPurpose.ORDINAL) or [piece]

@@ -7,6 +7,8 @@ import os
 import sys
 from pathlib import Path
 
+from ..learning.errors import TutorError
+
 
 def sync(path: Path) -> None:
     """A file's content, or a folder's list of names."""
@@ -31,3 +33,19 @@ def make_folders(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for path in missing:
         sync(path.parent)
+
+
+def replace_file(path: Path, data: bytes, mode: int = 0o666) -> None:
+    """Whole or not at all. A link stays one, and `mode` is only for a file that is new."""
+    target = path.resolve()
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        make_folders(target.parent)
+        partial.touch(target.stat().st_mode if target.exists() else mode)
+        partial.write_bytes(data)
+        sync(partial)
+        partial.replace(target)
+    except OSError as error:
+        if partial.exists():
+            partial.unlink()
+        raise TutorError(f"cannot write {path}: {error.strerror}") from error

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..audio.synthesiser import is_english
@@ -17,11 +19,12 @@ from .feedback import ENOUGH_TAKES, faults_of
 _OTHER_VOICE = 0.35
 
 
-def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf) -> Health:
+def health_of(lexicon: Lexicon, word: Word, take_of: TakeOf, competes: Callable[[str], bool]) -> Health:
     """The takes are screened afresh: one of them may be a word that was taught later."""
     found = screened(lexicon, word.name, list(map(take_of, word.recorded)), take_of, word.kept)
     advice = told(found._replace(left_out=list(word.report.left_out)), word.recorded, word.kept)
-    advice += faults_of(lexicon, word, take_of)
+    faults = faults_of(lexicon, word, take_of)
+    advice += [each for each in faults if each.kind != "sounds-like" or competes(str(each.other_word))]
     advice += [each for each in word.report.warnings if each.kind in ("same-opening", "unconfirmed")]
     if word.spelling and not word.recorded and not is_english(word.spelling.text, word.spelling.language):
         message = "It is only typed, and typing is proven only in English. Say it once, to confirm how it sounds."

@@ -26,7 +26,7 @@ from ..learning.networks.whisper import FRAME, Adapters
 from ..learning.sound.spectrum import RATE
 from ..sets.automaton import Automaton
 from ..sets.letters import letters_of, words_of
-from ..sets.meanings import Meaning
+from ..sets.meanings import Meaning, sense_of
 from .forcing import Fit, fit_of
 from .gaps import ANY_WORD, Gap, Spotted
 from .letter_head import labels_of, letters_heard, log_posteriors, masked, regrets_along, stretch_between
@@ -91,10 +91,6 @@ class Forced(NamedTuple):
     score: float
     gap_texts: list[str]
     """What the decoder wrote in each gap."""
-
-
-def sense_of(row: Sequence[Meaning]) -> list[object]:
-    return [(each.end.intent, dict(each.end.slots), sorted(each.values, key=lambda value: value[0])) for each in row]
 
 
 class Decoding:

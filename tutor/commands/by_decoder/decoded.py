@@ -48,7 +48,6 @@ class Decoded:
         samples = segment.sound_in((self._origin, span[1] + AFTER), 0)[0]
         near = Segment(samples, segment.extractor, (self._origin, self._origin + len(samples) / RATE), self._origin)
         self._voiced = VoicedWords(plan.voiced, recognizer, near)
-        self.blank = Command(None, {}, (), *span, 0.0, segment.sound_in(span))
         attempt = self._attempt(Sound(plan.reader, samples), self._voiced.spotted())
         if attempt.spotted and not attempt.is_accepted:  # a foreign word can make the decoder lose the rest
             second = self._attempt(Sound(plan.reader, silenced(samples, attempt.spotted)), attempt.spotted)
@@ -56,6 +55,7 @@ class Decoded:
             if has_more and len(second.decoding.forced[0].gap_texts) == len(attempt.spotted):
                 attempt = second
         self.decoding, self.spotted, self.confidence, self.is_accepted = attempt
+        self.blank = Command(None, {}, (), *span, 0.0, segment.sound_in(span), heard=self.decoding.free_text)
 
     def _attempt(self, sound: Sound, spotted: list[Spotted]) -> _Attempt:
         assert self.plan.automaton

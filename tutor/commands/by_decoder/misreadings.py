@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ...sets.expressions import Slot
 from ...sets.letters import letters_of
-from ...sets.meanings import Part
-from ...written.decoding import Decoding, sense_of
+from ...sets.meanings import Part, sense_of
+from ...written.decoding import Decoding
 
 _WORD = re.compile(r"[^\s.,;:!?¿¡。，！？、]+")
 

@@ -18,9 +18,9 @@ from ...learning.errors import TutorError
 from ...learning.features.reader import Reader
 from ...sets.automaton import Automaton, Names
 from ...sets.command_set import CommandSet
-from ...sets.compiling import at, hint
+from ...sets.compiling import at, check_groups
 from ...sets.dictionaries import Templates, grammar_of
-from ...sets.expressions import End, Grammar, Sentence, Slot, Text
+from ...sets.expressions import End, Grammar, Sentence, Text
 from ...vocabulary.lexicon import Lexicon
 from ...vocabulary.names import clean_name
 from ...written.languages import is_read_well
@@ -67,6 +67,7 @@ class Planner:
         self._plans: dict[Request, Plan] = {}
         self._legibility = Legibility(editor)
         self._dictionary: tuple[str, Lexicon, Grammar] | None = None
+        self._for_text: Automaton | None = None
 
     def grammar_of(self, commands: Commands) -> Grammar:
         if isinstance(commands, CommandSet):
@@ -82,15 +83,21 @@ class Planner:
     ) -> Request:
         """Raises TutorError if the set names what neither it nor the vocabulary has."""
         lexicon = self._editor.current()
-        for leaf, sentence in grammar.leaves.items():
-            if isinstance(leaf, Slot) and not leaf.values and leaf.group not in lexicon.groups:
-                close = hint(leaf.group, [*lexicon.groups, *grammar.list_names])
-                raise TutorError(f"{sentence.where}there is no list or group {leaf.group!r}{close}")
+        check_groups(grammar, lexicon.groups)
         with at(*grammar.places_of("wake_word"), label="wake_word"):
             if wake_word is not None:
                 wake_word = lexicon.named(wake_word).name if grammar.only_taught else clean_name(wake_word)
         with at(*grammar.places_of("always")):
             return Request(grammar, _checked_always(always, grammar), wake_word, frozenset(several))
+
+    def automaton(self, commands: Commands) -> Automaton:
+        """For text: a word stands there under its name."""
+        lexicon = self._editor.current()
+        check_groups(grammar := self.grammar_of(commands), lexicon.groups)
+        made_of = grammar, grammar.language or lexicon.language or ENGLISH, Names(lexicon.members)
+        if not (last := self._for_text) or last.made_of[:3] != made_of:
+            last = self._for_text = Automaton(*made_of)
+        return last
 
     def plan(self, request: Request, old: Plan | None = None, hurried: bool = False) -> Plan:
         """For the vocabulary as it is now."""

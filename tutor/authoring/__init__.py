@@ -1,0 +1,1 @@
+"""Writing a command set: editing its file, and finding what it will get wrong."""
