@@ -13,17 +13,17 @@ import functools
 from pathlib import Path
 
 from habits import Habits
+from household import Household
 from junk import Junk
-from voiced import Voiced
 
 ENGINES = {"default": {"verifier": True}, "quick": {"verifier": False}, "classic": {"front_end": "rasta-plp"}}
 PEERS = ["hmmlearn", "local-wake"]
 CLOSEST_WORD = ["digits-own", "digits-new", "commands-own", "commands-new", "noisy", "lexicon", "speed"]
 """The tasks that a peer can do."""
-WRITTEN = ["written", "rough", "coffee", "unlisted", "constant-talk"]
+WRITTEN = ["written", "rough", "coffee", "unlisted", "constant-talk", "home-clips"]
 """The tasks that faster-whisper can do."""
 TASKS = [
-    *(*WRITTEN, "crowded", "mixed", "learning", "unspellable", "with-takes", "arabic"),
+    *(*WRITTEN, "crowded", "assistant", "mansion", "mixed", "learning", "unspellable", "with-takes", "arabic"),
     *("intents", "safety", "behind", "passing", "load", "cafe", "typed", "twins", "foreign", "talk", "longer-typed"),
     *("agreement", "strings", "fluent", "calls", "spliced", "connected", "children"),
     *("unknown", "strangers", "confidence", "adapting", "listening", "alarms", "sentences", "orders"),
@@ -33,7 +33,7 @@ TASKS = [
 ]
 
 
-class Scorer(Voiced, Habits, Junk):
+class Scorer(Household, Habits, Junk):
     pass
 
 

@@ -147,6 +147,16 @@ class Written(Typed):
         )
         yield "unlisted-obeyed", percent(bool(hear(x)) for x in orders)
 
+    def home_clips(self) -> Figures:
+        """The time for each clip of `home` under its own small set, to set beside `mansion`."""
+        hear, seconds = self.hearer(load(SETS / "home.yaml")), []
+        for file, *_ in self.rows("home/transcripts.tsv"):
+            x, began = read(self.speech / "home" / file)[0], time.process_time()
+            hear(x)
+            seconds.append(time.process_time() - began)
+        yield "home-clips-median-ms", 1000 * statistics.median(seconds[1:])
+        yield "home-clips-worst-ms", 1000 * max(seconds[1:])
+
     def constant_talk(self) -> Figures:
         """The share of a core that the coffee set takes amid talk. The peer is given the same talk, clip by clip."""
         clips, sentences = [read(p)[0] for p in self.audio("chatter")[:30]], load(SETS / "coffee.yaml")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import unicodedata
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -153,9 +153,19 @@ class Automaton:
 
     @property
     def start(self) -> State:
+        return self._start_with(self._entered(self._first, None))
+
+    @property
+    def guiding_start(self) -> State:
+        """Without the sentences that open with a wildcard slot, if there are others. They allow any text at all."""
+        items = list(self._entered(self._first, None))
+        guiding = [item for item in items if not (isinstance(leaf := item[1].leaf, AnyWords) and leaf.name)]
+        return self._start_with(guiding or items)
+
+    def _start_with(self, entered: Iterable[_Item]) -> State:
         if len(self._states) > _MOST_STATES:
             self._states = {}
-        items = frozenset(item for begun in self._entered(self._first, None) for item, _ in self.moves(begun, GAP))
+        items = frozenset(item for begun in entered for item, _ in self.moves(begun, GAP))
         return self.state_of(items) or State(self, items)
 
     def state_of(self, items: frozenset[_Item]) -> State | None:
@@ -252,7 +262,8 @@ class Automaton:
                         paths[reached] = paths[reached].joined(new) if reached in paths else new
         ended = (each for (cursor, _), each in paths.items() if cursor is _OVER)
         rows = ((cost[0], list(self._meanings(text, way))) for cost, ways in ended for way in ways)
-        ranked = [((wild, len(row)), row) for wild, row in rows if all(each.holds for each in row)]
+        own = self.grammar.rank
+        ranked = [(own(row) if own else (wild, len(row)), row) for wild, row in rows if all(each.holds for each in row)]
         best = min((rank for rank, _ in ranked), default=None)
         closest = (row for rank, row in ranked if rank == best)
         return sorted(closest, key=lambda row: (sum(len(each.values) for each in row), self._order.get(row[-1].end, 0)))
@@ -263,24 +274,35 @@ class Automaton:
 
     @staticmethod
     def _meanings(text: str, way: _Way) -> Iterator[Meaning]:
-        parts, since = list[Part](), 0
+        """Where values are said alike, as a lamp and a sensor of one name, it is the first that suits the sentence."""
+        parts, since = list[list[Part]](), 0
         for arc, cursor, stop in way:
             if isinstance(arc.leaf, End):
-                yield from [Meaning(arc.leaf, tuple(parts))] * (arc.leaf is not JOINING)
+                ways = (Meaning(arc.leaf, each) for each in itertools.islice(itertools.product(*parts), _MOST_STATES))
+                first = next(ways)
+                meaning = first if first.holds else next((each for each in ways if each.holds), first)
+                yield from [meaning] * (arc.leaf is not JOINING)
                 parts = []
             elif isinstance(cursor, Wild):
                 words = text[since:stop].strip(' .,;:!?¿¡"“”。，！？')
                 start = text.index(words, since)
-                parts.append(Part(arc.leaf, (), words, start, start + len(words), True))
+                parts.append([Part(arc.leaf, (), words, start, start + len(words), True)])
             elif cursor.phrases[0].said == UNKNOWN:
-                parts.append(Part(arc.leaf, (), UNKNOWN, start := text.index(UNKNOWN, since), start + 1, True))
+                parts.append([Part(arc.leaf, (), UNKNOWN, start := text.index(UNKNOWN, since), start + 1, True)])
             else:
                 start = _start_of(text, since, stop, cursor)
-                letters, value = letters_of(text[start:stop]), cursor.phrases[0].value
-                alike = [each for each in cursor.phrases if each.value == value]
-                phrases = [each for each in alike if letters_of(each.said) == letters] or alike
-                parts.append(Part(arc.leaf, tuple(phrases), text[start:stop], start, stop, arc.spaced))
+                said = _by_value(cursor.phrases, letters_of(text[start:stop]))
+                parts.append([Part(arc.leaf, phrases, text[start:stop], start, stop, arc.spaced) for phrases in said])
             since = min(stop, len(text))
+
+
+def _by_value(phrases: Sequence[Phrase], letters: bytes) -> Iterator[tuple[Phrase, ...]]:
+    """For each value, the ways in which it may have been said."""
+    values: dict[str, list[Phrase]] = {}
+    for each in phrases:
+        values.setdefault(repr((each.value, each.context)), []).append(each)
+    for alike in values.values():
+        yield tuple([each for each in alike if letters_of(each.said) == letters] or alike)
 
 
 def _start_of(text: str, since: int, stop: int, cursor: Cursor) -> int:

@@ -7,7 +7,7 @@ import os
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..learning.errors import TutorError
 from ..results import Command
@@ -16,8 +16,27 @@ from . import files
 from .automaton import Automaton
 from .compiling import compiled
 from .expressions import Grammar
+from .home_assistant import Home
 from .sampling import examples_of
 from .verdicts import commands_in, only_one
+
+
+class _Files(NamedTuple):
+    path: Path
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.path]
+
+    def written(self) -> dict[str, Any]:
+        return files.read(self.path)
+
+    @staticmethod
+    def grammar(written: dict[str, Any]) -> Grammar:
+        return compiled(written)
+
+
+_Source = _Files | Home
 
 
 class CommandSet:
@@ -37,46 +56,60 @@ class CommandSet:
             if not isinstance(table, Mapping):
                 raise TutorError(f"{name} must be a dictionary; got {table!r}")
         others = {"language": language, "skip_words": skip_words, "joining_words": joining_words}
-        self._start(files.written_as(intents, lists or {}, rules or {}) | others)
+        self._start(files.written_as(intents, lists or {}, rules or {}) | others, {}, None, None)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> CommandSet:
         """Home Assistant's YAML file, a folder of those, or our TOML. It follows changes to them."""
-        commands, place = cls.__new__(cls), as_path(path, "a command set").absolute()
+        return cls._following(_Files(as_path(path, "a command set").absolute()), _Files(Path(path)))
+
+    @classmethod
+    def home_assistant(
+        cls,
+        language: str = "en",
+        *,
+        names: Mapping[str, Any] | None = None,
+        areas: Iterable[str] = (),
+        floors: Iterable[str] = (),
+        triggers: Iterable[str] = (),
+        custom_sentences: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
+    ) -> CommandSet:
+        """Home Assistant's own sentences. `names` has each entity's domain, such as {"Desk lamp": "light"}."""
+        home = Home.of(language, names or {}, areas, floors, triggers, custom_sentences)
+        return cls._following(home, home)
+
+    @classmethod
+    def _following(cls, source: _Source, as_named: _Source) -> CommandSet:
         try:
-            stamp = _stamp_of(place)
-            commands._start(files.read(Path(path)))
+            stamp = _stamp_of(source)
+            return _rebuilt(as_named.written(), {}, source, stamp)
         except OSError as error:
-            raise TutorError(f"cannot read {path}: {error.strerror}") from error
-        commands._path, commands._stamp = place, stamp
-        return commands
+            raise TutorError(f"cannot read {error.filename}: {error.strerror}") from error
 
     @classmethod
     def _of(cls, written: dict[str, Any]) -> CommandSet:
-        (commands := cls.__new__(cls))._start(written)
-        return commands
+        return _rebuilt(written, {}, None, None)
 
-    def _start(self, written: dict[str, Any]) -> None:
-        self._lock, self._lists = threading.Lock(), dict[str, Any]()
-        self._path: Path | None = None
-        self._stamp: object = None
-        self._use(written, {})
+    def _start(self, written: dict[str, Any], lists: dict[str, Any], source: _Source | None, stamp: object) -> None:
+        self._lock, self._source, self._stamp = threading.Lock(), source, stamp
+        self._use(written, lists)
 
     def _use(self, written: dict[str, Any], lists: dict[str, Any]) -> None:
-        grammar = compiled(written | {"lists": {**(written.get("lists") or {}), **lists}} if lists else written)
+        whole = written | {"lists": {**(written.get("lists") or {}), **lists}} if lists else written
+        grammar = self._source.grammar(whole) if self._source else compiled(whole)
         self._written, self._lists, self._automaton = written, lists, Automaton(grammar, grammar.language or "en")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self._written, self._lists, self._path, self._stamp)
+        return _rebuilt, (self._written, self._lists, self._source, self._stamp)
 
     @property
     def _grammar(self) -> Grammar:
         """As the files are now. After a bad edit it is as they were, and the fault is logged once."""
         with self._lock:
-            if self._path and (stamp := _stamp_of(self._path)) != self._stamp and stamp:
+            if self._source and (stamp := _stamp_of(self._source)) != self._stamp and stamp is not None:
                 self._stamp = stamp
                 try:
-                    self._use(files.read(self._path), self._lists)
+                    self._use(self._source.written(), self._lists)
                 except (TutorError, OSError) as error:
                     logging.getLogger("wordtutor").warning("%s. The commands from before are still in use.", error)
             return self._automaton.grammar
@@ -113,15 +146,13 @@ class CommandSet:
         return examples_of(self._automaton, sentences, count)
 
 
-def _stamp_of(path: Path) -> object:
+def _stamp_of(source: _Source) -> object:
     try:
-        return [(file, stamp_of(file)) for file in files.files_of(path)] or [path]
+        return [(file, stamp_of(file)) for path in source.paths for file in files.files_of(path)]
     except OSError:  # a folder that is being changed
         return None
 
 
-def _rebuilt(written: dict[str, Any], lists: dict[str, Any], path: Path | None, stamp: object) -> CommandSet:
-    commands = CommandSet._of(written)
-    commands._use(written, lists)
-    commands._path, commands._stamp = path, stamp
+def _rebuilt(written: dict[str, Any], lists: dict[str, Any], source: _Source | None, stamp: object) -> CommandSet:
+    (commands := CommandSet.__new__(CommandSet))._start(written, lists, source, stamp)
     return commands

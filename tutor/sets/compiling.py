@@ -37,6 +37,7 @@ from .wording import wording_of
 MOST_VALUES, MOST_CHARACTERS, MOST_IN_ANY_ORDER, MOST_DEPTH = 50_000, 20_000, 8, 50
 SETTINGS = ("always", "wake_word", "wake_seconds", "pause")
 WORD_LISTS = ("skip_words", "joining_words")
+_BLOCK_TABLES = ("slots", "requires_context", "excludes_context")
 _RANGE = re.compile(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?")
 # Ours, which hassil lacks: a quoted name, any speech, and a repeat. Each is handed to it as a list of no usual name.
 _OURS = re.compile(r'\\.|"((?:[^"\\]|\\.)*)"|(?<![^\s(\[|;])(\.\.\.|…)(?![^\s)\]|;])|(?<=[)\]}>"])([+*])', re.DOTALL)
@@ -91,8 +92,8 @@ def compiled(written: Mapping[str, Any]) -> Grammar:
             for block in _list(_checked(body, Mapping, "it must hold data"), "data", needed=True):
                 texts = _list(_checked(block, Mapping, "each item of data must hold sentences"), "sentences", True)
                 scope = _Scope(str(language), block, whole) if {"lists", "expansion_rules"} & block.keys() else whole
-                tables = (_plain(_table(block, name)) for name in ("slots", "requires_context", "excludes_context"))
-                end = End(str(intent), *tables)
+                slots, requires, excludes = (_plain(_table(block, name)) for name in _BLOCK_TABLES)
+                end = End(str(intent), slots, requires, excludes, block.get("precedence", 0))
                 for text in texts:
                     with at(text, intent, label=label):
                         place = place_of(text, intent, label=label)

@@ -65,6 +65,8 @@ class End:
     requires: Mapping[str, Any] = field(default_factory=dict)
     excludes: Mapping[str, Any] = field(default_factory=dict)
     """Of the context that its values bring."""
+    precedence: int = 0
+    """For the grammar's `rank`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,6 +195,8 @@ class Grammar:
     """Whether a word that the vocabulary lacks goes unheard, as in a dictionary of intents."""
     joining_words: Sequence[str] = ()
     """Those that may stand between two commands."""
+    rank: Callable[[Any], Any] | None = None
+    """Of a text's readings, the lowest is meant. By default that is the one which leaves least to wildcards."""
 
     def places_of(self, setting: str) -> list[str]:
         """For errors: its name, as the file has it."""

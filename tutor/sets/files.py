@@ -31,7 +31,7 @@ def files_of(path: Path) -> list[Path]:
     return [path]
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(path: Path, may_lack_intents: bool = False) -> dict[str, Any]:
     if not (files := [each for each in files_of(path) if each.is_file()]):
         raise TutorError(f"there is no file of intents at {path}")
     if (size := sum(each.stat().st_size for each in files)) > MOST_BYTES:
@@ -39,10 +39,10 @@ def read(path: Path) -> dict[str, Any]:
     written: dict[str, Any] = {}
     for file in files:
         try:
-            _merge(written, written_in(file, file.read_bytes()))
+            merge(written, written_in(file, file.read_bytes()))
         except OSError as error:
             raise TutorError(f"cannot read {file}: {error.strerror}") from error
-    if not written.get("intents"):
+    if not written.get("intents") and not may_lack_intents:
         raise TutorError(f"{path}, line 1: it has no intents")
     return written
 
@@ -51,12 +51,12 @@ def written_in(path: Path, data: bytes) -> dict[str, Any]:
     return _yaml_in(path, data) if is_yaml(path) else _Toml(path, data).written()
 
 
-def _merge(into: dict[str, Any], more: Mapping[str, Any]) -> None:
+def merge(into: dict[str, Any], more: Mapping[str, Any]) -> None:
     """As Home Assistant does: tables and lists add up."""
     for name, value in more.items():
         if isinstance(old := into.get(name), dict) and isinstance(value, dict):
             into[name] = dict(old)
-            _merge(into[name], value)
+            merge(into[name], value)
         elif isinstance(old, list) and isinstance(value, list):
             into[name] = old + value
         elif name == "language" and old not in (None, value):

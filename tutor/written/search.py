@@ -123,7 +123,7 @@ def search(
     If it has gone astray, and its free reading so far `is_other_talk`, it finds nothing and leaves that unfinished.
     """
     earning = SEARCHING.word_reward * table.begins_any_word_but(automaton.skipped)
-    surplus, start = -SEARCHING.surplus_cost * table.begins_a_word, automaton.start
+    surplus, start = -SEARCHING.surplus_cost * table.begins_a_word, automaton.guiding_start
     beam, free = [(Hypothesis(), start)], FreeReading(table, most_tokens)
     sentences, unfinished = list[Hypothesis](), list[Hypothesis]()
     for _ in range(most_tokens + 1):
@@ -160,6 +160,9 @@ def search(
         is_astray = len(free.tokens) >= SEARCHING.opening_tokens and best < free.log_probability - SEARCHING.astray
         if is_astray and not free.is_over and is_other_talk(free.tokens):
             return Found([], None, free)
+    if start is not (unguided := automaton.start) and ANY_WORD not in spotted:
+        state = unguided.after(b"".join(table.symbols[token] for token in free.tokens))
+        sentences += [Hypothesis(free.tokens, free.log_probability)] * bool(state and state.is_final)
     sentences.sort(key=lambda each: -each.score)
     return Found(sentences, max(unfinished, key=lambda each: each.log_probability, default=None), free)
 
