@@ -26,7 +26,7 @@ class ResultsView(QWidget):
         self._session, self._testing = session, testing
         self._shown: list[Trial] | None = None
         self._synthetic = button("Test with synthetic voices", testing.run, "primary")
-        self._kept = button("Test the kept recordings", lambda: testing.kept and testing.run(testing.kept))
+        self._kept = button("Test the kept recordings", lambda: testing.run(testing.kept))
         self._folder, self._stop = button("Test a folder…", self._choose_folder), button("Stop", testing.stop)
         self.summary, self._bar, self.results = label(role="guidance"), QProgressBar(), Scrolled("What went wrong")
         self._bar.setTextVisible(False)

@@ -21,7 +21,7 @@ class TryView(QFrame):
         self._session, self._writing, self._trying = session, writing, trying
         self._shown: Attempt | None = None
         self.typed = TextBox(session, "A command to try", "Type a command to try, and press Enter")
-        self.typed.returnPressed.connect(lambda: self.typed.text().strip() and trying.hear(self.typed.text()))
+        self.typed.returnPressed.connect(lambda: trying.hear(self.typed.text()) if self.typed.text().strip() else None)
         self.say, self.answer, self.detail = button("", trying.toggle), label(role="heading"), label(role="muted")
         self.say.setCheckable(True)
         self.mend, self.intent = button("", self._mend, "primary"), choice("The command to add it to", 8)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import wordtutor
-from wordtutor import Command, CommandSet, Doubt, Tutor
+from wordtutor import Command, CommandSet, Doubt, Tutor, TutorError
 
 from ..core.capture import SENTENCE_PAUSE, TakeEar
 from ..core.events import Event
@@ -113,8 +113,12 @@ class Trying:
                 return Attempt(given, found, {} if found[0].intent else draft.file.wordings_for(found[0].heard or ""))
 
             self.thinking = True
-            self._session.with_tutor(job, self._show, lambda error: (self._show(None), self._session.report(error)))
+            self._session.with_tutor(job, self._show, failed)
             self.changed()
+
+        def failed(error: TutorError) -> None:
+            self._show(None)
+            self._session.report(error)
 
         self._writing.with_commands(begin)
 

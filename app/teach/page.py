@@ -17,6 +17,7 @@ from ..kit.sound_views import LiveWaveform
 from .spelling_view import SpellingView
 from .state import Teaching
 
+_SAID = "Each time that you say it is a “take”, and appears here.\nYou can also drop audio files on this page."
 _TYPED = "A typed word is learned from a synthesiser. Takes of your own can join it later."
 
 
@@ -126,11 +127,7 @@ class TeachPage(Page):
         self.cards.show_cards(teaching.cards)
         self._lower.setCurrentIndex(0 if teaching.cards else 1)
         self._welcome.setText(
-            (
-                _TYPED
-                if teaching.typing.chosen
-                else "Each time that you say it is a “take”, and appears here.\nYou can also drop audio files on this page."
-            )
+            (_TYPED if teaching.typing.chosen else _SAID)
             + fresh * "\nNew here? Five words in synthetic voices are ready to try."
         )
         self.demo.setVisible(fresh and not teaching.busy)

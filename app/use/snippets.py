@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+_USUAL_HOME = "ws://homeassistant.local:8123/api/websocket"
 _ABOUT_THE_FILE = "It is one file. Copy it to the robot, even while that is listening."
 
 
@@ -42,8 +43,8 @@ with Microphone() as microphone:
         Snippet("ROS 2", "Publishes each word on /wordtutor/word. Source your ROS first.", command("ros")),
         Snippet(
             "Home Assistant",
-            "Give your assistant's language. Then add the Wyoming Protocol integration, with port 10400. "
+            "Put a long-lived token in token.txt. Then add the Wyoming Protocol integration, with port 10400. "
             "If Home Assistant is on another machine that you trust, add --host 0.0.0.0 --zeroconf.",
-            command("serve", "--language", "en"),
+            command("serve", "--hass-websocket-uri", _USUAL_HOME, "--hass-token-file", "token.txt"),
         ),
     ]

@@ -24,7 +24,7 @@ def needs(domain, seen):
         yield from needs(other, seen)
 
 
-async def started(folder, port):
+async def started(folder, config=None):
     from homeassistant import auth, bootstrap, config_entries, core, loader, setup
 
     hass = core.HomeAssistant(folder)
@@ -33,12 +33,15 @@ async def started(folder, port):
     hass.config_entries = config_entries.ConfigEntries(hass, {})
     await bootstrap.async_load_base_functionality(hass)
     hass.auth = await auth.auth_manager_from_config(hass, [], [])
-    for domain in ("homeassistant", "http", "wyoming"):
-        assert await setup.async_setup_component(hass, domain, {}), domain
+    for domain in ("homeassistant", "http", "wyoming", *(config or ())):
+        assert await setup.async_setup_component(hass, domain, config or {}), domain
+    return hass
+
+
+async def add_the_server(hass, port):
     flow = await hass.config_entries.flow.async_init("wyoming", context={"source": "user"})
     await hass.config_entries.flow.async_configure(flow["flow_id"], {"host": "127.0.0.1", "port": port})
     await hass.async_block_till_done()
-    return hass
 
 
 async def transcript(hass, sound, buffered):
@@ -71,14 +74,15 @@ async def transcript(hass, sound, buffered):
 
 async def main(port, sound):
     with tempfile.TemporaryDirectory() as folder:
-        hass = await started(folder, int(port))
+        await add_the_server(hass := await started(folder), int(port))
         heard = [await transcript(hass, Path(sound).read_bytes(), buffered) for buffered in (0, 0, 2)][1:]
         await hass.async_stop(force=True)
     print(f"Home Assistant heard {heard}, without and with its buffer.")
     assert heard == ["bring cup"] * 2
 
 
-if sys.argv[1] == "--needs":
-    print(*dict.fromkeys(needs("wyoming", set())))
-else:
-    asyncio.run(main(*sys.argv[1:]))
+if __name__ == "__main__":
+    if sys.argv[1] == "--needs":
+        print(*dict.fromkeys(needs("wyoming", set())))
+    else:
+        asyncio.run(main(*sys.argv[1:]))

@@ -10,7 +10,14 @@ from support import RATE, run, spaced, spoken
 from window_user import texts
 from wordtutor import Actions, CommandSet, Tutor
 
-SET = '# Mine.\n[groups]\nthings = ["cup", "ball"]  # so far\n\n[intents]\nfetch = "bring [me] the {things}"\nhalt = "stop"\n'
+SET = """# Mine.
+[groups]
+things = ["cup", "ball"]  # so far
+
+[intents]
+fetch = "bring [me] the {things}"
+halt = "stop"
+"""
 NOTE = [sys.executable, "-c", "import sys; print(sys.argv[1], file=open('notes', 'a'))"]
 
 

@@ -1,6 +1,9 @@
+import collections
 import csv
 import json
+import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from hypothesis import strategies as st
 from media import write_shorten
 
 from support import DEMO, DIGITS, RATE, SPEECH, assert_refused, digit, real_speech, run, samples, take
+from wordtutor.evaluation.acceptance import interval
 from wordtutor.evaluation.convergence import _errors
 from wordtutor.evaluation.discrete import DiscreteModel
 from wordtutor.evaluation.studies import GROUPS, STUDIES
@@ -284,3 +288,27 @@ def test_both_online_estimators_approach_the_truth():
     start, *estimates = np.mean([_errors(5, np.random.default_rng(seed)) for seed in range(5)], axis=0)
 
     assert (np.array(estimates) < 0.6 * start).all()
+
+
+def test_an_interval_over_speakers_is_wide_where_one_makes_the_errors_and_never_empty():
+    trials = np.full(10, 100)
+
+    even, uneven, none = (interval(np.array(errors), trials, 1000) for errors in ([5] * 10, [50] + [0] * 9, [0] * 10))
+
+    assert even == pytest.approx((3.81, 6.53), abs=0.01)  # Wilson's, for 50 of 1,000
+    assert uneven == (0, 15) and none == pytest.approx((0, 0.38), abs=0.01)  # that speaker is drawn up to three times
+
+
+@real_speech
+def test_the_report_leads_with_what_a_robot_would_do_and_each_file_has_its_line(tmp_path):
+    options = "--takes", "1", "--folds", "2", "--max-tests", "40", "--jobs", "1", "--no-verifier"
+    finished = run("evaluate", SPEECH / "digits", *options, "--out", tmp_path)
+
+    with (tmp_path / "files.csv").open(encoding="utf-8-sig") as file:
+        lines = list(csv.DictReader(file))
+    own = collections.Counter(line["outcome"] for line in lines if line["study"] == "acceptance")
+    missed = 100 * (own["missed"] + own["misheard"]) / (own["right"] + own["missed"] + own["misheard"])
+    finding = re.search('"finding">(.*)', (tmp_path / "report.html").read_text())[1]
+    assert "default sensitivity" in finding and re.search(rf", {missed:.1f} \(\S+ to \S+\) were missed", finding)
+    assert finished.stdout.index("missed") < finished.stdout.index("word error rate")
+    assert len(lines) == 160 and all(Path(line["file"]).match(f"{line['said']}/{line['speaker']}_*") for line in lines)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import itertools
 import re
 import threading
@@ -99,7 +100,7 @@ def _everyday_words(language: str) -> list[str]:
 
     if (base := language.partition("-")[0]) not in SpellChecker.languages():
         return []
-    counted = SpellChecker(base).word_frequency.dictionary
+    counted = collections.Counter(SpellChecker(base).word_frequency.dictionary)
     return [word for word, _ in counted.most_common(_EVERYDAY_WORDS) if _WORD.fullmatch(word)]
 
 

@@ -129,7 +129,8 @@ class Toml(Document):
 
 class Yaml(Document):
     def __init__(self, text: str) -> None:
-        from ruamel.yaml import YAML, YAMLError
+        from ruamel.yaml import YAML
+        from ruamel.yaml.error import YAMLError
         from ruamel.yaml.util import load_yaml_guess_indent
 
         self.tables, self._yaml = {"intent": "intents", "list": "lists"}, YAML()

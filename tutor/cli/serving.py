@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import os
 from pathlib import Path
 
 import click
@@ -11,8 +12,12 @@ import click
 from ..api import Tutor
 from ..demo import demo_takes
 from ..learning.errors import TutorError
+from ..services.home import Home
+from ..services.home_link import Link
 from ..sets.command_set import CommandSet
+from ..sets.toml_file import decoded
 from .common import (
+    PATH,
     grammar_option,
     intents_option,
     say,
@@ -21,6 +26,8 @@ from .common import (
     verifier_options,
     vocab_option,
 )
+
+_USUAL_HOME, _TOKEN_VARIABLE = "ws://homeassistant.local:8123/api/websocket", "HASS_TOKEN"
 
 
 @click.command()
@@ -35,7 +42,7 @@ from .common import (
     "--language",
     "languages",
     multiple=True,
-    help="To tell clients. May be repeated.  [default: that of --intents, or en]",
+    help="To tell clients. May be repeated.  [default: that of --intents or Home Assistant, or en]",
 )
 @click.option("--max-connections", type=click.IntRange(1), default=8, show_default=True, help="That send audio.")
 @click.option(
@@ -48,6 +55,21 @@ from .common import (
 )
 @grammar_option
 @intents_option
+@click.option(
+    "--hass-websocket-uri",
+    metavar="URI",
+    help=f"Hear Home Assistant's own sentences, with the names of this one. [default with a token: {_USUAL_HOME}]",
+)
+@click.option("--hass-token", metavar="TOKEN", help=f"An administrator's long-lived one. [default: ${_TOKEN_VARIABLE}]")
+@click.option("--hass-token-file", type=PATH, metavar="FILE", help="Holds the token, where other users cannot see it.")
+@click.option(
+    "--custom-sentences-dir",
+    "custom_sentences",
+    type=PATH,
+    multiple=True,
+    metavar="FOLDER",
+    help="Home Assistant's custom_sentences, with a folder for each language. May be repeated.",
+)
 @sensitivity_option
 def serve(
     vocab: Path,
@@ -59,11 +81,23 @@ def serve(
     announced_as: str | None,
     grammar: str | None,
     intents: Path | None,
+    hass_websocket_uri: str | None,
+    hass_token: str | None,
+    hass_token_file: Path | None,
+    custom_sentences: tuple[Path, ...],
     sensitivity: float,
 ) -> None:
-    """Serve wake words and speech-to-text over the Wyoming protocol. A grammar or intents apply to the latter."""
-    if intents and grammar:
-        raise click.UsageError("give --grammar or --intents, not both")
+    """Serve wake words and speech-to-text over the Wyoming protocol.
+
+    A grammar, intents or Home Assistant's sentences apply to the latter.
+    """
+    has_a_home = bool(hass_websocket_uri or hass_token_file) or hass_token is not None
+    if sum(map(bool, (intents, grammar, has_a_home))) > 1:
+        raise click.UsageError("give only one of --grammar, --intents and the --hass- options")
+    if custom_sentences and not has_a_home:
+        raise click.UsageError(
+            "--custom-sentences-dir goes with --hass-websocket-uri; to hear only those, use --intents"
+        )
     commands = CommandSet.load(intents) if intents else None
     try:
         from ..services import wyoming_server as server
@@ -73,15 +107,35 @@ def serve(
     tutor = Tutor.open(vocab, verifier=verifier_choice())
     if tutor.words:
         tutor.listener(16000, grammar=grammar).flush()  # refuses a bad grammar now, and warms the engine
-    if commands:
-        tutor.understand(demo_takes()["cup"][0], commands)  # likewise
+    home = None
+    if has_a_home:
+        link = Link(hass_websocket_uri or _USUAL_HOME, _token(hass_token, hass_token_file))
+        home = Home(link, languages, custom_sentences, lambda commands: _warm_up(tutor, commands), say)
+    elif commands:
+        _warm_up(tutor, commands)
     elif not tutor.words:
         say(f"{vocab} has no words yet. They are served as soon as they are taught, or the file is replaced.")
     templates = commands or ({"--grammar": grammar} if grammar else None)
     told = languages or [commands.language if commands else "en"]
-    options = server.Options(told, templates, sensitivity, max_connections, announced_as=announced_as)
+    options = server.Options(told, templates, sensitivity, max_connections, announced_as=announced_as, home=home)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
+
+
+def _warm_up(tutor: Tutor, commands: CommandSet) -> None:
+    """That also refuses a set which cannot be heard."""
+    tutor.understand(demo_takes()["cup"][0], commands)
+
+
+def _token(given: str | None, file: Path | None) -> str:
+    if given is not None and file:
+        raise click.UsageError("give --hass-token or --hass-token-file, not both")
+    text = decoded(file, file.read_bytes()) if file else os.environ.get(_TOKEN_VARIABLE) if given is None else given
+    if not (token := (text or "").strip()):
+        raise TutorError(
+            f"Home Assistant needs a token: give --hass-token-file or --hass-token, or set ${_TOKEN_VARIABLE}"
+        )
+    return token
 
 
 class _WithRosArguments(click.Command):

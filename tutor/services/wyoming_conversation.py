@@ -23,6 +23,7 @@ from ..listening.listener import Listener
 from ..results import Detection
 from ..sets.command_set import CommandSet
 from ..vocabulary.names import normal_form
+from .home import Home
 from .wyoming_handover import Handover, Part
 
 _MOST_UTTERANCE_BYTES = 64 << 20
@@ -40,6 +41,8 @@ class Options:
     most_connections: int = 8
     idle_seconds: float = 300.0
     announced_as: str | None = None
+    home: Home | None = None
+    """Its commands and languages take the place of those above."""
 
 
 @contextlib.contextmanager
@@ -68,7 +71,7 @@ class Conversation:
         self._decoder = PcmDecoder(2, 1)
         self._listener: Listener | None = None
         self._chunks: list[Array] | None = []
-        self._samples, self._start_ms, self._woken = 0, 0.0, False
+        self._samples, self._start_ms, self._woken, self._language = 0, 0.0, False, ""
 
     def answer(self, event: Event) -> list[Event]:
         if info.Describe.is_type(event.type):
@@ -78,7 +81,7 @@ class Conversation:
         if wake.Detect.is_type(event.type):
             return self._listen_for(wake.Detect.from_event(event).names or [])
         if asr.Transcribe.is_type(event.type):
-            self._asked, self._format = "transcribe", None
+            self._asked, self._format, self._language = "transcribe", None, str(event.data.get("language") or "")
         elif audio.AudioStart.is_type(event.type):
             self._format, self._start_ms = None, float(event.data.get("timestamp") or 0)
         elif audio.AudioChunk.is_type(event.type):
@@ -139,12 +142,8 @@ class Conversation:
             answers += [] if heard and self._woken else [wake.NotDetected().event()]
         if self._asked != "detect":
             words: Sequence[str] = ()
-            if (
-                heard
-                and chunks
-                and self._samples > heard[0] // 10
-                and (self._tutor.words or isinstance(self._options.intents, CommandSet))
-            ):
+            has_words = self._tutor.words or self._options.home or isinstance(self._options.intents, CommandSet)
+            if heard and chunks and self._samples > heard[0] // 10 and has_words:
                 samples = np.concatenate(chunks)
                 samples = self._handover.after_the_wake_word(self._part, samples) if self._part else samples
                 words = self._transcript((samples, heard[0])) if len(samples) > heard[0] // 10 else ()
@@ -154,10 +153,14 @@ class Conversation:
 
     def _transcript(self, sound: tuple[Array, int]) -> Sequence[str]:
         """Home Assistant acts on any text at all, so whatever is not understood must give none."""
-        intents, sensitivity = self._options.intents, self._options.sensitivity
+        home, sensitivity = self._options.home, self._options.sensitivity
+        intents = home.commands_in(self._language) if home else self._options.intents
         if not intents:
             return [found.word for found in self._tutor.transcribe(sound, sensitivity=sensitivity)]
         command = self._tutor.understand(sound, intents, sensitivity=sensitivity)
+        if not command.intent:
+            heard = f"heard {command.heard!r}, and " * bool(command.heard)
+            self._log(f"{heard}gave no text: {str(command.reason).rstrip('.')}")
         return command.words if command.intent else ()
 
     def _wakings(self, detections: list[Detection]) -> list[Event]:
@@ -173,7 +176,7 @@ class Conversation:
         return [wake.Detection(found.word, round(self._start_ms + 1000 * found.end)).event() for found in wanted]
 
     def _description(self) -> info.Info:
-        languages = list(self._options.languages)
+        languages = self._options.home.languages if self._options.home else list(self._options.languages)
 
         def about(name: str) -> dict[str, Any]:
             version, by = importlib.metadata.version("wordtutor"), info.Attribution("wordtutor", "")

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ..learning.arrays import Array
 from .expressions import (
@@ -20,6 +20,7 @@ from .expressions import (
     Expression,
     Grammar,
     Leaf,
+    Merged,
     Node,
     Repeat,
     Row,
@@ -35,7 +36,7 @@ from .wording import Phrase, wording_of
 
 WAKING = End("")
 _HESITATIONS = ("uh", "ah", "um", "er", "erm", "uhm", "hmm", "euh", "äh", "ähm", "ehm")
-_MOST_STATES, _MOST_WAYS, _SAMPLE = 20_000, 4, 40
+_MOST_STATES, _MOST_WAYS, _MOST_ALIKE, _SAMPLE = 20_000, 4, 100, 40
 _AT_A_GAP = Cursor.of([Phrase("", "", frozenset([b" "]))])
 _UNKNOWN = Cursor.of([Phrase("", UNKNOWN, frozenset([UNKNOWN.encode()]))])
 _OVER = Cursor.of([Phrase("", "", frozenset([b"\0"]))])
@@ -67,7 +68,7 @@ class State:
         self.tokens: Array | None = None
         """Those that may follow, once the search has found them."""
 
-    @cached_property
+    @property
     def symbols(self) -> set[int]:
         return {GAP, DOT, *(symbol for cursor, _ in self._items for symbol in cursor.children)}
 
@@ -80,8 +81,7 @@ class State:
 
     def step(self, symbol: int) -> State | None:
         if symbol not in self._after:
-            moves = (move for item in self._items for move in self._automaton.moves(item, symbol))
-            self._after[symbol] = self._automaton.state_of(frozenset(item for item, _ in moves))
+            self._after[symbol] = self._automaton.state_of(self._automaton.reached_from(self._items, symbol))
         return self._after[symbol]
 
     @cached_property
@@ -92,7 +92,8 @@ class State:
     def may_go_on(self) -> set[str]:
         """The intents that more words could lead to."""
         arcs = (then for cursor, then in self._past_a_gap if isinstance(then, Arc) and not isinstance(then.leaf, End))
-        return {intent for arc in arcs for intent in self._automaton.intents_after(arc.target)}
+        nodes = {node for arc in arcs for node in cast(Merged, arc.target).nodes}
+        return {intent for node in nodes for intent in self._automaton.intents_after(node)}
 
     @property
     def _past_a_gap(self) -> frozenset[_Item]:
@@ -142,7 +143,7 @@ class Automaton:
             whole = Choice([whole, Row([Text(wake_word, True), WAKING, SPACE, Choice([whole, NOTHING])])])
         self._last = Node()
         self._last.edges = [(End(""), Node())]
-        self._first = Node(whole, self._last)
+        self._first = Merged([Node(whole, self._last)], {})
         self.skipped, self.repeats = (*grammar.skip_words, *_HESITATIONS), bool(rows) or grammar.repeats
         is_single = not rows and not grammar.joining_words
         self.single = self if is_single else Automaton(replace(grammar, joining_words=()), language, names, wake_word)
@@ -153,20 +154,28 @@ class Automaton:
 
     @property
     def start(self) -> State:
-        return self._start_with(self._entered(self._first, None))
+        return self._start_with(self._first_items)
 
     @property
     def guiding_start(self) -> State:
         """Without the sentences that open with a wildcard slot, if there are others. They allow any text at all."""
-        items = list(self._entered(self._first, None))
-        guiding = [item for item in items if not (isinstance(leaf := item[1].leaf, AnyWords) and leaf.name)]
-        return self._start_with(guiding or items)
+        return self._start_with(self._guiding_items or self._first_items)
 
-    def _start_with(self, entered: Iterable[_Item]) -> State:
+    @cached_property
+    def _first_items(self) -> frozenset[_Item]:
+        return self.reached_from(self._entered(self._first, None), GAP)
+
+    @cached_property
+    def _guiding_items(self) -> frozenset[_Item]:
+        return frozenset(item for item in self._first_items if not (isinstance(item[0], Wild) and item[1].leaf.name))
+
+    def _start_with(self, items: frozenset[_Item]) -> State:
         if len(self._states) > _MOST_STATES:
             self._states = {}
-        items = frozenset(item for begun in entered for item, _ in self.moves(begun, GAP))
         return self.state_of(items) or State(self, items)
+
+    def reached_from(self, items: Iterable[_Item], symbol: int) -> frozenset[_Item]:
+        return frozenset(reached for item in items for reached, _ in self.moves(item, symbol))
 
     def state_of(self, items: frozenset[_Item]) -> State | None:
         if items and items not in self._states:
@@ -278,7 +287,7 @@ class Automaton:
         parts, since = list[list[Part]](), 0
         for arc, cursor, stop in way:
             if isinstance(arc.leaf, End):
-                ways = (Meaning(arc.leaf, each) for each in itertools.islice(itertools.product(*parts), _MOST_STATES))
+                ways = (Meaning(arc.leaf, each) for each in itertools.islice(itertools.product(*parts), _MOST_ALIKE))
                 first = next(ways)
                 meaning = first if first.holds else next((each for each in ways if each.holds), first)
                 yield from [meaning] * (arc.leaf is not JOINING)

@@ -148,6 +148,26 @@ class Node:
         return [(None, following)]
 
 
+class Merged(Node):
+    """Several places at once. Their arcs with equal leaves are one, so sentences that begin alike are walked once."""
+
+    def __init__(self, nodes: Sequence[Node], known: dict[object, Any]) -> None:
+        """`known` holds the merged nodes and the leaves that were met before."""
+        super().__init__()
+        self.nodes, self._known = nodes, known
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        targets: dict[tuple[Leaf, bool], dict[Node, None]] = {}
+        for leaf, target, spaced in (arc for node in self.nodes for arc in node.arcs):
+            same = leaf if isinstance(leaf, End) else self._known.setdefault((type(leaf), *vars(leaf).values()), leaf)
+            targets.setdefault((same, spaced), {})[target] = None
+        return [
+            Arc(leaf, self._known.setdefault(frozenset(nodes), Merged(list(nodes), self._known)), spaced)
+            for (leaf, spaced), nodes in targets.items()
+        ]
+
+
 def _edges_in_any_order(items: Sequence[Expression], following: Node) -> list[_Edge]:
     before = {frozenset[int](): following}
     for count in range(1, len(items) + 1):

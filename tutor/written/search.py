@@ -161,8 +161,8 @@ def search(
         if is_astray and not free.is_over and is_other_talk(free.tokens):
             return Found([], None, free)
     if start is not (unguided := automaton.start) and ANY_WORD not in spotted:
-        state = unguided.after(b"".join(table.symbols[token] for token in free.tokens))
-        sentences += [Hypothesis(free.tokens, free.log_probability)] * bool(state and state.is_final)
+        reached = unguided.after(b"".join(table.symbols[token] for token in free.tokens))
+        sentences += [Hypothesis(free.tokens, free.log_probability)] * bool(reached and reached.is_final)
     sentences.sort(key=lambda each: -each.score)
     return Found(sentences, max(unfinished, key=lambda each: each.log_probability, default=None), free)
 

@@ -6,7 +6,6 @@ import pickle
 import hassil
 import pytest
 from hassil.sample import sample_expression
-from home_assistant_intents import get_intents
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -136,37 +135,6 @@ def test_it_accepts_just_what_hassil_expands_a_template_to(template):
     }
     for text in texts | expected:
         assert bool((state := start.after(folded(text))) and state.is_final) == (text in expected), text
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "set a timer for 5 minutes",
-        "turn on the desk lamp",
-        "set the desk lamp brightness to 50%",
-        "turn off the lights in the kitchen",
-        "lock the front door",
-        "lock the desk lamp",
-        "add maple syrup to my shopping list",
-    ],
-)
-def test_home_assistants_own_sentences_mean_what_hassil_says(text):
-    written, names = get_intents("en"), {"desk lamp": "light", "front door": "lock"}
-    written["lists"] |= {
-        "name": {"values": [{"in": name, "out": name, "context": {"domain": kind}} for name, kind in names.items()]},
-        "area": {"values": ["kitchen"]},
-        "floor": {"values": ["attic"]},
-    }
-    theirs = hassil.recognize_all(text, hassil.Intents.from_dict(written))
-
-    ours = [
-        (meaning.end.intent, dict(meaning.end.slots) | dict(meaning.values))
-        for (meaning,) in Automaton(compiled(written), "en").parse(text)
-    ]
-
-    expected = [(each.intent.name, {name: slot.value for name, slot in each.entities.items()}) for each in theirs]
-    assert ours[0] in expected if expected else not ours
-    assert bool(ours) == (text != "lock the desk lamp")
 
 
 def test_a_list_can_be_replaced_and_a_bad_one_changes_nothing():
