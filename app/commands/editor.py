@@ -78,7 +78,6 @@ class Editor(QWidget):
         self._session, self._writing, self._acting = session, writing, acting
         self._version, self._keys = -1, list[Key]()
         self.sections, self.lines, self.note = table("Commands and lists"), _Lines(writing), label()
-        self.sections.setProperty("role", "dense")
         self.sections.currentItemChanged.connect(lambda: writing.choose(self._keys[self.sections.currentIndex().row()]))
         self.title, self._deed = label(role="heading", wrap=False), label(role="muted")
         self.attach = small_button("", "Choose what this command does", self._attach)
@@ -94,6 +93,7 @@ class Editor(QWidget):
         both.setContentsMargins(0, 0, 0, 0)
         both.setStretch(0, 1)
         both.setStretch(1, 3)
+        writing.refilling.subscribe(lambda: self.lines.setReadOnly(True))
         for event in (writing.changed, acting.changed):
             event.subscribe(self._refresh)
         self._refresh()
@@ -102,7 +102,6 @@ class Editor(QWidget):
         name, chosen = QInputDialog.getText(self, *_QUESTIONS[kind])
         if chosen:
             self._writing.add(kind, name)
-            self.lines.setEnabled(True)
             self.lines.setFocus()
 
     def _attach(self) -> None:
@@ -121,7 +120,9 @@ class Editor(QWidget):
         writing, section = self._writing, self._writing.section
         if not (draft := writing.draft):
             return
-        self._list(draft)
+        self.lines.setReadOnly(writing.is_refilling)
+        if not writing.is_refilling:
+            self._list(draft)
         if writing.version != self._version:
             self._version = writing.version
             if self.lines.toPlainText() != writing.text:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -40,12 +42,14 @@ class Writing:
         self.in_conflict = False
         """Whether the file changed on disk while there were edits in hand."""
         self.changed: Event[[]] = Event()
+        self.refilling: Event[[]] = Event()
         self.opened: Event[[Path]] = Event()
         self._file = CommandFile(Actions.default_path().with_name("commands.toml"), "")
         """The worker's own, which may be ahead of the draft."""
         self._tried: CommandFile | None = None
         self._typed: tuple[Key, str] | None = None
-        self._jobs, self._line, self._stamp, self._groups = 0, "", tuple[int, ...](), set[str]()
+        self._stamp: object = None
+        self._jobs, self._refills, self._line, self._groups = 0, 0, "", set[str]()
         session.words_changed.subscribe(self._follow_the_groups)
 
     @property
@@ -58,6 +62,11 @@ class Writing:
         return "\n".join(self.section.lines) if self.section else self.draft.file.text if self.draft else ""
 
     @property
+    def is_refilling(self) -> bool:
+        """Meanwhile the editor takes no keys, or they would go into lines that are about to be replaced."""
+        return self._refills > 0
+
+    @property
     def is_saved(self) -> bool:
         return not self._typed and (not self.draft or self.draft.is_saved)
 
@@ -68,24 +77,28 @@ class Writing:
     def start(self, remembered: str) -> None:
         """With the file that was last open, or else the one that the actions are for."""
 
-        def first(_: None) -> None:
-            named = self._acting.actions.intents and self._acting.path.parent / self._acting.actions.intents
-            self.open(next((path for path in (Path(remembered), named) if path and path.is_file()), self._file.path))
+        def first(usual: CommandFile) -> CommandFile:
+            paths, actions = [Path(remembered)], self._acting.path
+            with contextlib.suppress(TutorError):  # the Use page tells of that
+                paths.append(actions.parent / Actions.read(actions).intents)
+            return CommandFile.read(next((path for path in paths if os.path.isfile(path)), usual.path))  # noqa: PTH113
 
-        self._session.worker.run(nothing, first)
+        self._run(first, self._opened)
 
     def open(self, path: Path) -> None:
-        def opened() -> None:
-            self.in_conflict = False
-            self.choose(next(iter(self.draft.sections), None) if self.draft else None)
-            self.opened(path)
-
         self._typed = None
-        self._run(lambda _: CommandFile.read(path), opened)
+        self._run(lambda _: CommandFile.read(path), self._opened)
+
+    def _opened(self) -> None:
+        assert self.draft
+        self.in_conflict, self.chosen = False, next(iter(self.draft.sections), None)
+        self.opened(self.draft.file.path)
+        self.check("")
 
     def choose(self, key: Key) -> None:
         def chosen() -> None:
             self.chosen, self.examples = key, []
+            self.check("")
 
         self.save()
         self._run(lambda file: file, chosen)
@@ -125,20 +138,17 @@ class Writing:
         self.open(self._file.path)
 
     def look_around(self) -> None:
-        def looked(file: CommandFile) -> CommandFile:
-            if file.changed_on_disk and file.is_saved and not self._typed:
-                self._session.worker.post(self._refill)
-                return CommandFile.read(file.path)
-            self.in_conflict = file.changed_on_disk
-            return file
+        def looked(has_changed: bool) -> None:
+            if has_changed and self.is_saved and not self._jobs:
+                self._run(lambda file: CommandFile.read(file.path))
+            else:
+                self.in_conflict = has_changed and not self.is_saved
+                self._stamp = self._stamp if self.in_conflict or not has_changed else None
+                self.changed()
 
         if self.draft and not self._jobs and (stamp := stamp_of(self.draft.file.path)) != self._stamp:
             self._stamp = stamp
-            self.check()
-            self._run(looked, refill=False)
-
-    def _refill(self) -> None:
-        self._run(lambda file: file)
+            self._session.worker.run(lambda: self._file.changed_on_disk, looked)
 
     def add(self, kind: Literal["intent", "list"], name: str) -> None:
         key = kind, tidied(name), 0
@@ -209,21 +219,23 @@ class Writing:
             return draft, self._examples(draft)
 
         def done(found: tuple[Draft, list[str]]) -> None:
-            self._jobs -= 1
+            self._jobs, self._refills = self._jobs - 1, self._refills - refill
             self.draft, self.examples = found
             then()
             if self.chosen and self.chosen not in self.draft.sections and refill:
                 self.chosen = next(iter(self.draft.sections), None)
-            self.version += refill and not self._typed
+            self.version += refill
             self.changed()
 
         def failed(error: TutorError) -> None:
-            self._jobs -= 1
+            self._jobs, self._refills = self._jobs - 1, self._refills - refill
             self._session.noticed(Notice(as_sentence(error), True))
             self.changed()
 
-        self._jobs += 1
+        self._jobs, self._refills = self._jobs + 1, self._refills + refill
         self._session.worker.run(job, done, failed)
+        if refill:
+            self.refilling()
 
     def _examples(self, draft: Draft) -> list[str]:
         if not draft.commands or not (section := draft.sections.get(self.chosen)) or section.kind != "intent":

@@ -111,7 +111,6 @@ QListWidget[role=pages]::item:selected {{ background: {tint}; color: {text}; }}
 QListWidget[role=pages]::item:focus {{ border-color: {accent}; }}
 QTreeWidget {{ background: {card}; border: 1px solid {line}; border-radius: 6px; outline: none; }}
 QTreeWidget::item {{ padding: 0 4px; height: 44px; }}
-QTreeWidget[role=dense]::item {{ height: 34px; }}
 QTreeWidget::item:selected {{ background: {tint}; color: {text}; }}
 QHeaderView {{ background: transparent; }}
 QHeaderView::section {{

@@ -112,8 +112,8 @@ class Window(QMainWindow):
         self._poll.timeout.connect(self.writing.look_around)
         self._poll.start()
         self.go_to(self.pages.get(preferences.text("page"), self.robot_page))
-        session.start(vocabulary)
         self.writing.start(preferences.text("commands"))
+        session.start(vocabulary)
 
     def _make_pages(self) -> None:
         session = self.session

@@ -2,37 +2,17 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
-import os
-import re
 from pathlib import Path
 
-from ...audio.files import SUFFIXES
 from ...learning.errors import TutorError
-from ...storage.lists import located, text_of
+from ...storage.lists import located, table_in, text_of
 from ...vocabulary.names import clean_name, normal_form
 from .corpus import Corpus, Item
 
-_COLUMNS = {
-    "path": ("path", "file", "filename", "filepath", "audio", "wav", "recording"),
-    "word": ("word", "label"),
-    "text": ("text", "words", "transcript", "transcription", "sentence"),
-    "speaker": ("speaker", "speakerid", "spk", "talker"),
-    "group": ("group", "gender", "sex", "voice"),
-    "part": ("part", "split", "set"),
-    "start": ("start", "begin"),
-    "end": ("end", "stop"),
-}
-_MEANINGS = {spelling: column for column, spellings in _COLUMNS.items() for spelling in spellings}
-_TITLE_ROWS = 20
-
-_Row = tuple[int, list[str]]
-
 
 def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
-    columns, rows = _table(path, text_of(path, encoding, ", or name its code page, such as --encoding cp1252"))
+    columns, rows = table_in(path, text_of(path, encoding, ", or name its code page, such as --encoding cp1252"))
     items = []
     for line, cells in rows:
         try:
@@ -51,31 +31,6 @@ def read_manifest(path: Path, encoding: str | None = None) -> Corpus:
     if repeats := len(items) - len(corpus.items):
         corpus.warnings.append(f"{path} repeats {repeats} of its rows; each is used once")
     return corpus
-
-
-def _table(path: Path, text: str) -> tuple[list[str], list[_Row]]:
-    """The meaning of each column, and the rows under the header. The delimiter is the one that reveals a header."""
-    bare: list[_Row] = []
-    for delimiter in "\t,;|":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise TutorError(f"{path}, line {reader.line_num}: {error}") from error
-        rows = [(line, cells) for line, cells in rows if any(cells)]
-        for at, (line, header) in enumerate(rows[:_TITLE_ROWS]):
-            columns = [_MEANINGS.get(re.sub(r"\(.*\)|[\W_]", "", cell.lower()), "") for cell in header]
-            if "path" in columns and ("word" in columns or "text" in columns):
-                if twice := sorted({name for name in columns if name and columns.count(name) > 1}):
-                    raise TutorError(f"{path}, line {line}: two columns both mean {twice[0]!r}; rename one")
-                return columns, [row for row in rows[at + 1 :] if row[1] != header]
-        if rows and len(rows[0][1]) == 2 and os.path.splitext(rows[0][1][0])[1].lower() in SUFFIXES:  # noqa: PTH122
-            bare = rows
-    if bare:
-        return ["path", "text"], bare
-    raise TutorError(
-        f"{path} needs a header row with the columns path, word (or text) and speaker; it starts {text[:60]!r}"
-    )
 
 
 def _item(folder: Path, cells: dict[str, str], columns: list[str]) -> Item:

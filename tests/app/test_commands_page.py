@@ -2,13 +2,14 @@
 
 import shlex
 import sys
+import threading
 
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from support import RATE, run, spaced, spoken
 from window_user import texts
-from wordtutor import Actions, CommandSet, Tutor
+from wordtutor import Actions, CommandFile, CommandSet, Tutor
 
 SET = """# Mine.
 [groups]
@@ -171,3 +172,21 @@ def test_synthetic_voices_find_a_confusion_and_its_cure(sit_down, path):
 
     user.wait(lambda: "Confused" in shown(user))
     assert "Reword “flo" in shown(user)
+
+
+def test_keys_that_come_while_another_command_is_fetched_change_neither(writer, path):
+    editor, go_on = writer.window.commands_page.editor, threading.Event()
+    writer.window.session.worker.run(lambda: go_on.wait(60))
+    editor.sections.setCurrentItem(editor.sections.topLevelItem(1))
+    editor.lines.setFocus()
+    writer.type("x")
+    go_on.set()
+    writer.settle()
+
+    write(writer, "hold on")
+    writer.press("Ctrl+S")
+
+    assert [each.lines for each in CommandFile.read(path).sections[:2]] == [
+        ("bring [me] the {things}",),
+        ("stop", "hold on"),
+    ]

@@ -208,7 +208,7 @@ def test_a_notice_can_be_selected_and_goes_with_its_page(user):
 
     user.press("Ctrl+4")
 
-    assert user.notice == "" and "The commands use another file" in user.window.notices.text.text()
+    assert user.notice == "" and "saved as you go, in words.vocab" in user.window.notices.text.text()
 
 
 def test_file_dialogs_open_away_from_the_checkout_with_arrows_that_show_in_the_dark(user, monkeypatch, tmp_path):

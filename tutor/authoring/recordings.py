@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import itertools
 import os
@@ -13,12 +12,11 @@ from pathlib import Path
 import soundfile
 
 from ..api import Tutor
-from ..audio.files import SUFFIXES
 from ..audio.recording import TAKE_SECONDS, Audio, load
 from ..commands.planning.planner import Commands
 from ..learning.errors import TutorError
 from ..storage.durability import replace_file
-from ..storage.lists import located, text_of
+from ..storage.lists import located, table_in, text_of
 from ..storage.locations import as_path
 from .trials import Progress, Trial, in_turn, understood
 
@@ -59,19 +57,15 @@ def _cure_for(trial: Trial) -> str:
 
 
 def _listed(path: Path) -> list[tuple[str, Path]]:
-    """Each text with its file. A heading, and any further column, is passed over."""
+    """Each text with its file."""
     if not path.is_file():
         raise TutorError(f"there is no {path}; it needs a line for each recording: its file, a tab, and what is said")
-    cases = []
-    for number, line in enumerate(text_of(path).splitlines(), 1):
-        try:
-            file, *rest = (cell.strip() for cell in next(csv.reader([line], delimiter="\t")) or [""])
-        except csv.Error as error:
-            raise TutorError(f"{path}, line {number}: {error}") from error
-        if Path(file).suffix.lower() in SUFFIXES or (file and os.path.isfile(located(path.parent, file))):  # noqa: PTH113
-            cases.append((rest[0] if rest else "", located(path.parent, file)))
-        elif (file or any(rest)) and not file.startswith("#") and (cases or not rest):
-            raise TutorError(f"{path}, line {number}: it needs an audio file, a tab and its text; got {line[:60]!r}")
+    (columns, rows), cases = table_in(path, text_of(path), any_width=True), []
+    for line, cells in rows:
+        named = dict(zip(columns, cells, strict=False))
+        if not (file := located(path.parent, named.get("path", ""))).suffix[1:].isalnum():
+            raise TutorError(f"{path}, line {line}: it needs an audio file, a tab and its text; got {cells[0][:60]!r}")
+        cases.append((named.get("text") or named.get("word", ""), file))
     if not cases:
         raise TutorError(f"{path} lists no recordings; each line is a file, a tab, and what is said")
     return cases
