@@ -14,7 +14,7 @@ from ...takes.sameness import VERIFIED
 from ..regression import fit_by_class
 from ..tables import Table, table_of, where
 from .homes import word_trials
-from .mix import DIRECTIONS, UNUSED, classes_of, shares_of
+from .mix import DIRECTIONS, UNUSED, classes_of, mix_of, shares_of
 
 # A corpus, whether its words are typed, and how many homes. Each line has its own rooms and talk.
 _HOMES = (
@@ -42,12 +42,12 @@ def built_confidence(table: Table) -> bytes:
 
 
 def _fitted(name: str, table: Table) -> dict[str, Array]:
-    classes, features = classes_of(table).values(), table["features"] * ~np.isin(NAMES, UNUSED)
+    classes, features = (named := classes_of(table)).values(), table["features"] * ~np.isin(NAMES, UNUSED)
     directions, right = (
         [DIRECTIONS.get(each.replace("second.", "first."), 0) for each in NAMES],
         [c.right for c in classes],
     )
     numbers = np.argmax([each.trials for each in classes], axis=0)
     layers, bounds = fit_by_class(features, numbers, shares_of(table), right, directions)
-    mix = np.log([each.verified if name == VERIFIED else each.otherwise for each in classes])
+    mix = mix_of(name, named)
     return layers.shifted(mix).arrays(name) | {f"{name}.bounds": bounds, "right": np.array(right, np.uint8)}

@@ -12,6 +12,8 @@ import numpy as np
 
 from ...hearing.features import NAMES
 from ...learning.arrays import Array
+from ...learning.features.tuning import CEPSTRAL
+from ...takes.sameness import VERIFIED
 from ..tables import Table
 
 _RISING = "first.whole first.moving first.weakest_third first.margin shape.weakest_sound"
@@ -20,6 +22,8 @@ DIRECTIONS = dict.fromkeys(_RISING.split(), 1) | dict.fromkeys(_FALLING.split(),
 """The confidence may only rise, or only fall, with these. Those of the first network hold for the second."""
 UNUSED = ("scene.snr",)
 """Beside digital silence speech passes for steady noise, and the fit would learn which scenes were padded."""
+_CEPSTRAL_DOUBT = 4
+"""For a teacher's untaught words. Cepstra hold much of the voice, so whatever that person says fits well."""
 
 
 class Class(NamedTuple):
@@ -42,9 +46,9 @@ def classes_of(table: Table) -> dict[str, Class]:
     echo, noise = np.isin(condition, ["room", "far", "clipped"]), np.isin(condition, ["household", "machine", "music"])
     right = {
         "in a slot": (in_a_slot, 3, 3),
-        "expected": (expected, 6, 6),
+        "expected": (expected, 12, 12),
         "no word": (table["corpus"] == "wordless", 60, 60),
-        "from sentences": (has["teaching.from_sentences"], 10, 8),
+        "from sentences": (has["teaching.from_sentences"], 20, 24),
         "spelled, amid talk": (
             spelled & (in_talk | (condition == "no pause") | _is_alone_in_a_string(table)),
             0.1,
@@ -91,6 +95,13 @@ def classes_of(table: Table) -> dict[str, Class]:
         for is_right, side in ((True, right), (False, wrong))
         for name, (trials, *weights) in side.items()
     }
+
+
+def mix_of(name: str, classes: dict[str, Class]) -> Array:
+    """The log of each class's weight, for one network."""
+    weights = np.array([each.verified if name == VERIFIED else each.otherwise for each in classes.values()])
+    is_the_teachers = np.array([each.startswith("teacher's") for each in classes])
+    return np.asarray(np.log(weights * np.where(is_the_teachers & (name == CEPSTRAL.confidence), _CEPSTRAL_DOUBT, 1)))
 
 
 def shares_of(table: Table) -> Array:
