@@ -238,3 +238,17 @@ def test_an_unknown_word_after_a_foreign_one_is_asked_about_wherever_the_frames_
     for shift in range(0, 512, 67):
         (heard,) = heard_live(tutor, commands, np.pad(in_one_breath("receive direction"), (shift, 0)))
         assert heard.cause == "unknown-word"
+
+
+@real_speech
+def test_a_take_of_a_word_that_is_read_well_does_not_stand_in_for_other_words():
+    rows = [line.split("\t") for line in (SPEECH / "indonesian/transcripts.tsv").read_text().splitlines()]
+    tutor, intents = Tutor(), {"help": "ada yang bisa dibantu"}
+    for word in intents["help"].split():
+        tutor.teach(word, [min((SPEECH / "indonesian" / word).iterdir())], language="id")
+
+    def obeyed(text):
+        files = [SPEECH / "indonesian" / file for file, said, _ in rows if said == text][:4]
+        return sum(tutor.understand(file, intents).intent is not None for file in files)
+
+    assert obeyed("ada yang bisa dibantu") >= 3 and obeyed("ada yang bisa saya bantu") == 0

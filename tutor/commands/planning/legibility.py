@@ -51,7 +51,7 @@ class Legibility:
         return statistics.median(regrets) < LEGIBLE_NATS
 
     def voiced_in(self, grammar: Grammar, lexicon: Lexicon, language: str) -> Voiced:
-        """The words of its groups, and those that it writes, unless their spelling is all that is known of them."""
+        """The words of its groups, and those that it writes, unless the decoder can go by their spelling."""
         groups = {leaf.group for leaf in grammar.leaves if isinstance(leaf, Slot)}
         grouped, spellings = (
             {name for group in groups for name in lexicon.members.get(group, ())},
@@ -59,9 +59,8 @@ class Legibility:
         )
         voiced = {
             name: spellings.get(name, name)
-            for name, word in lexicon.by_name.items()
-            if (name in grouped or grammar.words.issuperset(words_of(name)))
-            and not (word.is_only_typed and is_written(name, lexicon, language))
+            for name in lexicon.by_name
+            if (name in grouped or grammar.words.issuperset(words_of(name))) and not is_written(name, lexicon, language)
         }
         return Voiced(voiced, functools.partial(self._regrets, lexicon, language))
 
