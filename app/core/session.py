@@ -163,7 +163,8 @@ class Session:
         """If it fails, the vocabulary that was open stays open."""
 
         def opened(tutor: Tutor) -> None:
-            self.sound.stop_listening()
+            if self.tutor:  # whoever listens before the first one is waiting for it
+                self.sound.stop_listening()
             self.tutor, self.history, self.reports, self.health = tutor, History(), {}, {}
             self.ignored, self.groups, self.spellings, self.sensitivities, self._contents = [], {}, {}, {}, None
             self.opened()

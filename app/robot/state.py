@@ -57,7 +57,7 @@ class Robot:
         self._said, self._learning, self._wanted, self._turn = "", False, False, object()
         session.sound.became_ready.subscribe(self.changed)
         session.sound.failed.subscribe(lambda _: self.rest())
-        session.opened.subscribe(self.rest)
+        session.opened.subscribe(lambda: None if self.listening else self.rest())
         session.sound.started.subscribe(self._begun)
         session.languages_changed.subscribe(self.changed)
         self._hears = False

@@ -1,5 +1,7 @@
 """The robot on the screen."""
 
+import threading
+
 import pytest
 
 from support import DEMO, RATE, SPEECH, command, fluently, heard, in_one_breath, real_speech, samples, spoken, take
@@ -137,6 +139,18 @@ def test_it_obeys_english_with_nothing_taught(verifier):
     }.items():
         assert order_of(understood(tutor, (spoken(said, "rms"), RATE), 0.5)) == order
     assert tutor.words == []
+
+
+def test_listen_may_be_pressed_before_the_words_are_open(sit_down, room, monkeypatch):
+    go_on, real = threading.Event(), Tutor.open
+    monkeypatch.setattr(Tutor, "open", lambda *given, **named: go_on.wait(60) and real(*given, **named))
+    user = sit_down(page=None, settle=False)
+    user.window.robot_page.listen.click()
+
+    go_on.set()
+    user.settle()
+
+    assert user.window.robot.listening
 
 
 @real_speech

@@ -102,7 +102,12 @@ def serve(
     try:
         from ..services import wyoming_server as server
     except ImportError as error:
-        raise TutorError("serve needs the wyoming extra: pip install wyoming") from error
+        needed = (
+            "home-assistant extra: pip install '.[home-assistant]'"
+            if has_a_home
+            else "wyoming extra: pip install wyoming"
+        )
+        raise TutorError(f"serve needs the {needed}") from error
     address = server.address_of(uri) if uri else (host, port)
     tutor = Tutor.open(vocab, verifier=verifier_choice())
     if tutor.words:
