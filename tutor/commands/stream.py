@@ -1,6 +1,6 @@
 """Finds the commands in a live stream: sound, endpoint, proposal, event.
 
-The spotter's windows give what is always heard, and never wait for the rest. Once the speaker pauses, the decoder or
+The spotter's windows give what is always heard, and do not wait for the rest. Once the speaker pauses, the decoder or
 the word models propose what the whole utterance was.
 """
 
@@ -15,7 +15,7 @@ from ..editing.typist import StillTyping
 from ..hearing.heard import Heard
 from ..hearing.networks import free_loop
 from ..hearing.recognizer import Recognizer
-from ..hearing.segment import SEGMENTING, Span
+from ..hearing.segment import SEGMENTING, Segment, Span
 from ..learning.arrays import Array
 from ..learning.decoding.surroundings import REACH_SECONDS
 from ..learning.forking import fork_safe
@@ -30,7 +30,7 @@ from .endpointing import Endpointing
 from .events import Event, Proposal, Waking
 from .planning.planner import WAKING, Plan, Planner
 
-_MOST_EXTENSIONS = 4
+_MOST_EXTENSIONS, _SURE = 4, 0.9
 _TYPING_SECONDS = 1.0
 """Of sound between two new words, so that hearing keeps up meanwhile."""
 _Proposer = ByDecoder | ByModels
@@ -126,6 +126,7 @@ class CommandStream(Stream):
         if not self._plan.intents.always:  # then this only has to show where the words are
             recognizer = replace(recognizer, lexicon=recognizer.lexicon.quick, take_of=None)
         heard = recognizer.hear(segment, free_loop(recognizer.lexicon)) if recognizer.lexicon.words else []
+        heard = [each for each in heard if not self._is_another_command(each, segment)]
         self._spotted = [*(each for each in self._spotted if not each.lies_in(segment.window)), *heard]
         self._spotted = [each for each in self._spotted if each.start > self._now - KEPT_SECONDS]
         if not self._speech:
@@ -141,6 +142,17 @@ class CommandStream(Stream):
             elif not self.only_always:
                 self._judged_until, self._proposals = found.command.end, {}
                 yield from self._given(Proposal(window, Waking(found.command.end), []))
+
+    def _is_another_command(self, word: Heard, segment: Segment) -> bool:
+        """The spotter knows few of the set's words, so it takes "up" for "stop". In doubt, the decoder says."""
+        if (
+            not self._speech
+            or word.word in self._plan.voiced.spellings
+            or not word.threshold <= word.confidence < _SURE
+        ):
+            return False
+        read = ByDecoder(self._plan, self._recognizer, self._speech).propose(segment, word.span).judgements
+        return any(each.command.intent not in (None, *self._plan.request.always) for each in read)
 
     def _ended(self, tail: Array | None = None) -> Iterator[Event]:
         """Judges the utterances that are over. A `tail` ends the stream, and so all of them."""

@@ -322,3 +322,18 @@ def test_a_word_that_may_repeat_comes_as_often_as_it_was_said(tutor, count):
     commands = CommandSet({"moves": "(next|back)+"})
 
     assert tutor.understand((said(*["next"] * count, gap=0.1), RATE), commands).words == ("next",) * count
+
+
+@real_speech
+def test_a_word_of_the_set_is_not_taken_for_the_stop_that_it_is_like(tutor):
+    commands = CommandSet({"rise": "up", "halt": "stop"})
+
+    def obeyed(word):
+        sounds = (np.pad(samples(path), RATE) for path in sorted((SPEECH / "crowd" / word).iterdir())[::6])
+        return [
+            each.intent
+            for sound in sounds
+            for each in streamed(tutor.command_listener(RATE, commands, always=["halt"]), sound)
+        ]
+
+    assert obeyed("up").count("halt") <= 1 and set(obeyed("stop")) == {"halt"}
