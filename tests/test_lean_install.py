@@ -18,7 +18,7 @@ from support import DEMO, RATE, ROOT, assert_refused, spaced, spoken
 LINES = (ROOT / "requirements" / "robot.txt").read_text().splitlines()
 PINS = [Requirement(line) for line in LINES if not line.startswith("#")]
 LEFT_OUT = {"jinja2", "jiwer", "joblib", "matplotlib", "pyqtgraph", "pyside6-essentials", "rich", "scikit-learn"}
-LEFT_OUT |= {"huggingface-hub", "scipy", "threadpoolctl", "tqdm"}
+LEFT_OUT |= {"huggingface-hub", "pyspellchecker", "rapidfuzz", "ruamel-yaml", "scipy", "threadpoolctl", "tqdm"}
 # The Python of Humble and of Jazzy, with the packages that lie beneath a virtual environment there.
 SYSTEMS = {"3.10": ["numpy==1.21.5", "coverage==6.5.0"], "3.12": ["numpy==1.26.4", "coverage==7.4.4"]}
 

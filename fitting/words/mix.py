@@ -72,7 +72,7 @@ def classes_of(table: Table) -> dict[str, Class]:
     wrong = {
         "in a slot": (in_a_slot, 0.6, 0.4),
         "expected": (expected, 2.5, 2),
-        "spelled, amid talk": (spelled & in_talk & ~has["scene.isolated"], 45, 20),
+        "spelled, amid talk": (spelled & in_talk & ~has["scene.isolated"], 100, 20),
         "remark": ((kind == "talk") & has["scene.isolated"], 6, 4),
         "talk": (in_talk, 19, 11),
         "in a string": (kind == "string", 2.5, 2.5),

@@ -23,7 +23,7 @@ from .holding import outcome_of
 from .sentences import filler_in
 from .stream import Stream
 
-_MOST_NEAR_MISSES = 100
+_MOST_NEAR_MISSES, _JOINED_SECONDS = 100, 0.04
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Listener(Stream):
         super().__init__(current, rate, sensitivity, allowed)
         self._language = None if grammar is None else Language(lexicon, grammar=grammar)
         self._held, self._given_until = _Held(), 0.0
+        self._flushed: Detection | None = None
         self._refusals, self._refused_until = collections.deque[Refusal](maxlen=_MOST_NEAR_MISSES), 0.0
 
     def feed(self, samples: Any) -> list[Detection]:
@@ -73,7 +74,9 @@ class Listener(Stream):
         """The words still in hand. Feeding may go on afterwards, and no word comes out twice."""
         detections = self._decoded(window, self._tail()) if (window := self._segmenter.undecoded) else []
         held, self._held = self._held, _Held(self._held.start, self._held.until)
-        return detections + self._given(held.words, held.refusals)
+        detections += self._given(held.words, held.refusals)
+        self._flushed = detections[-1] if detections else self._flushed
+        return detections
 
     def near_misses(self) -> list[Refusal]:
         """The sounds that were refused since the last call, oldest first, if they stood alone or came near a word."""
@@ -113,4 +116,10 @@ class Listener(Stream):
             if (refusal.start + refusal.end) / 2 > self._refused_until:  # a flush has not told of it already
                 self._refusals.append(refusal)
                 self._refused_until = refusal.end
-        return [each.detection for each in words if self._wanted is None or each.word in self._wanted]
+        wanted = (each for each in words if self._wanted is None or each.word in self._wanted)
+        return [each.detection for each in wanted if not self._is_the_rest_of_the_flushed(each)]
+
+    def _is_the_rest_of_the_flushed(self, heard: Heard) -> bool:
+        """A flush in mid-word may give that word, and what is left of it is then heard with nothing before it."""
+        last = self._flushed
+        return bool(last and last.word == heard.word and heard.start < last.end + _JOINED_SECONDS)

@@ -12,13 +12,11 @@ from wordtutor.learning.sound.pacing import paced, pacing_of
 from wordtutor.simulation import manners
 
 WORD = manners.trimmed(heard("window"))
+STAMMERED = manners.stammered(WORD, 3)
 
 
 def pacing_in(speech):
-    """All that comes before the word's own start is a try at it."""
-    last = 0.65 + (len(speech) - len(WORD)) / RATE
-    is_stammered = np.array_equal(speech[-len(WORD) :], WORD)
-    return pacing_of(spaced([speech]), 0.5, 0.7 + len(speech) / RATE, lambda *at: is_stammered and at[2] < last)
+    return pacing_of(spaced([speech]), 0.5, 0.7 + len(speech) / RATE, lambda *_: speech is STAMMERED)
 
 
 def test_sound_that_is_all_kept_is_unchanged():
@@ -36,7 +34,7 @@ def test_any_pacing_keeps_the_pitch_and_the_level(seed):
     assert sound.std() == pytest.approx(0.5**0.5, rel=0.05)
 
 
-@pytest.mark.parametrize("speech", [manners.held(WORD, 1), manners.paused(WORD, 0.5), manners.stammered(WORD, 3)])
+@pytest.mark.parametrize("speech", [manners.held(WORD, 1), manners.paused(WORD, 0.5), STAMMERED])
 def test_lingering_is_what_gets_cut(speech):
     plain, lingering = pacing_in(WORD), pacing_in(speech)
 
@@ -49,9 +47,7 @@ def test_only_a_pause_counts_as_paused():
     paused = pacing_of(spaced([manners.paused(WORD, 0.5)]), 0.5, 2.5)
 
     assert paused.paused_seconds == pytest.approx(0.46, abs=0.08)
-    assert (
-        max(pacing_in(speech).paused_seconds for speech in (manners.held(WORD, 1), manners.stammered(WORD, 3))) < 0.01
-    )
+    assert max(pacing_in(speech).paused_seconds for speech in (manners.held(WORD, 1), STAMMERED)) < 0.01
 
 
 def test_a_pacing_comes_to_the_length_asked_but_never_stretches():

@@ -14,11 +14,12 @@ def phonemes(voice, text):
     return subprocess.run(["espeak-ng", "-q", "-x", "-v", voice, text], capture_output=True, text=True).stdout
 
 
-def test_each_language_has_three_different_voices():
+def test_each_language_has_three_different_voices(monkeypatch):
+    # At one pace, so that only the variants can differ.
+    monkeypatch.setattr(synthesiser, "_VOICES", [(variant, 160) for variant, _ in synthesiser._VOICES])
+    monkeypatch.setattr(synthesiser, "_ENGLISH_ACCENTS", ["en"] * 3)
     for code in typing_languages():
-        # At one pace, so that only the variants can differ.
-        voices = [(f"-v{synthesiser._voice_file(code)}{variant}", "-s160") for variant, _ in synthesiser._VOICES]
-        said = [synthesiser._said("do 12", voice).samples for voice in voices]
+        said = [synthesiser.spoken_by(voice, "do 12", code).samples for voice in range(3)]
         assert len({each.tobytes() for each in said if len(each)}) == 3, code
 
 

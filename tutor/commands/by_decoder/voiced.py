@@ -40,7 +40,10 @@ class VoicedWords:
         """None is tried at another pace, which could stretch it over its neighbours."""
         if not self._voiced.spellings:
             return []
-        network, spellings = free_loop(self._recognizer.lexicon)._replace(in_a_slot=True), self._voiced.spellings
+        network, spellings = free_loop(self._recognizer.lexicon), self._voiced.spellings
+        heard = self._recognizer.as_said(self._segment, network._replace(in_a_slot=True))
+        if any(each.accepted and each.verdict.features.scene.isolated for each in heard):
+            heard = self._recognizer.as_said(self._segment, network)  # no sentence around it speaks for it
         return [
             Spotted(
                 each.word,
@@ -49,7 +52,7 @@ class VoicedWords:
                 self._frame_at(each.end),
                 each.verdict.log_odds,
             )
-            for each in self._recognizer.as_said(self._segment, network)
+            for each in heard
             if each.accepted and each.word in spellings
         ]
 
