@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import ctypes
 import os
+import platform
 from pathlib import Path
 
 import click
@@ -28,6 +30,7 @@ from .common import (
 )
 
 _USUAL_HOME, _TOKEN_VARIABLE = "ws://homeassistant.local:8123/api/websocket", "HASS_TOKEN"
+_M_ARENA_MAX = -8
 
 
 @click.command()
@@ -108,6 +111,7 @@ def serve(
             else "wyoming extra: pip install wyoming"
         )
         raise TutorError(f"serve needs the {needed}") from error
+    _share_one_heap()
     address = server.address_of(uri) if uri else (host, port)
     tutor = Tutor.open(vocab, verifier=verifier_choice())
     if tutor.words:
@@ -125,6 +129,12 @@ def serve(
     options = server.Options(told, templates, sensitivity, max_connections, announced_as=announced_as, home=home)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(server.serve(tutor, address, options, lambda bound: say(f"Serving on {bound}")))
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread its own, and each then keeps the memory of its longest utterance."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _warm_up(tutor: Tutor, commands: CommandSet) -> None:

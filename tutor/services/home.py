@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import hashlib
 import json
 import logging
@@ -98,6 +99,7 @@ class Home:
         for commands in sets.values():
             self._warm_up(commands)
         self._sets, self._names = sets, names
+        gc.collect()  # the old sets are full of cycles, and would linger
 
     def _remembered(self) -> Names:
         with contextlib.suppress(OSError, ValueError, TypeError):

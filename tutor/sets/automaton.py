@@ -36,7 +36,7 @@ from .wording import Phrase, wording_of
 
 WAKING = End("")
 _HESITATIONS = ("uh", "ah", "um", "er", "erm", "uhm", "hmm", "euh", "äh", "ähm", "ehm")
-_MOST_STATES, _MOST_WAYS, _MOST_ALIKE, _SAMPLE = 20_000, 4, 100, 40
+_MOST_STATES, _MOST_WAYS, _MOST_ALIKE, _SAMPLE = 10_000, 4, 100, 40
 _AT_A_GAP = Cursor.of([Phrase("", "", frozenset([b" "]))])
 _UNKNOWN = Cursor.of([Phrase("", UNKNOWN, frozenset([UNKNOWN.encode()]))])
 _OVER = Cursor.of([Phrase("", "", frozenset([b"\0"]))])

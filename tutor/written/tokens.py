@@ -44,6 +44,7 @@ class TokenTable:
         self.spoken_letters = np.array([*map(_spoken_letters, self.letters)])
         self.begins_any_word_but = functools.lru_cache(4)(self._begins_any_word_but)
         self.punctuation = np.array(self.by_letters[b""])
+        self._of_words, self._openings = np.flatnonzero(self.is_word), np.flatnonzero(self.begins_a_word)
 
     def _begins_any_word_but(self, skipped: tuple[str, ...]) -> Array:
         begins, words = self.begins_a_word.copy(), " ".join(skipped).split()
@@ -65,10 +66,16 @@ class TokenTable:
                     if (own or goes_on) and (reached := at.step(symbol)):
                         tokens += own
                         waiting += [(longer, reached)] * (goes_on and not reached.is_wild)
-            anything = state.is_wild or ((spaced := state.after(b" ")) and spaced.is_wild)
-            others = np.flatnonzero((self.is_word if state.is_wild else self.begins_a_word) & bool(anything))
-            state.tokens = np.union1d([*tokens, *self.punctuation], others).astype(np.int32)
-        return state.tokens
+            found = np.union1d(tokens, self.punctuation).astype(np.int32)
+            state.tokens = found[~self.begins_a_word[found]] if _takes_any_word(state) else found
+        # What a wildcard allows is not kept with each state, since it is most of the tokens.
+        if not (state.is_wild or _takes_any_word(state)):
+            return state.tokens
+        return np.concatenate([state.tokens, self._of_words if state.is_wild else self._openings])
+
+
+def _takes_any_word(state: State) -> bool:
+    return bool((spaced := state.after(b" ")) and spaced.is_wild)
 
 
 def _spoken_letters(letters: bytes) -> int:

@@ -31,7 +31,7 @@ Commands = Templates | CommandSet
 WAKING = "\0waking"
 """The intent under which a wake word that was taught by voice is spotted."""
 MOST_TYPED, _MOST_SPOTTED = 300, 30
-_MOST_KEPT = 4
+_MOST_KEPT, _MANY_SENTENCES = 4, 200
 
 
 class Request(NamedTuple):
@@ -107,7 +107,8 @@ class Planner:
         with self._lock:
             if not (plan := self._plans.get(request)) or not self._is_current(plan, request, lexicon):
                 plan = self._made(request, lexicon, old or plan, hurried)
-                self._plans = dict(list(self._plans.items())[-_MOST_KEPT:]) | {request: plan}
+                kept = (each for each in self._plans.items() if not _supersedes(request.grammar, each[0].grammar))
+                self._plans = dict(list(kept)[-_MOST_KEPT:]) | {request: plan}
             return plan
 
     def following(self, plan: Plan, request: Request) -> Plan:
@@ -174,6 +175,12 @@ class Planner:
             logging.getLogger("wordtutor").warning("What is always heard now waits for a pause, because %s.", error)
         intents = Intents.of(spotted, network, always.union([WAKING] * by_voice))
         return Plan(request, lexicon, intents, reader, automaton, urgent, voiced)
+
+
+def _supersedes(new: Grammar, old: Grammar) -> bool:
+    """A whole home's plan takes tens of megabytes, and there is a new one whenever a name changes."""
+    is_large = min(len(new.sentences), len(old.sentences)) > _MANY_SENTENCES
+    return is_large and new is not old and new.language == old.language
 
 
 def _only_those_of(network: WordNetwork, lexicon: Lexicon, others: Iterable[str]) -> Lexicon:
