@@ -57,7 +57,11 @@ class Recognizer:
 
     def as_said(self, segment: Segment, network: Network) -> list[Heard]:
         """With no second try at another pace."""
-        lexicon, bins, heard = self.lexicon, self.bins(segment, network), []
+        return self.weighed(segment, self.bins(segment, network), network)
+
+    def weighed(self, segment: Segment, bins: list[Bin], network: Network) -> list[Heard]:
+        """The likeliest word of each bin, with its confidence."""
+        lexicon, heard = self.lexicon, []
 
         def is_a_take(hypothesis: Hypothesis) -> bool:
             return len(bins) == 1 and self.is_a_take_of(lexicon.words[hypothesis.word], segment)

@@ -41,9 +41,10 @@ class VoicedWords:
         if not self._voiced.spellings:
             return []
         network, spellings = free_loop(self._recognizer.lexicon), self._voiced.spellings
-        heard = self._recognizer.as_said(self._segment, network._replace(in_a_slot=True))
+        bins = self._recognizer.bins(self._segment, network)
+        heard = self._recognizer.weighed(self._segment, bins, network._replace(in_a_slot=True))
         if any(each.accepted and each.verdict.features.scene.isolated for each in heard):
-            heard = self._recognizer.as_said(self._segment, network)  # no sentence around it speaks for it
+            heard = self._recognizer.weighed(self._segment, bins, network)  # no sentence around it speaks for it
         return [
             Spotted(
                 each.word,
