@@ -44,7 +44,8 @@ async def add_the_server(hass, port):
     await hass.async_block_till_done()
 
 
-async def transcript(hass, sound, buffered):
+async def play(hass, sound, pause=0.0, **stages):
+    """Through the pipeline, with a pause after each chunk. Gives the transcript, or "" if there is none."""
     from homeassistant import core
     from homeassistant.components import assist_pipeline as assist
     from homeassistant.components import stt
@@ -52,24 +53,36 @@ async def transcript(hass, sound, buffered):
     async def spoken():
         for at in range(0, len(sound), CHUNK_BYTES):
             yield sound[at : at + CHUNK_BYTES]
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(pause)
 
-    (waker,), (writer,) = (hass.states.async_entity_ids(domain) for domain in ("wake_word", "stt"))
-    pipeline, events = assist.async_get_pipeline(hass), []
-    await assist.async_update_pipeline(
-        hass, pipeline, stt_engine=writer, stt_language="en", wake_word_entity=waker, wake_word_id="please"
-    )
+    (writer,), events = hass.states.async_entity_ids("stt"), []
+    await assist.async_update_pipeline(hass, assist.async_get_pipeline(hass), stt_engine=writer, stt_language="en")
     await assist.async_pipeline_from_audio_stream(
         hass,
         context=core.Context(),
         event_callback=events.append,
         stt_metadata=stt.SpeechMetadata("en", stt.AudioFormats.WAV, stt.AudioCodecs.PCM, 16, 16000, 1),
         stt_stream=spoken(),
+        **stages,
+    )
+    for error in (each for each in events if each.type == "error"):
+        print("   The pipeline says:", error.data)
+    return next((each.data["stt_output"]["text"] for each in events if each.type == "stt-end"), "")
+
+
+async def transcript(hass, sound, buffered):
+    from homeassistant.components import assist_pipeline as assist
+
+    (waker,), pipeline = hass.states.async_entity_ids("wake_word"), assist.async_get_pipeline(hass)
+    await assist.async_update_pipeline(hass, pipeline, wake_word_entity=waker, wake_word_id="please")
+    return await play(
+        hass,
+        sound,
+        0.02,
         start_stage=assist.PipelineStage.WAKE_WORD,
         end_stage=assist.PipelineStage.STT,
         wake_word_settings=assist.WakeWordSettings(audio_seconds_to_buffer=buffered),
     )
-    return next((each.data["stt_output"]["text"] for each in events if each.type == "stt-end"), events)
 
 
 async def main(port, sound):

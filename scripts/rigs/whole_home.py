@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from home_assistant import CHUNK_BYTES, add_the_server, started
+import home_assistant
 
 PORT, LIGHT = 10401, "light.standing_light"
 CONFIG = {
@@ -49,26 +49,10 @@ async def add_a_light(hass):
 
 
 async def play(hass, sound):
-    """Through the pipeline, from speech-to-text to the intent. Gives the transcript."""
-    from homeassistant import core
-    from homeassistant.components import assist_pipeline as assist
-    from homeassistant.components import stt
+    """From speech-to-text to the intent."""
+    from homeassistant.components.assist_pipeline import PipelineStage
 
-    async def spoken():
-        for at in range(0, len(sound), CHUNK_BYTES):
-            yield sound[at : at + CHUNK_BYTES]
-
-    (writer,), events = hass.states.async_entity_ids("stt"), []
-    await assist.async_update_pipeline(hass, assist.async_get_pipeline(hass), stt_engine=writer, stt_language="en")
-    await assist.async_pipeline_from_audio_stream(
-        hass,
-        context=core.Context(),
-        event_callback=events.append,
-        stt_metadata=stt.SpeechMetadata("en", stt.AudioFormats.WAV, stt.AudioCodecs.PCM, 16, 16000, 1),
-        stt_stream=spoken(),
-        end_stage=assist.PipelineStage.INTENT,
-    )
-    return next((each.data["stt_output"]["text"] for each in events if each.type == "stt-end"), "")
+    return await home_assistant.play(hass, sound, end_stage=PipelineStage.INTENT)
 
 
 async def main(program, speech):
@@ -86,7 +70,7 @@ async def main(program, speech):
         print("  ", line, end="")
 
     with tempfile.TemporaryDirectory() as folder:
-        hass, parties = await started(folder, CONFIG), []
+        hass, parties = await home_assistant.started(folder, CONFIG), []
         hass.bus.async_listen("party", parties.append)
         await hass.async_start()
         await add_a_light(hass)
@@ -96,7 +80,7 @@ async def main(program, speech):
         server = await asyncio.create_subprocess_exec(program, "serve", *flags, env=os.environ | own, stderr=-1)
         try:
             await logged("Serving")
-            await add_the_server(hass, PORT)
+            await home_assistant.add_the_server(hass, PORT)
             assert await play(hass, recording(27)) == "" and hass.states.get(LIGHT).state == "off"
             await logged("gave no text")
 
@@ -105,7 +89,9 @@ async def main(program, speech):
             print(f"Heard {await play(hass, recording(27))!r}; the light is {hass.states.get(LIGHT).state}.")
             assert hass.states.get(LIGHT).state == "on"
 
-            assert await play(hass, recording(17)) == "run party time" and parties
+            assert await play(hass, recording(17)) == "run party time"
+            await hass.async_block_till_done()  # the listener runs on another thread
+            assert parties
             registry = entity_registry.async_get(hass)
             registry.async_update_entity(LIGHT, aliases=[*registry.async_get(LIGHT).aliases, "Tall lamp"])
             await logged("entities 2")
