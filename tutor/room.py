@@ -40,16 +40,16 @@ def learn(editor: Editor, sound: Recording, sensitivity: float) -> RoomReport:
         raise TutorError(f"learning a room takes {_LEAST_SECONDS} s of sound or more; {sound.label} has {seconds:.1f}")
     cut = round((1 - _CHECKED_SHARE) * len(sound.samples))
     learned_from, checked = (replace(sound, samples=part) for part in (sound.samples[:cut], sound.samples[cut:]))
-    plain = _ignore_near(editor, learned_from, sensitivity)
+    plain = _ignore_near(editor, before, learned_from, sensitivity)
     after = editor.current()
     new = tuple(ignoring.described(after, each) for each in after.ignored if each.key not in before.by_key)
     alarms = [len(_heard(lexicon, editor.extractor(lexicon), checked, sensitivity)) for lexicon in (before, after)]
     return RoomReport(new, tuple(plain), round(len(checked.samples) / sound.rate, 1), *alarms)
 
 
-def _ignore_near(editor: Editor, learned_from: Recording, sensitivity: float) -> list[Detection]:
+def _ignore_near(editor: Editor, before: Lexicon, learned_from: Recording, sensitivity: float) -> list[Detection]:
     """Returns what it passed over as plainly a word."""
-    extractor = editor.extractor(before := editor.current())
+    extractor = editor.extractor(before)
     near = _heard(before, extractor, learned_from, min(1.0, sensitivity + _NEARLY))
     likeliest = sorted(near, key=lambda found: -found.confidence)[: ignoring.MOST_IGNORED]
     excerpts = {found: _excerpt(learned_from, found, extractor) for found in likeliest}

@@ -138,9 +138,7 @@ class Editor(QWidget):
         self.attach.setText("Change its action…" if actions else "Give it an action…")
         self.attach.setVisible(is_a_command)
         self.remove.setVisible(section is not None)
-        role = "primary" if is_empty else ""
-        if self.add_command.property("role") != role:
-            restyle(self.add_command, role)
+        restyle(self.add_command, "primary" if is_empty else "")
         is_faulty = bool(draft.fault) and not is_empty and not (section and is_a_command and not section.lines)
         self.note.setText(self._fault(draft, section) if is_faulty else self._remark(section))
         restyle(self.note, "warning" if is_faulty else "muted")

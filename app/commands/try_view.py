@@ -87,8 +87,7 @@ class TryView(QFrame):
         for shown, text in zip((self.answer, self.detail), self._told(), strict=True):
             shown.setText(text)
             shown.setVisible(bool(text))
-        if self.property("role") != (role := "doubtful" if attempt and attempt.miss else "card"):
-            restyle(self, role)
+        restyle(self, "doubtful" if attempt and attempt.miss else "card")
         self.say.setText("Stop" if trying.listening else "&Say it")
         self.say.setChecked(trying.listening)
         self.say.setEnabled(not self._session.microphone_problem)

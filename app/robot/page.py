@@ -106,5 +106,4 @@ class RobotPage(Page):
             known = meaning in self.session.reports
             role = "asked" if robot.recording and robot.recording.word == meaning else "known" if known else unknown
             chip.setText(f"{_SIGNS.get(meaning, '')}{meaning}{' ✓' * known}")
-            if chip.property("role") != role:
-                restyle(chip, role)
+            restyle(chip, role)

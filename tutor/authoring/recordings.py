@@ -35,7 +35,7 @@ def score_recordings(
 ) -> list[Trial]:
     """One for each line of the folder's transcripts.tsv. Text that is no command must be refused."""
     trials, cases = [], _listed(as_path(folder, "the recordings") / TRANSCRIPTS)
-    meanings = {text: understood(tutor.match_all(text, intents)) for text, _ in cases}
+    meanings = {text: understood(tutor.match_all(text, intents)) for text in dict(cases)}
     for text, file in in_turn(cases, progress, cancel):
         try:
             sound = load(file, TAKE_SECONDS)
